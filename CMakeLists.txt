@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: Apache-2.0
+cmake_minimum_required(VERSION 3.22)
+project(nashmesh VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Finds a game's equilibrium with one process per player and no central solver")
+
+option(NASHMESH_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(NASHMESH_STRICT "Treat compiler warnings as errors" OFF)
+option(NASHMESH_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Modules.cmake)
+
+# Each folder depends only on those before it.
+add_subdirectory(base)
+add_subdirectory(game)
+
+add_subdirectory(scenario)
+
+add_subdirectory(law)
+
+add_subdirectory(check)
+
+add_subdirectory(logging)
+add_subdirectory(record)
+add_subdirectory(report)
+
+if(NASHMESH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

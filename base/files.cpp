@@ -1,0 +1,82 @@
+#include "base/files.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+
+#include "base/error.h"
+
+namespace nashmesh {
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) close(number_);
+}
+
+void Descriptor::write(std::string_view bytes, const std::filesystem::path& path) const {
+  while (!bytes.empty()) {
+    const ssize_t count = ::write(number_, bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) fail_write(path, errno);
+    if (count > 0) bytes.remove_prefix(static_cast<std::size_t>(count));
+  }
+}
+
+std::string read_file(const std::filesystem::path& path, std::size_t most_bytes) {
+  const auto refusal = [&](const std::string& why) { return InputError({path.string()}, why); };
+  const auto unreadable = [&] {
+    return refusal(fmt::format("cannot read this file: {}. Check the path.", std::strerror(errno)));
+  };
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file.get() < 0) throw unreadable();
+  std::string bytes;
+  std::array<char, 16384> chunk;
+  for (;;) {
+    const ssize_t count = read(file.get(), chunk.data(), chunk.size());
+    if (count == 0) return bytes;
+    if (count < 0 && errno != EINTR) throw unreadable();
+    if (count > 0) bytes.append(chunk.data(), static_cast<std::size_t>(count));
+    if (bytes.size() > most_bytes) {
+      throw refusal(fmt::format(
+          "the file is over the size limit of {} bytes. Check that it is the right one.", most_bytes));
+    }
+  }
+}
+
+void write_file(const std::filesystem::path& path, std::string_view bytes, WriteOptions options) {
+  const auto draft = path.parent_path() / ("." + path.filename().string() + ".part");
+  unlink(draft.c_str());
+  try {
+    const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, options.mode));
+    if (file.get() < 0) fail_write(path, errno);
+    file.write(bytes, path);
+    if (options.sync && fdatasync(file.get()) != 0) fail_write(path, errno);
+    if (rename(draft.c_str(), path.c_str()) != 0) fail_write(path, errno);
+  } catch (const SystemError&) {
+    unlink(draft.c_str());
+    throw;
+  }
+  if (options.sync) {
+    const Descriptor folder(
+        open(path.has_parent_path() ? path.parent_path().c_str() : ".", O_RDONLY | O_CLOEXEC));
+    if (folder.get() >= 0) fsync(folder.get());
+  }
+}
+
+void make_folder(const std::filesystem::path& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) fail_write(path, error.value());
+}
+
+void fail_write(const std::filesystem::path& path, int error_number) {
+  const bool full = error_number == ENOSPC || error_number == EDQUOT;
+  throw SystemError(fmt::format(
+      "cannot write {}: {}", path.string(),
+      full ? "the disk is full. Free some space or choose another folder."
+           : fmt::format("{}. Check the folder and its permissions.", std::strerror(error_number))));
+}
+
+}  // namespace nashmesh

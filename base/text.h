@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace nashmesh {
+
+/// The text with control characters spelled out, so that it cannot forge a line or steer a terminal.
+std::string printable(std::string_view text);
+
+/// A file name for a user's name: letters, digits, '-' and '_' stay, other bytes become %XX.
+/// Different names give different results.
+std::string file_name_for(std::string_view name);
+
+/// "a", "a and b", "a, b and c", or the first `most` and how many more.
+std::string listed(const std::vector<std::string>& names, std::size_t most = 6);
+
+/// " Did you mean 'x'?" for the candidate that `word` most likely misspells, or "".
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
+
+}  // namespace nashmesh

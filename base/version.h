@@ -1,0 +1,7 @@
+#pragma once
+
+namespace nashmesh {
+
+const char* version();
+
+}  // namespace nashmesh

@@ -1,0 +1,4 @@
+nashmesh_module(game
+  SOURCES
+    graph.cpp
+  USES nashmesh_base)

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+namespace nashmesh {
+
+inline constexpr double not_known = std::numeric_limits<double>::quiet_NaN();
+
+/// From best to worst. The numbers are stored and sent.
+enum class Status : std::uint8_t { converged, finished, limit, interrupted, failed, diverged };
+
+inline bool has_answer(Status status) { return status <= Status::finished; }
+
+inline const char* name_of(Status status) {
+  constexpr const char* names[] = {"converged", "finished", "limit", "interrupted", "failed", "diverged"};
+  return names[static_cast<int>(status)];
+}
+
+struct ScheduleValues {
+  double delta = not_known, epsilon = not_known, gamma = not_known, sigma = not_known, w = not_known;
+};
+
+/// A run at one moment, as one player sees it, or as all do together: then `x` is everyone's action and each
+/// measure is the largest of the players'.
+struct Sample {
+  std::uint64_t round = 0;
+  double t = 0;
+  std::vector<double> x;
+  double residual = not_known;      ///< Of the original game's optimality conditions.
+  double violation = not_known;     ///< Of the constraints.
+  double disagreement = not_known;  ///< Between the estimates of neighbours.
+  double progress = 0;              ///< Toward the stop, from 0 to 1.
+  ScheduleValues schedule;
+};
+
+/// Why a run ended.
+struct Ending {
+  Status status = Status::failed;
+  std::string reason;  ///< In plain words; names the worst variable or constraint if there is no answer.
+  double value = not_known;      ///< What the stop rule measured,
+  double threshold = not_known;  ///< and what it compared that with.
+};
+
+/// What only a player can say of the final point.
+struct Standing {
+  double cost = not_known;
+  double gain_bound = not_known;   ///< The most it could gain by deviating alone,
+  double gain_radius = not_known;  ///< within this distance; infinite if the bound covers every deviation.
+};
+
+/// One result of checking a scenario.
+struct Finding {
+  enum class Verdict : std::uint8_t { holds, note, refusal };
+  std::string section;  ///< "Assumptions", "Constants", "Theorem 2"
+  std::string topic;    ///< "Monotone"
+  Verdict verdict = Verdict::holds;
+  std::string text;
+};
+
+}  // namespace nashmesh

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "game/row.h"
+
+namespace nashmesh {
+
+/// A ball over all of a player's variables.
+struct Ball {
+  std::vector<double> centre;
+  double radius = 0;
+};
+
+/// What a player projects onto: a box, cut either by a ball or by rows that share no variable.
+/// Variables count from the player's first.
+struct OwnSet {
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::vector<Row> rows;
+  std::optional<Ball> ball;
+
+  std::size_t size() const { return lower.size(); }
+  /// Moves `point` to the nearest point of the set. It ends even if the set is empty or `point` is not
+  /// finite.
+  void project(std::span<double> point) const;
+};
+
+}  // namespace nashmesh

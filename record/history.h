@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "record/record.h"
+
+namespace nashmesh {
+
+/// Streams a run's samples and events into trajectory.csv, metrics.csv and events.csv. Throws SystemError.
+class HistoryWriter {
+ public:
+  /// Goes on after the whole rows that the files already hold, and drops a torn one.
+  HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables);
+  ~HistoryWriter();
+
+  /// The last sample in the files, including those of an earlier process.
+  const std::optional<Sample>& last() const;
+  /// Rounds must not fall. A sample with the round of the last one replaces it.
+  void add(const Sample& sample);
+  void add(const TimelineEvent& event);
+  /// Hands what was added to the operating system.
+  void flush();
+
+ private:
+  struct Files;
+  std::unique_ptr<Files> files_;
+};
+
+}  // namespace nashmesh
