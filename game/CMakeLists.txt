@@ -1,4 +1,5 @@
 nashmesh_module(game
   SOURCES
     graph.cpp
+    own_set.cpp
   USES nashmesh_base)
