@@ -22,7 +22,7 @@ struct LogOptions {
 /// One process's log: a file of bounded size in `folder`, appended to after a restart.
 class Log {
  public:
-  /// `process` names the file: "coordinator", "agent-ann". Throws SystemError if it cannot be opened.
+  /// `process` names the file: "coordinator", "agent-ann"; any text will do. Throws SystemError.
   Log(const std::filesystem::path& folder, std::string_view process, const LogOptions& options);
   ~Log();
 

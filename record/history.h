@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -29,5 +30,11 @@ class HistoryWriter {
   struct Files;
   std::unique_ptr<Files> files_;
 };
+
+/// Visits the whole samples of a run folder in order, holding one at a time. Missing files hold none.
+void read_samples(const std::filesystem::path& folder, const std::function<void(const Sample&)>& visit);
+/// How many samples there are at most, without the cost of reading the actions.
+std::size_t count_samples(const std::filesystem::path& folder);
+void read_events(const std::filesystem::path& folder, const std::function<void(const TimelineEvent&)>& visit);
 
 }  // namespace nashmesh

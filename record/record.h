@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <map>
@@ -77,7 +78,17 @@ struct TimelineEvent {
   std::string text;
 };
 
-/// Writes result.json. Throws SystemError.
+/// The version of the run folder's layout, stored in result.json.
+inline constexpr int record_format = 1;
+
+/// How each Finding::Verdict is stored.
+inline constexpr std::array verdict_names = {"holds", "note", "refusal"};
+
+/// The names of the files that a run writes at the top of its folder. logs/ is not among them.
+std::vector<std::string> run_file_names();
+
+/// Writes result.json, and the CSV files that follow from it and from trajectory.csv: flush the history first.
+/// Throws SystemError.
 void write_record(const std::filesystem::path& folder, const Record& record);
 /// Throws InputError.
 Record read_record(const std::filesystem::path& folder);

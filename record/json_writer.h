@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace nashmesh {
+
+/// Writes strict JSON in one pass. nlohmann's objects either sort their keys or take quadratic time to fill.
+class JsonWriter {
+ public:
+  enum class Layout : std::uint8_t { one_line, lines };
+
+  JsonWriter& object(Layout layout = Layout::one_line) { return open('{', '}', layout); }
+  JsonWriter& array(Layout layout = Layout::one_line) { return open('[', ']', layout); }
+  JsonWriter& close();
+  JsonWriter& key(std::string_view name);
+
+  JsonWriter& text(std::string_view value);
+  /// NaN is null, and the infinities are the strings "Infinity" and "-Infinity". 0 digits means all.
+  JsonWriter& number(double value, int digits = 0);
+  JsonWriter& count(std::uint64_t value) { return token(std::to_string(value)); }
+  JsonWriter& boolean(bool value) { return token(value ? "true" : "false"); }
+  JsonWriter& null() { return token("null"); }
+
+  const std::string& json() const { return json_; }
+
+ private:
+  struct Container {
+    char closer;
+    Layout layout;
+    bool empty = true;
+  };
+
+  JsonWriter& open(char opener, char closer, Layout layout);
+  JsonWriter& token(std::string_view characters);
+  void new_line();
+
+  std::string json_;
+  std::vector<Container> open_;
+  bool after_key_ = false;
+};
+
+}  // namespace nashmesh
