@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cmath>
+
+#include "game/formula.h"
+
+namespace nashmesh {
+
+inline bool is_binary(Operation operation) {
+  return operation == Operation::product || operation == Operation::quotient;
+}
+
+inline std::span<const FormulaTerm> terms_of(const Formula& formula, const FormulaNode& sum) {
+  return std::span(formula.terms).subspan(sum.first, sum.second);
+}
+
+/// Calls `visit` with each node that `node` reads.
+template <class Visit>
+void for_operands(const Formula& formula, const FormulaNode& node, Visit visit) {
+  if (node.operation == Operation::sum) {
+    for (const auto& term : terms_of(formula, node)) visit(term.node);
+  } else if (node.operation != Operation::variable) {
+    visit(node.first);
+    if (is_binary(node.operation)) visit(node.second);
+  }
+}
+
+/// A product in which zero beats infinity, as it does in the limit of x log x or x sqrt x at a bound of zero.
+inline double limit_product(double a, double b) {
+  const double product = a * b;
+  return std::isnan(product) && !std::isnan(a) && !std::isnan(b) ? 0 : product;
+}
+
+/// std::pow, but quick for the usual exponents.
+inline double raised(double base, double exponent) {
+  if (exponent == 2) return base * base;
+  if (exponent == 1) return base;
+  if (exponent == 0) return 1;
+  return exponent == 0.5 ? std::sqrt(base) : std::pow(base, exponent);
+}
+
+/// `values` holds those of the earlier nodes.
+inline double value_of(const Formula& formula, const FormulaNode& node, std::span<const double> values,
+                       std::span<const double> x) {
+  switch (node.operation) {
+    case Operation::variable:
+      return x[node.first];
+    case Operation::product:
+      return limit_product(values[node.first], values[node.second]);
+    case Operation::quotient:
+      return values[node.first] / values[node.second];
+    case Operation::power:
+      return raised(values[node.first], node.number);
+    case Operation::exp:
+      return std::exp(values[node.first]);
+    case Operation::log:
+      return std::log(values[node.first]);
+    case Operation::sum:
+      break;
+  }
+  double sum = node.number;
+  for (const auto& term : terms_of(formula, node)) sum += term.weight * values[term.node];
+  return sum;
+}
+
+}  // namespace nashmesh
