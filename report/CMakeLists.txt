@@ -1,3 +1,15 @@
+# The scripts are joined in this order, each using only those before it.
+set(page_scripts drawing.js figure.js scales.js lines.js network.js timeline.js page.js)
+list(TRANSFORM page_scripts PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/page/)
+set(page_style ${CMAKE_CURRENT_SOURCE_DIR}/page/style.css)
+add_custom_command(OUTPUT assets.cpp
+  COMMAND ${CMAKE_COMMAND} "-DSCRIPTS=${page_scripts}" -DSTYLE=${page_style} -DOUTPUT=assets.cpp
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
+  DEPENDS embed.cmake ${page_scripts} ${page_style}
+  VERBATIM)
+
 nashmesh_module(report
-  SOURCES live_view.cpp summary.cpp wording.cpp
+  SOURCES
+    comparison.cpp html.cpp live_view.cpp plot_data.cpp report.cpp sections.cpp summary.cpp wording.cpp
+    ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
   USES nashmesh_record)

@@ -1,0 +1,151 @@
+// Turns the embedded runs into figures, and puts each group in its slot.
+
+const MOST_NAMED_LINES = 16;
+const SCHEDULES = { delta: "δ", epsilon: "ε", gamma: "γ", sigma: "ς", w: "w" };
+
+/** JSON has null for an unknown number, and strings for the infinities. */
+function numbers(stored) {
+  return stored.map((value) => Number(value ?? NaN));
+}
+
+function readRuns() {
+  const runs = JSON.parse(document.getElementById("runs").textContent);
+  for (const { measures, actions, hasReference } of runs) {
+    for (const name of Object.keys(measures)) measures[name] = numbers(measures[name]);
+    // The final point's distance from itself says nothing, and would stretch the axis.
+    while (!hasReference && measures.distance.at(-1) === 0 && measures.distance.some((value) => value > 0)) {
+      measures.distance.pop();
+    }
+    actions.t = numbers(actions.t);
+    for (const line of actions.lines) line.values = numbers(line.values);
+  }
+  return runs;
+}
+
+function actionSeries({ actions }) {
+  const count = actions.lines.length;
+  return actions.lines.map(({ name, player, values }, k) => ({
+    name, values, fullName: `${name} (${player})`, clocks: actions,
+    ...(count > MOST_NAMED_LINES ? { colour: rampColour(k / (count - 1)) } : lineStyle(k)),
+  }));
+}
+
+function actionsCaption({ actions, samples }) {
+  const part = (shown, all, noun) => (shown < all ? `Shows ${countText(shown)} of ${countText(all)} ${noun}. ` : "");
+  return `${part(actions.lines.length, actions.variables, "variables")}${part(actions.round.length, samples, "samples")}` +
+    "Data: trajectory.csv.";
+}
+
+/** Actions that ran away over many decades need a log axis to show when they began to. */
+function actionScale(run) {
+  const size = (pick) => extent(run.actions.lines.flatMap((line) => pick(line.values).map(Math.abs).filter(isDrawable)))[1];
+  const early = size((values) => values.slice(0, 2)) || 1, largest = size((values) => values);
+  const ranAway = !run.hasAnswer && largest > 1e4 * early;
+  return { logY: ranAway, linearUpToY: ranAway ? early / 10 : largest / 1e9 };
+}
+
+function actionFigure(run, clock, title, more = {}) {
+  const series = actionSeries(run);
+  return lineFigure({
+    title, series, clock, fixedClock: true, yTitle: "Action", ramp: series.length > MOST_NAMED_LINES,
+    caption: actionsCaption(run), fileName: `${run.label} actions over ${clock === "t" ? "law time" : "rounds"}`,
+    ...actionScale(run), ...more,
+  });
+}
+
+/** In one plot, where that stays legible: a colour for each variable and a dash for each run. */
+function overlaidActions(runs, clock, title) {
+  const series = runs.flatMap((run, k) =>
+    actionSeries(run).map((line) => ({ ...line, dash: DASHES[k], fullName: `${line.name}, ${run.label}` })));
+  const legend = [...actionSeries(runs[0]), ...runs.map((run, k) => ({ name: run.label, colour: INK, dash: DASHES[k] }))];
+  return lineFigure({ title, series, legend, clock, fixedClock: true, yTitle: "Action", caption: "Data: each trajectory.csv." });
+}
+
+function actionFigures(runs) {
+  const clocks = [["round", "Over rounds"], ["t", "Over law time"]];
+  if (runs.length === 1) return clocks.map(([clock, title]) => actionFigure(runs[0], clock, title));
+  const names = (run) => JSON.stringify(run.actions.lines.map((line) => line.name));
+  const alike = runs.every((run) => run.hasAnswer && names(run) === names(runs[0]));
+  const more = { fixedClock: false, scaledWith: alike ? runs.flatMap(actionSeries) : undefined };
+  const apart = runs.map((run) => actionFigure(run, "t", run.label, { ...more, fileName: `${run.label} actions` }));
+  if (!alike || runs.length > DASHES.length || runs[0].actions.lines.length > PALETTE.length) return apart;
+  return [...apart, ...clocks.map(([clock, title]) => overlaidActions(runs, clock, `All runs ${title.toLowerCase()}`))];
+}
+
+/** One column of the measures, with a line for each run. */
+function measureFigure(runs, column, plot, nameOf = (run) => run.label) {
+  const series = runs.map((run, k) => ({
+    name: nameOf(run), values: run.measures[column], clocks: run.measures,
+    colour: lineStyle(k).colour, dash: DASHES[(k + Math.floor(k / PALETTE.length)) % DASHES.length],
+  }));
+  const single = runs.length === 1 ? { legend: [], fileName: `${runs[0].label} ${column}` } : {};
+  if (runs.length === 1) series[0].name = column;
+  return lineFigure({ series, clock: "round", logY: true, yTitle: plot.title, ...single, ...plot });
+}
+
+function distanceFigure(runs) {
+  const target = (run) => (run.hasReference ? "the reference" : "the final point");
+  const mixed = runs.some((run) => run.hasReference !== runs[0].hasReference);
+  const caveat = runs.every((run) => run.hasReference) ? "The reference is the answer that the scenario gives." :
+    "With no reference in the scenario it is measured to the run's own final point, which need not be the answer.";
+  return measureFigure(runs, "distance", {
+    title: mixed ? "Distance to the answer" : `Distance to ${target(runs[0])}`,
+    caption: `Euclidean. ${caveat} Data: distance.csv.`,
+  }, (run) => (mixed ? `${run.label}, to ${target(run)}` : run.label));
+}
+
+function convergenceFigures(runs) {
+  const measure = (column, title, meaning) => measureFigure(runs, column, { title, caption: `${meaning} Data: metrics.csv.` });
+  return [
+    measure("residual", "Residual", "How far the original game's optimality conditions are from holding."),
+    distanceFigure(runs),
+    measure("violation", "Constraint violation", "The most by which any constraint is broken."),
+    measure("disagreement", "Disagreement of estimates", "The most by which neighbours' estimates differ."),
+  ];
+}
+
+function usedSchedules(runs) {
+  return Object.keys(SCHEDULES).filter((name) => runs.some((run) => run.measures[name].some(isDrawable)));
+}
+
+function scheduleName(name) {
+  return name === SCHEDULES[name] ? name : `${SCHEDULES[name]} (${name})`;
+}
+
+function scheduleFigures(run) {
+  const series = usedSchedules([run]).map((name) => ({
+    name: scheduleName(name), values: run.measures[name], clocks: run.measures,
+    ...lineStyle(Object.keys(SCHEDULES).indexOf(name)),
+  }));
+  return [lineFigure({
+    title: "The law's parameters", fileName: `${run.label} schedules`, series, clock: "t", logY: true, yTitle: "Value",
+    caption: "Regularization δ, penalty ε, step γ, speed ς and consensus gain w. Data: metrics.csv.",
+  })];
+}
+
+function comparedScheduleFigures(runs) {
+  return usedSchedules(runs).map((name) =>
+    measureFigure(runs, name, { title: scheduleName(name), clock: "t", caption: "Data: metrics.csv." }));
+}
+
+function showFigures() {
+  const runs = readRuns();
+  const groups = {
+    actions: () => actionFigures(runs),
+    convergence: () => convergenceFigures(runs),
+    "compared-schedules": () => comparedScheduleFigures(runs),
+    schedules: scheduleFigures,
+    traffic: trafficFigures,
+    timeline: timelineFigures,
+  };
+  for (const slot of document.querySelectorAll(".figures")) {
+    slot.append(...groups[slot.dataset.group](runs[slot.dataset.run]));
+  }
+  fitFigures();
+  // The first drawings may have brought in a scroll bar.
+  fitFigures();
+  addEventListener("resize", fitFigures);
+  addEventListener("toggle", fitFigures, true);
+}
+
+showFigures();
