@@ -65,9 +65,9 @@ std::vector<std::filesystem::path> find_log_files(const std::filesystem::path& f
     }
   }
   if (error || files.empty()) {
-    throw InputError({root.string()},
-                     fmt::format("{}. Give the folder of a run, which holds logs/.",
-                                 error ? "cannot list the logs: " + error.message() : "there are no logs here"));
+    throw InputError({root.string()}, fmt::format("{}. Give the folder of a run, which holds logs/.",
+                                                  error ? "cannot list the logs: " + error.message()
+                                                        : "there are no logs here"));
   }
   std::sort(files.begin(), files.end());
   return files;
@@ -94,7 +94,9 @@ void require_known_players(const std::filesystem::path& folder,
 }
 
 bool passes_filter(const LogLine& line, const MergeOptions& options) {
-  const auto names_line = [&](const std::string& name) { return name == line.player || name == line.process; };
+  const auto names_line = [&](const std::string& name) {
+    return name == line.player || name == line.process;
+  };
   return line.level >= options.level &&
          (options.players.empty() || std::any_of(options.players.begin(), options.players.end(), names_line));
 }

@@ -31,9 +31,9 @@ CsvRow& CsvRow::number(double value) {
   std::array<char, 32> buffer{};
   char* const first = buffer.data();
   // Written in full, a large whole number is too long for an integer column, and pandas takes it for text.
-  const auto written = std::abs(value) < 1e15
-                           ? std::to_chars(first, first + buffer.size(), value)
-                           : std::to_chars(first, first + buffer.size(), value, std::chars_format::scientific);
+  const auto written = std::abs(value) < 1e15 ? std::to_chars(first, first + buffer.size(), value)
+                                              : std::to_chars(first, first + buffer.size(), value,
+                                                              std::chars_format::scientific);
   return cell({first, written.ptr});
 }
 

@@ -24,8 +24,8 @@ constexpr std::string_view events_header = "seconds,round,player,event,text\n";
 template <class AnySample>
 auto metric_fields(AnySample& sample) {
   auto& schedule = sample.schedule;
-  return std::array{&sample.t,       &sample.residual,  &sample.violation, &sample.disagreement,
-                    &sample.progress, &schedule.delta,   &schedule.epsilon, &schedule.gamma,
+  return std::array{&sample.t,        &sample.residual, &sample.violation, &sample.disagreement,
+                    &sample.progress, &schedule.delta,  &schedule.epsilon, &schedule.gamma,
                     &schedule.sigma,  &schedule.w};
 }
 
@@ -83,9 +83,8 @@ class RowWriter {
   RowWriter(std::filesystem::path path, std::string_view header, const RowReader& existing)
       : path_(std::move(path)), written_(existing.bytes()) {
     if (!existing.header().empty() && existing.header() != header) {
-      throw SystemError(
-          fmt::format("cannot go on with {}: its columns are another game's. Choose another folder.",
-                      path_.string()));
+      throw SystemError(fmt::format(
+          "cannot go on with {}: its columns are another game's. Choose another folder.", path_.string()));
     }
     file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
     if (file_.get() < 0) fail_write(path_, errno);

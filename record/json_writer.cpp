@@ -57,13 +57,15 @@ JsonWriter& JsonWriter::number(double value, int digits) {
   }
   std::array<char, 32> buffer{};
   char* const first = buffer.data();
-  return token({first, std::to_chars(first, first + buffer.size(), value, std::chars_format::general, digits).ptr});
+  return token(
+      {first, std::to_chars(first, first + buffer.size(), value, std::chars_format::general, digits).ptr});
 }
 
 JsonWriter& JsonWriter::token(std::string_view characters) {
   if (!after_key_ && !open_.empty()) {
     Container& container = open_.back();
-    if (!container.empty) json_ += container.layout == Layout::one_line && container.closer == '}' ? ", " : ",";
+    if (!container.empty)
+      json_ += container.layout == Layout::one_line && container.closer == '}' ? ", " : ",";
     if (container.layout == Layout::lines) new_line();
     container.empty = false;
   }

@@ -120,12 +120,13 @@ Sample read_last_state(const Fields& top, const std::vector<std::string>& variab
 }
 
 Provenance read_provenance(const Fields& fields) {
-  Provenance provenance{fields.text("version"), fields.text("run"),           fields.text("started"),
-                        fields.text("mode"),    fields.text("command"),       fields.text("scenario_file"),
+  Provenance provenance{fields.text("version"),      fields.text("run"),     fields.text("started"),
+                        fields.text("mode"),         fields.text("command"), fields.text("scenario_file"),
                         fields.text("scenario_text")};
   for (const Json& entry : fields.list("overrides")) provenance.overrides.push_back(entry.get<std::string>());
   const Json& settings = fields.map("settings");
-  for (const auto& entry : settings.items()) provenance.settings[entry.key()] = Fields(settings).text(entry.key());
+  for (const auto& entry : settings.items())
+    provenance.settings[entry.key()] = Fields(settings).text(entry.key());
   return provenance;
 }
 
@@ -145,8 +146,8 @@ Record record_from(const Fields& top) {
   }
   for (const Json& entry : top.list("checks")) {
     const Fields check(entry);
-    record.findings.push_back(
-        {check.text("section"), check.text("topic"), verdict_named(check.text("verdict")), check.text("text")});
+    record.findings.push_back({check.text("section"), check.text("topic"),
+                               verdict_named(check.text("verdict")), check.text("text")});
   }
   record.provenance = read_provenance(Fields(top.map("provenance")));
   return record;
@@ -172,17 +173,19 @@ Record read_record(const std::filesystem::path& folder) {
   require_run_folder(folder);
   const Location file{(folder / "result.json").string()};
   const auto damaged = [&](const std::exception& cause) {
-    return InputError(file, fmt::format("this is damaged, or is no result of nashmesh: {}. Restore the file or "
-                                        "repeat the run.",
-                                        one_line(clipped(cause.what(), 300))));
+    return InputError(file,
+                      fmt::format("this is damaged, or is no result of nashmesh: {}. Restore the file or "
+                                  "repeat the run.",
+                                  one_line(clipped(cause.what(), 300))));
   };
   try {
     const Json json = Json::parse(read_file(file.file));
     const Fields top(json);
     if (top.count("format") > record_format) {
-      throw InputError(file, fmt::format("this result has format {}, and this nashmesh reads up to format {}. "
-                                         "Open it with a newer nashmesh.",
-                                         top.count("format"), record_format));
+      throw InputError(file,
+                       fmt::format("this result has format {}, and this nashmesh reads up to format {}. "
+                                   "Open it with a newer nashmesh.",
+                                   top.count("format"), record_format));
     }
     return record_from(top);
   } catch (const Json::exception& error) {

@@ -87,8 +87,8 @@ inline constexpr std::array verdict_names = {"holds", "note", "refusal"};
 /// The names of the files that a run writes at the top of its folder. logs/ is not among them.
 std::vector<std::string> run_file_names();
 
-/// Writes result.json, and the CSV files that follow from it and from trajectory.csv: flush the history first.
-/// Throws SystemError.
+/// Writes result.json, and the CSV files that follow from it and from trajectory.csv: flush the history
+/// first. Throws SystemError.
 void write_record(const std::filesystem::path& folder, const Record& record);
 /// Throws InputError.
 Record read_record(const std::filesystem::path& folder);

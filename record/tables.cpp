@@ -15,7 +15,8 @@ std::string distance_csv(const std::filesystem::path& folder, const Record& reco
   const char* const target = record.reference.empty() ? "final point" : "reference";
   read_samples(folder, [&](const Sample& sample) {
     const auto [euclidean, largest] = distance_to_answer(record, sample.x);
-    csv += CsvRow().count(sample.round).number(sample.t).number(euclidean).number(largest).text(target).line();
+    csv +=
+        CsvRow().count(sample.round).number(sample.t).number(euclidean).number(largest).text(target).line();
   });
   return csv;
 }
@@ -58,7 +59,9 @@ Distance distance_to_answer(const Record& record, std::span<const double> x) {
   const std::vector<double>& answer = given ? record.reference : record.last.x;
   if (answer.size() != x.size()) return {};
   // A reference may leave variables out.
-  const auto gap = [&](std::size_t i) { return given && std::isnan(answer[i]) ? 0 : std::abs(x[i] - answer[i]); };
+  const auto gap = [&](std::size_t i) {
+    return given && std::isnan(answer[i]) ? 0 : std::abs(x[i] - answer[i]);
+  };
   double largest = 0;
   for (std::size_t i = 0; i < x.size(); ++i) {
     if (std::isnan(gap(i))) return {};

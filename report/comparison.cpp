@@ -54,7 +54,8 @@ class RunColumns {
   }
 
   void drop_rows_that_agree() {
-    std::erase_if(rows_, [](const auto& row) { return std::equal(row.begin() + 2, row.end(), row.begin() + 1); });
+    std::erase_if(rows_,
+                  [](const auto& row) { return std::equal(row.begin() + 2, row.end(), row.begin() + 1); });
     places_.clear();
   }
 

@@ -49,7 +49,8 @@ void HtmlTable::add(const std::vector<std::string>& cells, std::string_view styl
   body_ += style.empty() ? "<tr>" : fmt::format("<tr class={}>", style);
   for (std::size_t i = 0; i < cells.size(); ++i) {
     const Kind kind = columns_.at(i).kind;
-    body_ += fmt::format("<td{}>{}</td>", class_of(kind), html_text(cells[i], kind == Kind::prose ? 2000 : 200));
+    body_ +=
+        fmt::format("<td{}>{}</td>", class_of(kind), html_text(cells[i], kind == Kind::prose ? 2000 : 200));
   }
   body_ += "</tr>\n";
 }

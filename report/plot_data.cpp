@@ -45,9 +45,11 @@ std::set<std::size_t> plotted_variables(const Record& record, std::size_t most) 
   const std::vector<double>& x = record.last.x;
   const std::size_t count = x.size(), spread = count <= most ? count : most - 1;
   std::set<std::size_t> chosen;
-  for (std::size_t k = 0; k < spread; ++k) chosen.insert(k * (count - 1) / std::max<std::size_t>(spread - 1, 1));
+  for (std::size_t k = 0; k < spread; ++k)
+    chosen.insert(k * (count - 1) / std::max<std::size_t>(spread - 1, 1));
   const auto size = [](double value) { return std::isnan(value) ? infinity : std::abs(value); };
-  const auto farthest = std::max_element(x.begin(), x.end(), [&](double a, double b) { return size(a) < size(b); });
+  const auto farthest =
+      std::max_element(x.begin(), x.end(), [&](double a, double b) { return size(a) < size(b); });
   if (count > 0) chosen.insert(static_cast<std::size_t>(farthest - x.begin()));
   return chosen;
 }
@@ -108,7 +110,8 @@ void write_history(JsonWriter& json, const ShownRun& run) {
     if (for_measures[index]) {
       const auto [delta, epsilon, gamma, sigma, w] = sample.schedule;
       measures.push_back({round, sample.t, sample.residual, sample.violation, sample.disagreement,
-                          distance_to_answer(run.record, sample.x).euclidean, delta, epsilon, gamma, sigma, w});
+                          distance_to_answer(run.record, sample.x).euclidean, delta, epsilon, gamma, sigma,
+                          w});
     }
     if (for_actions[index]) {
       actions.push_back({round, sample.t});
@@ -125,7 +128,13 @@ void write_drawn_graph(JsonWriter& json, const Record& record) {
   for (const auto& player : record.players) json.text(plot_label(player.name));
   json.close().key("links").array();
   for (const auto& link : record.links) {
-    json.array().count(link.from).count(link.to).count(link.bytes).count(link.messages).count(link.resent).close();
+    json.array()
+        .count(link.from)
+        .count(link.to)
+        .count(link.bytes)
+        .count(link.messages)
+        .count(link.resent)
+        .close();
   }
   json.close().close();
 }
@@ -158,7 +167,8 @@ void write_traffic(JsonWriter& json, const ShownRun& run) {
   const std::size_t players = run.record.players.size(), links = run.record.links.size();
   const bool tangled = links > 12 * players;
   if (players == 0) return;
-  if (tangled || players > allowance(run, most_drawn_players, 12) || links > allowance(run, most_drawn_links, 48)) {
+  if (tangled || players > allowance(run, most_drawn_players, 12) ||
+      links > allowance(run, most_drawn_links, 48)) {
     const auto cells = static_cast<double>(allowance(run, most_matrix_side * most_matrix_side, 64));
     write_traffic_matrix(json, run.record, static_cast<std::size_t>(std::sqrt(cells)));
   } else {

@@ -85,10 +85,11 @@ void write_report(const std::vector<std::filesystem::path>& folders, const std::
   labels.reserve(runs.size());
   for (const auto& run : runs) labels.push_back(run.label);
   if (page.has_parent_path()) make_folder(page.parent_path());
-  write_file(page, fmt::format(fmt::runtime(page_template), fmt::arg("version", version()),
-                               fmt::arg("title", html_text(listed(labels, 3), 200)), fmt::arg("style", page_style),
-                               fmt::arg("body", runs.size() == 1 ? run_body(runs[0]) : comparison_body(runs)),
-                               fmt::arg("data", plot_data(runs)), fmt::arg("script", page_script)));
+  write_file(page,
+             fmt::format(fmt::runtime(page_template), fmt::arg("version", version()),
+                         fmt::arg("title", html_text(listed(labels, 3), 200)), fmt::arg("style", page_style),
+                         fmt::arg("body", runs.size() == 1 ? run_body(runs[0]) : comparison_body(runs)),
+                         fmt::arg("data", plot_data(runs)), fmt::arg("script", page_script)));
 }
 
 }  // namespace nashmesh

@@ -16,8 +16,9 @@ using Kind = HtmlTable::Kind;
 
 std::string verdict_html(const Record& record) {
   const Ending& ending = record.ending;
-  std::string html = fmt::format("<section class=\"verdict {0}\"><h2><span class=status>{0}</span> {1}</h2>\n",
-                                 name_of(ending.status), meaning_of(ending.status));
+  std::string html =
+      fmt::format("<section class=\"verdict {0}\"><h2><span class=status>{0}</span> {1}</h2>\n",
+                  name_of(ending.status), meaning_of(ending.status));
   for (const auto& sentence : {reason_sentence(ending), stop_sentence(ending)}) {
     if (!sentence.empty()) html += fmt::format("<p>{}</p>\n", html_text(sentence));
   }
@@ -109,7 +110,8 @@ std::string checks_html(const ShownRun& run) {
   std::string_view section;
   for (const auto& finding : run.record.findings) {
     const char* const verdict = verdict_names.at(static_cast<std::size_t>(finding.verdict));
-    table.add({finding.section == section ? "" : finding.section, finding.topic, verdict, finding.text}, verdict);
+    table.add({finding.section == section ? "" : finding.section, finding.topic, verdict, finding.text},
+              verdict);
     section = finding.section;
   }
   return "<div class=checks>" + table.html("result.json", "No checks were recorded.") + "</div>\n";
@@ -120,9 +122,11 @@ std::string timeline_html(const ShownRun& run) {
       {{"Seconds", Kind::number}, {"Round", Kind::number}, {"Player"}, {"Event"}, {"Details", Kind::prose}},
       run.share);
   read_events(run.folder, [&](const TimelineEvent& event) {
-    table.add({fmt::format("{:.3f}", event.seconds), grouped(event.round), event.player, event.event, event.text});
+    table.add(
+        {fmt::format("{:.3f}", event.seconds), grouped(event.round), event.player, event.event, event.text});
   });
-  return figure_slot("timeline", run.index) + table.html("events.csv", "There were no restarts and no outages.");
+  return figure_slot("timeline", run.index) +
+         table.html("events.csv", "There were no restarts and no outages.");
 }
 
 std::string provenance_html(const ShownRun& run) {
@@ -161,7 +165,8 @@ std::string run_details(const ShownRun& run) {
                       html_section("Players", players_html(run))) +
          html_section("Constraints", constraints_html(run)) +
          html_section("Assumptions and theorems", checks_html(run)) +
-         html_section("Timeline", timeline_html(run)) + html_section("To repeat this run", provenance_html(run));
+         html_section("Timeline", timeline_html(run)) +
+         html_section("To repeat this run", provenance_html(run));
 }
 
 std::string run_body(const ShownRun& run) {

@@ -49,7 +49,8 @@ std::string actions_table(const Record& record) {
   std::size_t variable = 0;
   for (const auto& player : record.players) {
     for (std::size_t i = 0; i < player.variables && variable < std::min(total, most_summary_rows); ++i) {
-      rows.push_back({i == 0 ? player.name : "", record.variables[variable], figure(record.last.x[variable], 7)});
+      rows.push_back(
+          {i == 0 ? player.name : "", record.variables[variable], figure(record.last.x[variable], 7)});
       ++variable;
     }
   }
@@ -77,7 +78,8 @@ std::string files_line(const std::filesystem::path& folder) {
     std::error_code error;
     if (std::filesystem::exists(folder / name, error)) present.emplace_back(name);
   }
-  return present.empty() ? "" : fmt::format("\nFiles in {}: {}\n", one_line(folder.string()), listed(present));
+  return present.empty() ? ""
+                         : fmt::format("\nFiles in {}: {}\n", one_line(folder.string()), listed(present));
 }
 
 }  // namespace

@@ -75,7 +75,9 @@ std::string stop_sentence(const Ending& ending) {
                      figure(ending.threshold));
 }
 
-bool is_active(const ConstraintRecord& constraint) { return at_bound(constraint) || slack_of(constraint) < 0; }
+bool is_active(const ConstraintRecord& constraint) {
+  return at_bound(constraint) || slack_of(constraint) < 0;
+}
 
 std::string state_text(const ConstraintRecord& constraint) {
   const double slack = slack_of(constraint);

@@ -1,0 +1,86 @@
+#include "record/record.h"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "base/error.h"
+#include "base/files.h"
+#include "record/history.h"
+#include "record/tables.h"
+#include "report/report.h"
+#include "tests/report/made_up_run.h"
+#include "tests/support/scratch.h"
+
+namespace nashmesh::testing {
+namespace {
+
+auto refuses_saying(const std::string& words) {
+  return ::testing::ThrowsMessage<InputError>(::testing::HasSubstr(words));
+}
+
+TEST(Record, IsReadAsItWasWritten) {
+  for (const auto& run : {MadeUpRun(12), run_with_hostile_names(), diverged_run(), MadeUpRun(2, 0)}) {
+    const Scratch scratch;
+    const Record record = read_record(run.write(scratch / "first"));
+    write_record(scratch / "second", record);
+    EXPECT_EQ(read_file(scratch / "second/result.json"), read_file(scratch / "first/result.json"));
+    EXPECT_EQ(record.variables, run.record.variables);
+  }
+}
+
+TEST(Record, KeepsEveryBitAndTheInfinities) {
+  const Scratch scratch;
+  MadeUpRun run;
+  run.record.last.x = {0.1 + 0.2, 5e-324, -1.7976931348623157e308};
+  run.record.last.round = UINT64_MAX;
+  const Record record = read_record(run.write(scratch.path()));
+  EXPECT_EQ(record.last.x, run.record.last.x);
+  EXPECT_EQ(record.last.round, UINT64_MAX);
+  EXPECT_EQ(record.constraints[0].lower, -infinity);
+  EXPECT_EQ(record.players[0].standing.gain_radius, infinity);
+  EXPECT_TRUE(std::isnan(record.last.schedule.w));
+}
+
+TEST(Record, ListsEveryFileOfARun) {
+  const Scratch scratch;
+  write_report({MadeUpRun().write(scratch.path())}, scratch / "report.html");
+  std::vector<std::string> names;
+  for (const auto& file : std::filesystem::directory_iterator(scratch.path()))
+    names.push_back(file.path().filename());
+  EXPECT_THAT(names, ::testing::UnorderedElementsAreArray(run_file_names()));
+}
+
+TEST(Record, SaysWhatIsWrongWithAFolder) {
+  const Scratch scratch;
+  const auto read = [&] { read_record(scratch.path()); };
+  EXPECT_THAT([&] { read_record(scratch / "missing"); }, refuses_saying("no such folder"));
+  EXPECT_THAT(read, refuses_saying("no result.json"));
+  const std::string good = read_file(MadeUpRun().write(scratch.path()) / "result.json");
+  const auto spoil = [&](const std::string& from, const std::string& to) {
+    scratch.write("result.json", std::string(good).replace(good.find(from), from.size(), to));
+  };
+  spoil("\"format\": 1", "\"format\": 2");
+  EXPECT_THAT(read, refuses_saying("newer nashmesh"));
+  spoil("\"to\": \"p2\"", "\"to\": \"nobody\"");
+  EXPECT_THAT(read, refuses_saying("'to'"));
+  spoil("\"rounds\"", "\"laps\"");
+  EXPECT_THAT(read, refuses_saying("'rounds' is missing"));
+  for (const std::string& bytes : {good.substr(0, 200), std::string("[]"), std::string()}) {
+    scratch.write("result.json", bytes);
+    EXPECT_THAT(read, refuses_saying("damaged"));
+  }
+}
+
+TEST(Distance, IsToTheReferenceOrElseTheFinalPoint) {
+  Record record;
+  record.last.x = {1, 1};
+  EXPECT_DOUBLE_EQ(distance_to_answer(record, std::vector{4.0, 5.0}).euclidean, 5);
+  EXPECT_DOUBLE_EQ(distance_to_answer(record, std::vector{3e300, 4e300}).euclidean, 5e300);
+  EXPECT_TRUE(std::isnan(distance_to_answer(record, std::vector{not_known, 1.0}).largest));
+  record.reference = {2, not_known};
+  EXPECT_EQ(distance_to_answer(record, std::vector{4.0, 5.0}).largest, 2);
+}
+
+}  // namespace
+}  // namespace nashmesh::testing
