@@ -1,0 +1,19 @@
+nashmesh_module(law
+  SOURCES
+    archive.cpp
+    explicit.cpp
+    gain.cpp
+    gentle.cpp
+    implicit.cpp
+    integrator.cpp
+    measures.cpp
+    path.cpp
+    player_view.cpp
+    portable.cpp
+    relay.cpp
+    schedule.cpp
+    step_map.cpp
+    step_solver.cpp
+    trajectory.cpp
+    vectors.cpp
+  USES nashmesh_game)

@@ -1,0 +1,91 @@
+#include "law/player_view.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/random.h"
+#include "law/measures.h"
+
+namespace nashmesh {
+
+PlayerView::PlayerView(const Seat& seat)
+    : game_(seat.game),
+      player_(seat.game.players[seat.player]),
+      cost_(seat.cost),
+      own_scratch_(player_.size()),
+      scratch_(seat.game.variables.size()) {
+  const auto before = [](const Coefficient& entry, std::size_t variable) { return entry.variable < variable; };
+  for (std::size_t k = 0; k < game_.constraints.size(); ++k) {
+    const Row& row = game_.constraints[k].row;
+    const auto begin = std::lower_bound(row.coefficients.begin(), row.coefficients.end(), player_.first, before);
+    const auto end = std::lower_bound(begin, row.coefficients.end(), player_.first + player_.size(), before);
+    if (begin != end) shares_.push_back({k, &row, {begin, end}});
+  }
+}
+
+bool PlayerView::gradient(std::span<const double> x, std::span<double> own) {
+  cost_.gradient(x, own);
+  return all_finite(own);
+}
+
+void PlayerView::add_prices(std::span<const double> multipliers, std::span<double> own) const {
+  for (const Share& share : shares_) {
+    for (const auto& [j, a] : share.own) own[j - player_.first] += a * multipliers[share.index];
+  }
+}
+
+void PlayerView::row_sums(std::span<const double> x, std::span<const double> gradient,
+                          std::span<const double> weights, std::span<double> sums) {
+  for (std::size_t k = 0; k < sums.size(); ++k) {
+    if (!cost_.jacobian_row(x, k, scratch_)) return differenced_row_sums(x, gradient, weights, sums);
+    sums[k] = 0;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      sums[k] += std::abs(scratch_[j]) * (weights.empty() ? 1 : weights[j]);
+    }
+    if (!std::isfinite(sums[k])) return differenced_row_sums(x, gradient, weights, sums);
+  }
+}
+
+// Variables move in a few groups, so that the work does not grow with the game. Unequal moves keep the
+// entries of a group from cancelling.
+void PlayerView::differenced_row_sums(std::span<const double> x, std::span<const double> gradient,
+                                      std::span<const double> weights, std::span<double> sums) {
+  constexpr std::size_t groups = 8;
+  const double heaviest = weights.empty() ? 1 : largest_entry(weights);
+  const double reach = 1e-7 * std::max(largest_entry(x), 1e-3) / heaviest;
+  std::fill(sums.begin(), sums.end(), 0);
+  Random random(1);
+  for (std::size_t group = 0; group < 2 * groups; ++group) {
+    std::copy(x.begin(), x.end(), scratch_.begin());
+    bool moved = false;
+    for (const Player& player : game_.players) {
+      for (std::size_t j = player.first; j < player.first + player.size(); ++j) {
+        if (j % groups + (&player == &player_ ? groups : 0) != group) continue;
+        const double move = reach * (weights.empty() ? 1 : weights[j]) * random.uniform(0.8, 1.3);
+        scratch_[j] += x[j] + move <= player.set.upper[j - player.first] ? move : -move;
+        moved = true;
+      }
+    }
+    if (!moved || !this->gradient(scratch_, own_scratch_)) continue;
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += std::abs(own_scratch_[k] - gradient[k]) / reach;
+  }
+}
+
+double PlayerView::residual(std::span<const double> x, std::span<const double> force,
+                            std::span<const double> stiffness) {
+  const auto own = player_.block(x);
+  for (std::size_t j = 0; j < own.size(); ++j) own_scratch_[j] = own[j] - force[j] / stiffness[j];
+  player_.set.project(own_scratch_);
+  return largest_gap(own, own_scratch_);
+}
+
+double PlayerView::violation(std::span<const double> x) {
+  const auto own = player_.block(x);
+  std::copy(own.begin(), own.end(), own_scratch_.begin());
+  player_.set.project(own_scratch_);
+  double largest = largest_gap(own, own_scratch_);
+  for (const Share& share : shares_) largest = std::max(largest, std::abs(share.row->excess(share.row->dot(x))));
+  return largest;
+}
+
+}  // namespace nashmesh

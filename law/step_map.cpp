@@ -1,0 +1,214 @@
+#include "law/step_map.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "law/knob.h"
+#include "law/measures.h"
+
+namespace nashmesh {
+namespace {
+
+/// The multipliers answer to the actions this far along their move.
+#define reflection KNOB(REFLECT, 2)
+
+std::int8_t side_held(const Row& row, std::span<const double> z) {
+  double size = 0;
+  for (const auto& [j, a] : row.coefficients) size += std::abs(a * z[j]);
+  const double value = row.dot(z), rounding = 1e-14 * size;
+  if (row.lower == row.upper || value >= row.upper - rounding) return 1;
+  return value <= row.lower + rounding ? -1 : 0;
+}
+
+bool on_sphere(const Ball& ball, std::span<const double> z) {
+  double squared = 0;
+  for (std::size_t j = 0; j < z.size(); ++j) squared += (z[j] - ball.centre[j]) * (z[j] - ball.centre[j]);
+  return squared >= ball.radius * ball.radius * (1 - 1e-9);
+}
+
+}  // namespace
+
+StepMap::StepMap(const Game& game)
+    : game_(game),
+      variables_(game.variables.size()),
+      stiffness_(variables_, 1),
+      anchor_(variables_ + game.constraints.size()) {
+  for (const Player& player : game.players) {
+    if (!player.set.rows.empty()) with_rows_.push_back(&player);
+  }
+  pose({});
+}
+
+double StepMap::epsilon() const {
+  if (gives_.empty()) return 0;
+  Numbers gives = gives_;
+  const auto middle = gives.begin() + std::ssize(gives) / 2;
+  std::nth_element(gives.begin(), middle, gives.end());
+  return *middle > 0 ? 0.5 / *middle : not_known;
+}
+
+void StepMap::pose(Step step) {
+  step_ = std::move(step);
+  step_.origin.resize(variables_);
+  choose_sizes();
+}
+
+void StepMap::stiffen(const Numbers& stiffness) {
+  if (stiffness == stiffness_) return;
+  stiffness_ = stiffness;
+  choose_sizes();
+}
+
+void StepMap::damp(double damping, const Numbers& anchor) {
+  damping_ = damping;
+  anchor_ = anchor;
+}
+
+double StepMap::size_for(double stiffness) const { return 1 / (stiffness * KNOB(STIFF, 1) + step_.delta + step_.inertia); }
+
+void StepMap::choose_sizes() {
+  sizes_.clear();
+  for (const double stiffness : stiffness_) sizes_.push_back(size_for(stiffness));
+  Numbers weights;
+  for (const Constraint& constraint : game_.constraints) {
+    double squared = 0;
+    for (const auto& [j, a] : constraint.row.coefficients) squared += a * a * sizes_[j];
+    weights.push_back(squared > 0 ? 1 / squared : 1);
+  }
+  const double overlap = std::max(1.0, squared_row_norm(game_, weights, sizes_));
+  gives_.clear();
+  for (const double weight : weights) {
+    gives_.push_back(step_.give + step_.relative_give / weight);
+    sizes_.push_back(1 / (KNOB(DUAL, 2) * overlap / weight + gives_.back()));
+  }
+  roots_.clear();
+  for (const double size : sizes_) roots_.push_back(std::sqrt(size));
+}
+
+double StepMap::aim(std::size_t j, double x, double force, double size) const {
+  const double pull = force + step_.delta * x + step_.inertia * (x - step_.origin[j]);
+  return damping_ * (anchor_[j] - x) - (1 - damping_) * size * pull;
+}
+
+void StepMap::add_prices(std::span<const double> multipliers, std::span<double> force) const {
+  for (std::size_t k = 0; k < multipliers.size(); ++k) {
+    if (multipliers[k] == 0) continue;
+    for (const auto& [j, a] : game_.constraints[k].row.coefficients) force[j] += a * multipliers[k];
+  }
+}
+
+void StepMap::propose(const Player& player, std::span<const double> point, std::span<const double> stiffness,
+                      std::span<double> block) const {
+  for (std::size_t k = 0; k < block.size(); ++k) {
+    const std::size_t j = player.first + k;
+    const double target = point[j] + aim(j, point[j], block[k], size_for(stiffness[k]));
+    block[k] = step_.origin[j] + (target - step_.origin[j]) / step_.theta;
+  }
+  player.set.project(block);
+}
+
+Visit StepMap::recover(const Numbers& point, std::span<const double> proposals) const {
+  Visit visit{point, Numbers(variables_), std::vector<std::int8_t>(variables_)};
+  add_prices(std::span(point).subspan(variables_), visit.force);
+  for (const Player& player : game_.players) {
+    const OwnSet& set = player.set;
+    const auto z = player.block(proposals);
+    for (std::size_t k = 0; k < z.size(); ++k) {
+      const std::size_t j = player.first + k;
+      const double move = step_.origin[j] + step_.theta * (z[k] - step_.origin[j]) - point[j];
+      visit.force[j] = (aim(j, point[j], visit.force[j], sizes_[j]) - move) / ((1 - damping_) * sizes_[j]);
+      visit.held[j] = static_cast<std::int8_t>(z[k] >= set.upper[k] ? 1 : z[k] <= set.lower[k] ? -1 : 0);
+    }
+    for (const Row& row : set.rows) visit.held.push_back(side_held(row, z));
+    visit.on_ball = visit.on_ball || (set.ball && on_sphere(*set.ball, z));
+  }
+  return visit;
+}
+
+void StepMap::hold(const Visit& base, bool from_point, std::span<double> move) const {
+  const auto move_to = [&](double bound, double origin, double x) {
+    return origin + step_.theta * (bound - origin) - x;
+  };
+  if (from_point) {
+    for (const Player& player : game_.players) {
+      for (std::size_t k = 0, j = player.first; k < player.size(); ++k, ++j) {
+        if (base.held[j] == 0) continue;
+        const double bound = (base.held[j] > 0 ? player.set.upper : player.set.lower)[k];
+        move[j] = move_to(bound, step_.origin[j], base.point[j]);
+      }
+    }
+  } else {
+    for (std::size_t j = 0; j < variables_; ++j) move[j] = base.held[j] == 0 ? move[j] : 0;
+  }
+  std::size_t next = variables_;
+  for (const Player* player : with_rows_) {
+    const auto own = player->block(move);
+    const auto held = player->block(base.held);
+    for (const Row& row : player->set.rows) {
+      const std::int8_t side = base.held[next++];
+      if (side == 0) continue;
+      double squared = 0, excess = row.dot(own);
+      for (const auto& [j, a] : row.coefficients) squared += held[j] == 0 ? a * a : 0;
+      if (from_point) {
+        excess -= move_to(side > 0 ? row.upper : row.lower, row.dot(player->block(step_.origin)),
+                          row.dot(player->block(base.point)));
+      }
+      for (const auto& [j, a] : row.coefficients) own[j] -= held[j] == 0 ? a * excess / squared : 0;
+    }
+  }
+}
+
+StepMap::Piece StepMap::piece_at(const Visit& base) const {
+  Piece piece{base, base.force};
+  const Numbers& point = base.point;
+  Numbers& move = piece.residual;
+  add_prices(std::span(point).subspan(variables_), move);
+  for (std::size_t j = 0; j < variables_; ++j) move[j] = aim(j, point[j], move[j], sizes_[j]);
+  hold(base, true, move);
+  for (std::size_t k = 0, j = variables_; j < point.size(); ++k, ++j) {
+    const Row& row = game_.constraints[k].row;
+    const double value = row.dot(point) + reflection * row.dot(move);
+    const auto toward = [&](double bound) {
+      return damping_ * (anchor_[j] - point[j]) +
+             (1 - damping_) * sizes_[j] * (value - bound - gives_[k] * point[j]);
+    };
+    const double above = toward(row.upper), below = toward(row.lower);
+    piece.binding.push_back(row.lower == row.upper || point[j] + above > 0 || point[j] + below < 0);
+    move.push_back(!piece.binding[k] ? -point[j] : point[j] + above > 0 ? above : below);
+  }
+  for (std::size_t j = 0; j < move.size(); ++j) move[j] /= roots_[j];
+  return piece;
+}
+
+void StepMap::change_to(const Piece& piece, const Visit& other, std::span<double> change) const {
+  const Visit& base = piece.base;
+  const auto shift = [&](std::size_t j) { return other.point[j] - base.point[j]; };
+  for (std::size_t j = 0; j < variables_; ++j) change[j] = other.force[j] - base.force[j];
+  for (std::size_t j = variables_; j < change.size(); ++j) change[j] = shift(j);
+  add_prices(change.subspan(variables_), change);
+  const double weight = step_.delta + step_.inertia, kept = 1 - damping_;
+  for (std::size_t j = 0; j < variables_; ++j) {
+    change[j] = kept * (shift(j) - sizes_[j] * (change[j] + weight * shift(j)));
+  }
+  hold(base, false, change);
+  for (std::size_t j = 0; j < variables_; ++j) change[j] -= shift(j);
+  for (std::size_t k = 0, j = variables_; j < change.size(); ++k, ++j) {
+    change[j] = -shift(j);
+    if (!piece.binding[k]) continue;
+    double value = -gives_[k] * shift(j);
+    for (const auto& [i, a] : game_.constraints[k].row.coefficients) {
+      value += a * (shift(i) + reflection * change[i]);
+    }
+    change[j] = kept * sizes_[j] * value - damping_ * shift(j);
+  }
+  for (std::size_t j = 0; j < change.size(); ++j) change[j] /= roots_[j];
+}
+
+void StepMap::keep_free(const Piece& piece, std::span<double> move) const {
+  hold(piece.base, false, move);
+  for (std::size_t k = 0; k < piece.binding.size(); ++k) {
+    if (!piece.binding[k]) move[variables_ + k] = 0;
+  }
+}
+
+}  // namespace nashmesh

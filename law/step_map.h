@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "game/game.h"
+#include "law/archive.h"
+#include "law/vectors.h"
+
+namespace nashmesh {
+
+/// One backward Euler step from `origin`. Its unknown is a point: the actions x, then a multiplier per row.
+///   0 in F(x) + A'multipliers + delta x + inertia (x - origin) + the normal cone at x
+///   multipliers = 2 epsilon excess(x)
+/// where x lies in origin + theta (own sets - origin). A step of length h has theta = h sigma/(1 + h sigma) and
+/// inertia = 1/(h sigma gamma); the defaults are an endless step, which lands on the regularised solution.
+struct Step {
+  double delta = 0;
+  double inertia = 0;
+  double theta = 1;
+  double give = 0;           ///< 1/(2 epsilon)
+  double relative_give = 0;  ///< The same for each row in its own units.
+  Numbers origin;
+
+  void visit(Archive& archive) { archive(delta, inertia, theta, give, relative_give, origin); }
+};
+
+/// What a sweep showed at one point, in a form that still holds when the step changes.
+struct Visit {
+  Numbers point;
+  /// F as the proposals imply it. It says nothing across a bound or an own row that held a proposal back.
+  Numbers force;
+  /// For each variable and then each own row: -1 or 1 for the side that held the proposal back, or 0.
+  std::vector<std::int8_t> held;
+  bool on_ball = false;
+
+  void visit(Archive& archive) { archive(point, force, held, on_ball); }
+};
+
+/// The projected iteration whose fixed point solves a step. All players hold the same one.
+/// Residuals are divided by the roots of the step sizes, which evens out the units and keeps F monotone.
+class StepMap {
+ public:
+  explicit StepMap(const Game& game);
+
+  const Step& step() const { return step_; }
+  const Numbers& stiffness() const { return stiffness_; }
+  const Numbers& roots() const { return roots_; }
+  double damping() const { return damping_; }
+  const Numbers& anchor() const { return anchor_; }
+  /// The epsilon of a typical row.
+  double epsilon() const;
+
+  void pose(Step step);
+  /// Takes each variable's Lipschitz bound. Those that share an own row or a ball must have the same.
+  void stiffen(const Numbers& stiffness);
+  /// Draws the iteration toward `anchor` by a share below 1. That adds a proximal term to the step.
+  void damp(double damping, const Numbers& anchor);
+
+  /// Turns the player's block of F + A'multipliers into its proposal, a point of its own set.
+  void propose(const Player& player, std::span<const double> point, std::span<const double> stiffness,
+               std::span<double> block) const;
+  Visit recover(const Numbers& point, std::span<const double> proposals) const;
+
+  /// The iteration near one visit, where it is affine in the point and the force.
+  struct Piece {
+    const Visit& base;
+    Numbers residual;
+    std::vector<bool> binding;  ///< By row.
+  };
+  Piece piece_at(const Visit& base) const;
+  /// How the residual changes on the way to another visit, were the piece to reach that far.
+  void change_to(const Piece& piece, const Visit& other, std::span<double> change) const;
+  /// Removes from a move of the point all that the piece's bounds and rows do not allow.
+  void keep_free(const Piece& piece, std::span<double> move) const;
+
+  void visit(Archive& archive) { archive(step_, stiffness_, sizes_, roots_, gives_, damping_, anchor_); }
+
+ private:
+  void choose_sizes();
+  double size_for(double stiffness) const;
+  /// Where the iteration takes variable j before the projection.
+  double aim(std::size_t j, double x, double force, double size) const;
+  void add_prices(std::span<const double> multipliers, std::span<double> force) const;
+  /// Projects a move onto the visit's held bounds and rows: from its point, or from a point already on them.
+  void hold(const Visit& base, bool from_point, std::span<double> move) const;
+
+  const Game& game_;
+  std::size_t variables_;
+  std::vector<const Player*> with_rows_;
+  Step step_;
+  Numbers stiffness_, sizes_, roots_, gives_;
+  double damping_ = 0;
+  Numbers anchor_;
+};
+
+}  // namespace nashmesh
