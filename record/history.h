@@ -20,7 +20,7 @@ class HistoryWriter {
 
   /// The last sample in the files, including those of an earlier process.
   const std::optional<Sample>& last() const;
-  /// Rounds must not fall. A sample with the round of the last one replaces it.
+  /// A sample with the round of the last one replaces it, and one with an earlier round is dropped.
   void add(const Sample& sample);
   void add(const TimelineEvent& event);
   /// Hands what was added to the operating system.

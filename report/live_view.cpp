@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <optional>
 
 #include "base/text.h"
 #include "logging/safe_text.h"
@@ -92,7 +93,6 @@ struct LiveView::Screen {
   double rate = 0;
 
   void measure_rate(double seconds, std::uint64_t round) {
-    // A resumed run did not do all its rounds in these seconds, so the first mark is the first update.
     if (!mark) {
       mark = {seconds, round};
       rate = seconds > 0 ? static_cast<double>(round) / seconds : 0;

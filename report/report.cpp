@@ -77,9 +77,17 @@ std::vector<ShownRun> read_runs(const std::vector<std::filesystem::path>& folder
   return runs;
 }
 
+/// A slip in the page's path must not cost a result or a scenario.
+void refuse_to_replace_other_files(const std::filesystem::path& page) {
+  std::error_code error;
+  if (page.extension() == ".html" || page.extension() == ".htm" || !exists(page, error)) return;
+  throw InputError({page.string()}, "this exists and is not a web page. Give a name that ends in .html.");
+}
+
 }  // namespace
 
 void write_report(const std::vector<std::filesystem::path>& folders, const std::filesystem::path& page) {
+  refuse_to_replace_other_files(page);
   const auto runs = read_runs(folders);
   std::vector<std::string> labels;
   labels.reserve(runs.size());

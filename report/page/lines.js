@@ -98,7 +98,8 @@ function axisTitle(title, scale) {
 /** A note across a plot that would otherwise look empty. */
 function remarkOn(plot, box) {
   const [low, high] = extent(drawableValues(plot.series, plot.clock, (series, i) => series.values[i]));
-  const remark = low > high ? "No values were recorded" : low === 0 && high === 0 ? "Exactly 0 in every sample" : "";
+  const ifFlat = low === 0 && high === 0 ? "Exactly 0 in every sample" : "";
+  const remark = low > high ? plot.ifEmpty ?? "No values were recorded" : ifFlat;
   const middle = [(box.left + box.right) / 2, (box.top + box.bottom) / 2];
   return remark ? [label(...middle, "middle", remark, { fill: "#59626c", "font-size": 13 })] : [];
 }
@@ -129,7 +130,7 @@ function drawLines(plot, width) {
 
 /**
  * `plot` has a title, a caption, `series`, a `yTitle`, a `clock` and `logY`. It may have a `legend` in place of
- * the series' own, or `ramp`; `scaledWith`, the series whose range it shares; and `fixedClock`.
+ * the series' own, or `ramp`; `scaledWith`, the series whose range it shares; `fixedClock`; and `ifEmpty`.
  */
 function lineFigure(plot) {
   chooseClockScale(plot);

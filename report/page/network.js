@@ -57,7 +57,22 @@ function relax(places, hops) {
   }
 }
 
-/** Places within the unit circle. Rings, paths and dense graphs stay on it, in the players' order. */
+/** Turns the places so that the edges of a grid run level and upright. */
+function levelled(places, edges) {
+  const angles = edges.map(({ a, b }) => 4 * Math.atan2(places[b].y - places[a].y, places[b].x - places[a].x));
+  const total = (part) => angles.reduce((sum, angle) => sum + part(angle), 0);
+  const tilt = Math.atan2(total(Math.sin), total(Math.cos)) / 4;
+  const [cos, sin] = [Math.cos(tilt), Math.sin(tilt)];
+  return places.map(({ x, y }) => ({ x: cos * x + sin * y, y: cos * y - sin * x }));
+}
+
+function centred(places) {
+  const [xs, ys] = ["x", "y"].map((axis) => extent(places.map((place) => place[axis])));
+  const radius = Math.max(xs[1] - xs[0], ys[1] - ys[0]) / 2;
+  return places.map(({ x, y }) => ({ x: (x - (xs[0] + xs[1]) / 2) / radius, y: (y - (ys[0] + ys[1]) / 2) / radius }));
+}
+
+/** Places from -1 to 1. Rings, paths and dense graphs stay on a circle, in the players' order. */
 function layOut(count, edges) {
   const places = Array.from({ length: count }, (_, i) =>
     ({ x: Math.sin(2 * Math.PI * i / count), y: -Math.cos(2 * Math.PI * i / count) }));
@@ -65,9 +80,7 @@ function layOut(count, edges) {
   if (count === 1) return [{ x: 0, y: 0 }];
   if (inOrder || edges.length > count * count / 4) return places;
   relax(places, hopsBetween(count, edges));
-  const [x, y] = ["x", "y"].map((axis) => extent(places.map((place) => place[axis])));
-  const radius = Math.max(x[1] - x[0], y[1] - y[0]) / 2;
-  return places.map((place) => ({ x: (place.x - (x[0] + x[1]) / 2) / radius, y: (place.y - (y[0] + y[1]) / 2) / radius }));
+  return centred(levelled(places, edges));
 }
 
 /** Colours amounts of bytes from light for none to dark for the most, so that equal links look equal. */

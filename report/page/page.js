@@ -72,12 +72,24 @@ function actionFigures(runs) {
   return [...apart, ...clocks.map(([clock, title]) => overlaidActions(runs, clock, `All runs ${title.toLowerCase()}`))];
 }
 
+/** A run that ran away is followed only so far, or it would flatten those that have an answer. */
+function withoutRunaway(run, runs, column) {
+  const values = run.measures[column];
+  const answered = runs.filter((other) => other.hasAnswer).flatMap((other) => other.measures[column]);
+  const ceiling = 1e8 * extent(answered.concat(answered.length ? values.slice(0, 2) : []).filter(isDrawable))[1];
+  return run.hasAnswer || !(ceiling > 0) ? values : values.map((value) => (value > ceiling ? NaN : value));
+}
+
 /** One column of the measures, with a line for each run. */
 function measureFigure(runs, column, plot, nameOf = (run) => run.label) {
-  const series = runs.map((run, k) => ({
-    name: nameOf(run), values: run.measures[column], clocks: run.measures,
-    colour: lineStyle(k).colour, dash: DASHES[(k + Math.floor(k / PALETTE.length)) % DASHES.length],
-  }));
+  const series = runs.map((run, k) => {
+    const values = withoutRunaway(run, runs, column);
+    const cut = values.some((value, i) => Number.isNaN(value) && !Number.isNaN(run.measures[column][i]));
+    return {
+      name: nameOf(run) + (cut ? " (goes off the scale)" : ""), values, clocks: run.measures,
+      colour: lineStyle(k).colour, dash: DASHES[(k + Math.floor(k / PALETTE.length)) % DASHES.length],
+    };
+  });
   const single = runs.length === 1 ? { legend: [], fileName: `${runs[0].label} ${column}` } : {};
   if (runs.length === 1) series[0].name = column;
   return lineFigure({ series, clock: "round", logY: true, yTitle: plot.title, ...single, ...plot });
@@ -91,6 +103,7 @@ function distanceFigure(runs) {
   return measureFigure(runs, "distance", {
     title: mixed ? "Distance to the answer" : `Distance to ${target(runs[0])}`,
     caption: `Euclidean. ${caveat} Data: distance.csv.`,
+    ifEmpty: runs.some((run) => run.samples > 0) ? "The final point is not finite" : undefined,
   }, (run) => (mixed ? `${run.label}, to ${target(run)}` : run.label));
 }
 

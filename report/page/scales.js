@@ -115,6 +115,11 @@ function leftAxis(box, scale, title) {
     shapes.push(segment(box.left - (tick.text ? 5 : 2.5), y, box.left, y, INK, { "stroke-width": 0.8 }));
     if (tick.text) shapes.push(segment(box.left, y, box.right, y, GRID), tickLabel(box.left - 8, y + 4, "end", tick));
   }
+  if (scale.linearUpTo && scale.share(-scale.linearUpTo) < 0) {
+    // Two strokes break the axis between 0 and the logarithmic part.
+    const y = box.bottom - scale.share(scale.linearUpTo / 2) * (box.bottom - box.top);
+    shapes.push(...[y - 2, y + 2].map((at) => segment(box.left - 4, at + 2, box.left + 4, at - 2, INK)));
+  }
   return shapes;
 }
 

@@ -98,5 +98,11 @@ TEST(Page, IsLeftAloneWhenAFolderIsBad) {
   EXPECT_EQ(read_file(page), "earlier");
 }
 
+TEST(Page, NeverReplacesAFileOfAnotherKind) {
+  const Scratch scratch;
+  EXPECT_THROW(write_report({MadeUpRun().write(scratch.path())}, scratch / "result.json"), InputError);
+  EXPECT_EQ(read_record(scratch.path()).name, "made-up");
+}
+
 }  // namespace
 }  // namespace nashmesh::testing
