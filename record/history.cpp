@@ -1,17 +1,11 @@
 #include "record/history.h"
 
-#include <fcntl.h>
-#include <fmt/core.h>
-#include <unistd.h>
-
 #include <array>
-#include <cerrno>
-#include <fstream>
-#include <utility>
 
 #include "base/error.h"
 #include "base/files.h"
 #include "record/csv.h"
+#include "record/row_file.h"
 
 namespace nashmesh {
 namespace {
@@ -28,31 +22,6 @@ auto metric_fields(AnySample& sample) {
                     &sample.progress, &schedule.delta,  &schedule.epsilon, &schedule.gamma,
                     &schedule.sigma,  &schedule.w};
 }
-
-/// The lines after a file's header, up to one that has no end.
-class RowReader {
- public:
-  explicit RowReader(const std::filesystem::path& path) {
-    std::error_code error;
-    if (std::filesystem::is_regular_file(path, error)) file_.open(path, std::ios::binary);
-    if (next()) header_ = row_ + '\n';
-  }
-
-  bool next() {
-    if (!std::getline(file_, row_) || file_.eof()) return false;
-    bytes_ += row_.size() + 1;
-    return true;
-  }
-  const std::string& header() const { return header_; }
-  const std::string& row() const { return row_; }
-  /// Up to the end of the current row.
-  std::size_t bytes() const { return bytes_; }
-
- private:
-  std::ifstream file_;
-  std::string header_, row_;
-  std::size_t bytes_ = 0;
-};
 
 /// Reads trajectory.csv and metrics.csv side by side, for as long as both have the sample whole.
 struct SampleReader {
@@ -75,60 +44,6 @@ struct SampleReader {
 
   RowReader trajectory, metrics;
   std::size_t columns = 0;
-};
-
-/// A buffered CSV file whose last row can be taken back.
-class RowWriter {
- public:
-  RowWriter(std::filesystem::path path, std::string_view header, const RowReader& existing)
-      : path_(std::move(path)), written_(existing.bytes()) {
-    if (!existing.header().empty() && existing.header() != header) {
-      throw SystemError(fmt::format(
-          "cannot go on with {}: its columns are another game's. Choose another folder.", path_.string()));
-    }
-    file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
-    if (file_.get() < 0) fail_write(path_, errno);
-    if (existing.header().empty()) buffer_ = header;
-  }
-
-  /// Keeps the rows of the file up to this byte.
-  void keep(std::size_t bytes) { last_row_ = std::exchange(written_, bytes); }
-
-  void add(std::string_view row) {
-    last_row_ = written_ + buffer_.size();
-    buffer_ += row;
-  }
-
-  void take_back() {
-    buffer_.resize(last_row_ > written_ ? last_row_ - written_ : 0);
-    if (last_row_ < written_) {
-      written_ = last_row_;
-      stale_tail_ = true;
-    }
-  }
-
-  bool full() const { return buffer_.size() > 65536; }
-
-  void flush() {
-    if (buffer_.empty() && !stale_tail_) return;
-    const auto end = static_cast<off_t>(written_);
-    // EINVAL: a device has no length to set.
-    if (stale_tail_ && ftruncate(file_.get(), end) != 0 && errno != EINVAL) fail_write(path_, errno);
-    lseek(file_.get(), end, SEEK_SET);
-    stale_tail_ = true;  // A write that fails may leave half a row.
-    file_.write(buffer_, path_);
-    stale_tail_ = false;
-    written_ += buffer_.size();
-    buffer_.clear();
-  }
-
- private:
-  std::filesystem::path path_;
-  Descriptor file_;
-  std::string buffer_;
-  std::size_t written_ = 0;
-  std::size_t last_row_ = 0;
-  bool stale_tail_ = true;  ///< The file may go on past `written_`.
 };
 
 std::string trajectory_header(const std::vector<std::string>& variables) {
@@ -156,11 +71,11 @@ HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vec
             {folder / "events.csv", events_header, events},
             variables.size()});
   for (Sample sample; samples.next(sample);) {
-    files_->trajectory.keep(samples.trajectory.bytes());
-    files_->metrics.keep(samples.metrics.bytes());
+    files_->trajectory.keep(samples.trajectory);
+    files_->metrics.keep(samples.metrics);
     files_->last = sample;
   }
-  while (events.next()) files_->events.keep(events.bytes());
+  while (events.next()) files_->events.keep(events);
   flush();
 }
 

@@ -7,6 +7,8 @@ add_custom_command(OUTPUT assets.cpp
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
   DEPENDS embed.cmake ${page_scripts} ${page_style}
   VERBATIM)
+# Kept apart, so that the other sources can be linted before anything is built.
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 nashmesh_module(report
   SOURCES

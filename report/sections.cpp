@@ -37,7 +37,7 @@ std::string verdict_html(const Record& record) {
 }
 
 std::string gain_text(const Standing& standing) {
-  const std::string bound = figure(standing.gain_bound);
+  std::string bound = figure(standing.gain_bound);
   if (std::isnan(standing.gain_bound) || !std::isfinite(standing.gain_radius)) return bound;
   return fmt::format("{} within {}", bound, figure(standing.gain_radius));
 }
