@@ -152,8 +152,9 @@ class FormulaCost final : public Cost {
     std::vector<Degrees> degrees;
     for (const auto& node : tape_.nodes) {
       const auto at = static_cast<std::uint32_t>(degrees.size());
-      Degrees next = node.operation == Operation::variable ? Degrees{1, owns(node.first) ? 0 : Degrees::absent}
-                                                           : degrees_of(tape_, node, degrees);
+      Degrees next = node.operation == Operation::variable
+                         ? Degrees{1, owns(node.first) ? 0 : Degrees::absent}
+                         : degrees_of(tape_, node, degrees);
       if (!runs_of(at).empty()) next.value = std::max(next.value, 1);
       if (next.own()) own_nodes_.push_back(at);
       degrees.push_back(next);
@@ -205,7 +206,8 @@ class FormulaCost final : public Cost {
     adjoints_.back() = 1;
     for (auto at = own_nodes_.rbegin(); at != own_nodes_.rend(); ++at) {
       const double adjoint = adjoints_[*at];
-      for_slopes(*at, [&](std::uint32_t to, double slope) { adjoints_[to] += limit_product(adjoint, slope); });
+      for_slopes(*at,
+                 [&](std::uint32_t to, double slope) { adjoints_[to] += limit_product(adjoint, slope); });
     }
   }
 

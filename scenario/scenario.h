@@ -40,6 +40,8 @@ struct Scenario {
   /// The places of the keys outside `players`, by dotted path: "method.step", "graph".
   std::map<std::string, Location> places;
   std::vector<Location> constraint_places;  ///< One per Game::constraints.
+  /// What the reader assumed or left out, for the user to see. Each starts with its place.
+  std::vector<std::string> notes;
 
   /// Empty for a private cost.
   Formula cost(std::size_t player) const {
@@ -55,6 +57,9 @@ struct ReadOptions {
   std::vector<std::string> overrides;  ///< KEY=VALUE
   /// Read these files in place of the data files that the scenario names: a deployment keeps its own copies.
   std::map<std::string, std::filesystem::path> data_files;
+  bool only_listed_files = false;  ///< Refuse a data file that is not in `data_files`.
+  /// The limit on the work of writing out families, sums and lists.
+  std::size_t most_terms = 50'000'000;
 };
 
 /// These throw InputError. Data files are looked for beside `file`.

@@ -1,0 +1,163 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/random.h"
+#include "scenario/limits.h"
+#include "scenario/reader.h"
+
+namespace nashmesh::reading {
+namespace {
+
+class EdgeSet {
+ public:
+  /// Returns the weight that the edge has, which is an earlier one if it is repeated.
+  double join(std::size_t a, std::size_t b, double weight = 1) {
+    if (a != b && weights_.emplace(key(a, b), weight).second) {
+      edges.push_back({static_cast<std::uint32_t>(a), static_cast<std::uint32_t>(b), weight});
+    }
+    return a == b ? weight : weights_[key(a, b)];
+  }
+
+  std::vector<Edge> edges;
+
+ private:
+  static std::uint64_t key(std::uint64_t a, std::uint64_t b) { return std::min(a, b) << 32 | std::max(a, b); }
+
+  std::unordered_map<std::uint64_t, double> weights_;
+};
+
+void require_edge_count(const Node& node, std::size_t count) {
+  if (count <= limits::edges) return;
+  node.fail(
+      fmt::format("the graph has {} edges, over the limit of {}. Choose a sparser one, such as 'random'.",
+                  count, limits::edges));
+}
+
+/// A ring in a random order, which keeps the graph connected, and then random edges up to the mean degree.
+void join_at_random(Reader& reader, const Node& node, EdgeSet& set) {
+  const std::size_t players = reader.scenario.game.players.size();
+  const Node *degree_node = node.find("degree"), *seed = node.find("seed");
+  const std::size_t degree =
+      degree_node == nullptr ? 4 : reader.formulas.whole_number(*degree_node, 2, limits::players);
+  Random random(seed == nullptr ? 1 : read_seed(reader.formulas, *seed));
+  const std::size_t wanted = players * std::min(degree, players - 1) / 2;
+  require_edge_count(node, wanted);
+  reader.formulas.spend(wanted);
+  std::vector<std::size_t> order(players);
+  std::iota(order.begin(), order.end(), 0);
+  for (std::size_t at = players; at > 1; --at) std::swap(order[at - 1], order[random.below(at)]);
+  for (std::size_t at = 0; at < players; ++at) set.join(order[at], order[(at + 1) % players]);
+  while (set.edges.size() < wanted) {
+    const std::size_t a = random.below(players), b = random.below(players);
+    set.join(a, b);
+  }
+}
+
+void join_by_kind(Reader& reader, const Node& node, EdgeSet& set) {
+  enum Kind : std::size_t { ring, path, star, complete, grid, random };
+  const Words kinds = {"ring", "path", "star", "complete", "grid", "random"};
+  const std::size_t kind =
+      choice_of(node.is_map() ? required(node, "the graph", "kind") : node, "the graph", kinds);
+  for (const auto& [key, its_kind] : {std::pair("columns", grid), {"degree", random}, {"seed", random}}) {
+    if (const Node* stray = node.find(key); stray != nullptr && kind != its_kind) {
+      stray->fail(fmt::format("'{}' applies only to a {} graph. Remove it, or set the whole graph.", key,
+                              kinds[its_kind]));
+    }
+  }
+  if (kind == random) return join_at_random(reader, node, set);
+  const std::size_t players = reader.scenario.game.players.size();
+  if (kind == complete) {
+    require_edge_count(node, players * (players - 1) / 2);
+    reader.formulas.spend(players * (players - 1) / 2);
+  }
+  auto columns = static_cast<std::size_t>(std::ceil(std::sqrt(static_cast<double>(players))));
+  if (const Node* given = node.find("columns"))
+    columns = reader.formulas.whole_number(*given, 1, limits::players);
+  for (std::uint32_t at = 1; at < players; ++at) {
+    if (kind == ring || kind == path || (kind == grid && at % columns != 0)) set.join(at - 1, at);
+    if (kind == grid && at >= columns) set.join(at - columns, at);
+    if (kind == star) set.join(0, at);
+    for (std::uint32_t other = 0; kind == complete && other < at; ++other) set.edges.push_back({other, at});
+  }
+  if (kind == ring) set.join(players - 1, 0);
+}
+
+std::optional<std::uint32_t> find_player(const Reader& reader, const std::string& text) {
+  if (const auto found = reader.player_numbers.find(text); found != reader.player_numbers.end())
+    return found->second;
+  const double number = plain_number(text).value_or(0);
+  if (number < 1 || number > static_cast<double>(reader.player_numbers.size()) ||
+      number != std::floor(number))
+    return std::nullopt;
+  return static_cast<std::uint32_t>(number) - 1;
+}
+
+void join_pair(const Reader& reader, const Node& first, const Node& second, double weight, EdgeSet& set) {
+  const auto a = player_in(reader, first), b = player_in(reader, second);
+  if (a == b) first.fail(fmt::format("this edge joins {} to itself. Remove it.", cited(first.text)));
+  if (!(weight > 0 && weight < infinity))
+    first.fail(fmt::format("this edge has weight {}. A weight must be above zero.", weight));
+  if (set.join(a, b, weight) != weight) {
+    first.fail("this edge is repeated with another weight. Edges have no direction: keep one of the two.");
+  }
+  require_edge_count(first, set.edges.size());
+}
+
+void join_from_file(Reader& reader, const Node& node, EdgeSet& set) {
+  const auto table = open_table(reader, node);
+  for (const auto& row : table->rows()) {
+    const auto is_player = [&](const Cell& cell) { return find_player(reader, cell.text).has_value(); };
+    // A title and a header name no player.
+    if (set.edges.empty() && &row != &table->rows().back() && std::none_of(row.begin(), row.end(), is_player))
+      continue;
+    // NetworkX ends an edge that has no attributes with {}.
+    const std::size_t size = row.size() - (row.back().text == "{}" ? 1 : 0);
+    if (size < 2 || size > 3)
+      table->node(row[0])->fail("an edge is two players and an optional weight. Check this row.");
+    join_pair(reader, *table->node(row[0]), *table->node(row[1]), size == 3 ? table->number(row[2]) : 1, set);
+  }
+}
+
+void join_listed(Reader& reader, const Node& list, EdgeSet& set) {
+  for (const Node* edge : one_or_many(list)) {
+    const auto& parts = edge->items;
+    if (parts.size() < 2 || parts.size() > 3)
+      edge->fail("an edge is [player, player] or [player, player, weight].");
+    join_pair(reader, *parts[0], *parts[1], parts.size() == 3 ? reader.formulas.number(*parts[2]) : 1, set);
+  }
+}
+
+}  // namespace
+
+std::uint32_t player_in(const Reader& reader, const Node& node) {
+  if (const auto player = find_player(reader, text_of(node, "a player's name"))) return *player;
+  Words names;
+  for (const auto& player : reader.scenario.game.players) names.push_back(player.name);
+  node.fail(fmt::format("there is no player {}; players go by name, or by number from 1.{}", cited(node.text),
+                        alternatives(node.text, names)));
+}
+
+void read_graph(Reader& reader) {
+  const Node ring{Node::Kind::text, reader.root->source, 0, "ring"};
+  const Node* given = reader.root->find("graph");
+  const Node& node = given == nullptr ? ring : *given;
+  if (node.is_list()) node.fail("a list of edges goes under a key: graph: {edges: [[a, b], [b, c]]}.");
+  if (node.is_map()) require_keys(node, "the graph", {"kind", "columns", "degree", "seed", "edges"});
+  reader.formulas.subject = "the graph";
+  EdgeSet set;
+  if (const Node* edges = node.find("edges")) {
+    if (node.entries.size() > 1)
+      node.fail("a graph with 'edges' takes no other key. Remove one or the other.");
+    (edges->is_list() ? join_listed : join_from_file)(reader, *edges, set);
+  } else {
+    join_by_kind(reader, node, set);
+  }
+  Game& game = reader.scenario.game;
+  game.graph = Graph(game.players.size(), std::move(set.edges));
+  reader.formulas.roster.graph = &game.graph;
+}
+
+}  // namespace nashmesh::reading

@@ -1,0 +1,141 @@
+#include "scenario/scenario.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/files.h"
+#include "scenario/limits.h"
+#include "scenario/reader.h"
+
+namespace nashmesh {
+namespace reading {
+namespace {
+
+void record_places(Scenario& scenario, const Node& map, const std::string& prefix) {
+  for (const auto& [key, value] : map.entries) {
+    const std::string path = prefix + folded(key->text);
+    scenario.places[path] = value->source->argument() ? value->where() : key->where();
+    if (path == "method" || path == "method.schedule" || path == "stop" || path == "network" ||
+        path == "graph") {
+      record_places(scenario, *value, path + ".");
+    }
+  }
+}
+
+void note_guessed_encodings(Reader& reader, const Source& source) {
+  const auto foreign = [](const std::string& name) {
+    return !std::all_of(name.begin(), name.end(), is_ascii);
+  };
+  const Game& game = reader.scenario.game;
+  const bool matters =
+      foreign(game.name) || std::any_of(game.variables.begin(), game.variables.end(), foreign) ||
+      std::any_of(game.players.begin(), game.players.end(), [&](const Player& p) { return foreign(p.name); });
+  const auto note = [&](const Source& file) {
+    if (!matters || !file.guessed()) return;
+    reader.note(
+        {file.name()},
+        "the file is not UTF-8, so it was read as Windows-1252. If a name looks wrong, save it as UTF-8.");
+  };
+  note(source);
+  for (const auto& [name, file] : reader.sources) note(*file);
+}
+
+void read_stages(Reader& reader) {
+  Scenario& scenario = reader.scenario;
+  const Node* name = reader.root->find("name");
+  scenario.game.name =
+      name == nullptr ? scenario.file.stem().string() : name_in(*name, "the scenario's name");
+  record_places(scenario, *reader.root, "");
+  declare_parameters(reader);
+  name_players(reader);
+  name_variables(reader);
+  read_graph(reader);
+  evaluate_parameters(reader);
+  read_sets_and_costs(reader);
+  scenario.cost_pool = reader.formulas.pool.formula();
+  if (const Node* shared = reader.root->find("shared")) read_constraints(reader, *shared, none);
+  read_starts(reader);
+  read_reference(reader);
+  read_settings(reader);
+}
+
+/// The families that a game's names show: firm1, firm2, ... whose variables are q[1], q[2], ...
+void recover_roster(const Game& game, Roster& roster) {
+  const auto first_variable = [&](std::size_t player) -> const std::string& {
+    return game.variables[game.players[player].first];
+  };
+  for (std::uint32_t first = 0; first < game.players.size(); first += roster.groups.back().count) {
+    const std::string stem = first_variable(first).substr(0, first_variable(first).find('['));
+    std::uint32_t count = 0;
+    while (first + count < game.players.size() &&
+           first_variable(first + count).starts_with(fmt::format("{}[{}]", stem, count + 1)))
+      ++count;
+    Group group{game.players[first].name, first};
+    if (count > 1) {
+      if (group.name.ends_with('1'))
+        group.name.resize(group.name.size() - (group.name.ends_with("_1") ? 2 : 1));
+      group = {group.name, first, count, true, "i"};
+      roster.families.emplace(group.name, roster.groups.size());
+    }
+    roster.group_of.resize(first + group.count, static_cast<std::uint32_t>(roster.groups.size()));
+    roster.groups.push_back(std::move(group));
+  }
+  roster.graph = &game.graph;
+}
+
+}  // namespace
+}  // namespace reading
+
+Scenario read_scenario(const std::filesystem::path& file, const ReadOptions& options) {
+  return parse_scenario(read_file(file, reading::limits::file_bytes), file, options);
+}
+
+Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& file,
+                        const ReadOptions& options) {
+  using namespace reading;
+  const auto source = std::make_shared<Source>(file.string(), bytes);
+  Reader reader(file, options);
+  reader.root = parse_document(source);
+  if (reader.root->is_nothing()) source->fail(0, "the file is empty. A scenario needs at least 'players'.");
+  require_known_format(*reader.root);
+  require_keys(*reader.root, "the scenario", scenario_keys());
+  for (const auto& assignment : options.overrides) reader.root = overridden(reader.root, assignment);
+  require_known_format(*reader.root);
+  reader.scenario.text = source->text();
+  reader.scenario.overrides = options.overrides;
+  try {
+    read_stages(reader);
+  } catch (const Complaint& complaint) {
+    reader.formulas.fail(*reader.root, complaint.what());
+  }
+  note_guessed_encodings(reader, *source);
+  return std::move(reader.scenario);
+}
+
+Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player) {
+  using namespace reading;
+  const ReadOptions options;
+  Reader reader(file, options);
+  reader.root = parse_document(std::make_shared<Source>(file.string(), read_file(file, limits::file_bytes)));
+  require_known_format(*reader.root);
+  require_keys(*reader.root, "a private cost's file",
+               {"format", "cost", "parameters", "definitions", "data"});
+  const Node& cost = required(*reader.root, "the file", "cost");
+  Evaluator& formulas = reader.formulas;
+  try {
+    recover_roster(game, formulas.roster);
+    declare_variables(formulas, game, [](std::size_t) { return Location{"the scenario"}; });
+    declare_parameters(reader);
+    evaluate_parameters(reader);
+  } catch (const Complaint& complaint) {
+    formulas.fail(*reader.root, complaint.what());
+  }
+  // The file's own i comes before the one that is offered.
+  if (formulas.knows("i")) formulas.roster.groups[formulas.roster.group_of[player]].index.clear();
+  formulas.speak_for(static_cast<std::uint32_t>(player));
+  const std::uint32_t root = read_cost_formula(formulas, cost, game.players[player]);
+  return extract(formulas.pool.formula(), root);
+}
+
+}  // namespace nashmesh

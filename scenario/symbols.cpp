@@ -1,0 +1,165 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+#include <utility>
+
+#include "base/text.h"
+#include "game/row.h"
+#include "scenario/evaluator.h"
+#include "scenario/fields.h"
+#include "scenario/limits.h"
+
+namespace nashmesh::reading {
+
+void Evaluator::declare(const std::string& name, Symbol symbol) {
+  if (const auto old = symbols_.find(name); old != symbols_.end()) {
+    const auto& [file, line, column] = old->second.where;
+    throw InputError(symbol.where,
+                     fmt::format("the {} {} has the name of the {} at {}:{}. Rename one of them.",
+                                 symbol.kind, cited(name), old->second.kind, file, line));
+  }
+  symbols_.emplace(name, std::move(symbol));
+}
+
+void Evaluator::ignore_case(const std::string& name) {
+  // Two names that differ only in case must each be written exactly.
+  if (const auto [entry, fresh] = any_case_.emplace(folded(name), name); !fresh) entry->second.clear();
+}
+
+const Binding* Evaluator::find_binding(const Expression& expression) {
+  if (!expression.is_word()) return nullptr;
+  for (std::size_t at = bindings_.size(); at-- > 0;) {
+    if (bindings_[at].name != expression.name) continue;
+    reads_ |= 1U << at;
+    return &bindings_[at];
+  }
+  return nullptr;
+}
+
+Symbol* Evaluator::find_symbol(const std::string& name) {
+  auto found = symbols_.find(name);
+  if (found == symbols_.end()) {
+    if (const auto other = any_case_.find(folded(name)); other != any_case_.end())
+      found = symbols_.find(other->second);
+  }
+  return found == symbols_.end() ? nullptr : &found->second;
+}
+
+const Value& Evaluator::resolve(const std::string& name, Symbol& symbol) {
+  if (symbol.value) return *symbol.value;
+  if (symbol.busy) {
+    throw Complaint(fmt::format("{} is defined in terms of itself. Break the cycle.", cited(name)));
+  }
+  symbol.busy = true;
+  // A parameter is the same for every player, so it sees none of the indices of the formula that asks.
+  auto outer_bindings = std::exchange(bindings_, {});
+  auto outer_parsed = std::exchange(parsed_, {});
+  auto outer_memories = std::exchange(memories_, {});
+  auto outer_subject = std::exchange(subject, fmt::format("the {} {}", symbol.kind, name));
+  const auto outer_reads = reads_, outer_speaker = std::exchange(speaker_, none);
+  symbol.value = symbol.compute();
+  bindings_ = std::move(outer_bindings);
+  parsed_ = std::move(outer_parsed);
+  memories_ = std::move(outer_memories);
+  subject = std::move(outer_subject);
+  reads_ = outer_reads;
+  speaker_ = outer_speaker;
+  return *symbol.value;
+}
+
+void Evaluator::fail_unknown(const Expression& name) const {
+  Words names;
+  for (const auto& [known, symbol] : symbols_) names.push_back(known);
+  std::sort(names.begin(), names.end());
+  for (const auto& binding : bindings_) {
+    if (!binding.name.empty()) names.emplace_back(binding.name);
+  }
+  // x3 is a likely way to write x[3], and ab to write a*b.
+  const std::size_t digits = name.name.find_last_not_of("0123456789") + 1;
+  const std::string stem = name.name.substr(0, name.name.find_last_not_of('_', digits - 1) + 1);
+  const auto list = symbols_.find(stem);
+  std::string advice = alternatives(name.name, names);
+  if (digits < name.name.size() && list != symbols_.end() && list->second.value &&
+      !list->second.value->single()) {
+    advice = fmt::format(" Did you mean '{}[{}]'?", stem, name.name.substr(digits));
+  }
+  for (std::size_t cut = 1; cut < std::min(name.name.size(), limits::name_bytes); ++cut) {
+    const auto first = name.name.substr(0, cut), second = name.name.substr(cut);
+    if (knows(first) && knows(second)) advice = fmt::format(" Did you mean '{}*{}'?", first, second);
+  }
+  fail(name,
+       fmt::format("unknown name {}: it is no variable, parameter or index.{}", cited(name.name), advice));
+}
+
+Value Evaluator::look_up(const Expression& name) {
+  if (const Binding* binding = find_binding(name)) return Value::of({binding->value});
+  Symbol* symbol = find_symbol(name.name);
+  if (symbol == nullptr) {
+    const std::string word = name.is_word() ? folded(name.name) : "";
+    if (word == "pi" || word == "π") return Value::of({std::numbers::pi});
+    if (word == "inf" || word == "infinity") return Value::of({infinity});
+    fail_unknown(name);
+  }
+  const Value& whole = resolve(name.name, *symbol);
+  if (name.parts.empty()) return whole;
+  const Binding* who = symbol->family == none ? nullptr : find_binding(name.parts[0]);
+  if (who != nullptr && who->any_family && roster.group_of[who->player] != symbol->family) {
+    fail(name, fmt::format("{} runs over {} too, which has no {}. Add 'if {} in {}'.", who->name,
+                           cited(roster.groups[roster.group_of[who->player]].name), name.name, who->name,
+                           printable(roster.groups[symbol->family].name)));
+  }
+  return select(name, whole);
+}
+
+std::vector<std::size_t> Evaluator::positions(const Expression& name, std::size_t axis, std::size_t size,
+                                              Shape& kept) {
+  std::vector<std::size_t> result;
+  if (axis >= name.parts.size() || name.parts[axis].kind == Expression::Kind::everything) {
+    result.resize(size);
+    std::iota(result.begin(), result.end(), 0);
+    kept.push_back(size);
+    return result;
+  }
+  const Value chosen = evaluate(name.parts[axis]);
+  for (const auto& item : chosen.items) {
+    if (!item.constant()) fail(name.parts[axis], "a subscript cannot depend on a variable.");
+    if (item.number < 1 || item.number > static_cast<double>(size) ||
+        item.number != std::floor(item.number)) {
+      fail(name.parts[axis], fmt::format("{} has no entry {}: this subscript runs from 1 to {}.",
+                                         cited(name.name), item.number, size));
+    }
+    result.push_back(static_cast<std::size_t>(item.number) - 1);
+  }
+  if (!chosen.single()) kept.push_back(result.size());
+  return result;
+}
+
+Value Evaluator::select(const Expression& name, const Value& whole) {
+  if (name.parts.size() > whole.shape.size()) {
+    throw Complaint(fmt::format("{} is {}, so it takes {} subscript{}, not {}.", cited(name.name),
+                                describe(whole.shape), whole.shape.size(), whole.shape.size() == 1 ? "" : "s",
+                                name.parts.size()));
+  }
+  Value result;
+  std::vector<std::size_t> entries;
+  for (std::size_t axis = 0; axis < whole.shape.size(); ++axis) {
+    auto chosen = positions(name, axis, whole.shape[axis], result.shape);
+    if (axis == 0) {
+      entries = std::move(chosen);
+    } else if (chosen.size() == 1) {
+      for (auto& entry : entries) entry = entry * whole.shape[axis] + chosen[0];
+    } else {
+      spend((entries.size() + 1) * chosen.size());
+      for (const auto entry : std::exchange(entries, {})) {
+        for (const auto position : chosen) entries.push_back(entry * whole.shape[axis] + position);
+      }
+    }
+  }
+  for (const auto entry : entries) result.items.push_back(whole.items[entry]);
+  return result;
+}
+
+}  // namespace nashmesh::reading
