@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "check/sparse.h"
+#include "game/own_set.h"
+
+namespace nashmesh::check {
+
+struct PlacedBall {
+  std::size_t first = 0;  ///< The variable of the centre's first entry.
+  Ball ball;
+};
+
+/// What a point has to meet, over all variables.
+struct Demands {
+  Vector lower;
+  Vector upper;
+  std::vector<Row> rows;
+  std::vector<PlacedBall> balls;
+  /// By variable, a size that counts as small but not as rounding.
+  Vector unit;
+
+  std::size_t size() const { return lower.size(); }
+  /// Allows `slack` times the size of a row's terms.
+  bool met_by(const Vector& x, double slack = 1e-9) const;
+};
+
+/// The weights with which some demands add up to a contradiction. The largest is 1 or -1; a weight is
+/// positive on an upper side and negative on a lower.
+struct Conflict {
+  Vector rows;
+  Vector balls;
+  Vector bounds;  ///< As a share of the rows' pull on the variable.
+};
+
+/// Neither is set if the work ran out.
+struct SearchResult {
+  std::optional<Vector> point;
+  std::optional<Conflict> conflict;
+};
+
+/// Moves from `start` toward the points that meet `aim`, until it meets `enough` or proves that `aim` cannot
+/// be met. What it does is taken from `work`, which counts coefficients read.
+SearchResult search(const Demands& aim, const Demands& enough, Vector start, double& work);
+
+}  // namespace nashmesh::check

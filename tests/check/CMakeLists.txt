@@ -1,0 +1,3 @@
+nashmesh_test(check
+  SOURCES costs_test.cpp format_test.cpp numerics_test.cpp region_test.cpp theorems_test.cpp
+  USES nashmesh_check nashmesh_oracle)
