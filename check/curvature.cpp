@@ -11,7 +11,7 @@ namespace nashmesh::check {
 namespace {
 
 constexpr double arithmetic_error = 1e-11, typing_error = 2e-6;
-constexpr std::size_t largest_factorised = 1600, largest_with_rows = 500;
+constexpr std::size_t largest_factorised = 1600, largest_with_rows = 500, few_rows = 50;
 constexpr double factorising_work = 1.5e9;
 
 using Dense = std::vector<Vector>;
@@ -91,9 +91,12 @@ std::optional<Vector> searched_direction(const SparseMatrix& matrix) {
   return std::nullopt;
 }
 
+/// Entries that differ only by rounding stay in the order of their variables.
 void sort_by_size(SparseVector& v) {
-  std::stable_sort(v.begin(), v.end(),
-                   [](const auto& a, const auto& b) { return std::abs(a.value) > std::abs(b.value); });
+  const auto size = [](const Coefficient& entry) {
+    return std::round(1e4 * std::log(std::abs(entry.value)));
+  };
+  std::stable_sort(v.begin(), v.end(), [&](const auto& a, const auto& b) { return size(a) > size(b); });
 }
 
 SparseVector placed(const Vector& values, const Indices& variables) {
@@ -119,7 +122,8 @@ class ScaledForm {
       return pair;
     for (const auto& [variables, rows] : independent_parts(level_rows)) {
       if (std::all_of(variables.begin(), variables.end(), [&](auto i) { return dominant_[i]; })) continue;
-      const bool small = variables.size() <= (rows.empty() ? largest_factorised : largest_with_rows);
+      const bool small =
+          variables.size() <= (rows.size() <= few_rows ? largest_factorised : largest_with_rows);
       const bool whole = small && (result.work < factorising_work || variables.size() < 50);
       result.proved = result.proved && whole;
       SparseVector found =

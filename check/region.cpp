@@ -274,7 +274,7 @@ void Region::report(const Section& section) const {
   } else {
     section.add("Feasible set", Verdict::note,
                 "Undecided: the search found neither a feasible point nor a proof that there is none. The "
-                "constraints may only just meet, or be nearly parallel.");
+                "constraints may only just meet, be nearly parallel, or form a very long chain.");
   }
   report_bounds(section);
 }

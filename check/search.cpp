@@ -9,6 +9,8 @@
 namespace nashmesh::check {
 namespace {
 
+constexpr int balancing_passes = 20;
+
 double terms_size(const Row& row, const Vector& x, const Vector& unit) {
   double size = 0;
   for (const auto& [j, value] : row.coefficients)
@@ -25,20 +27,32 @@ double distance_from_centre(const PlacedBall& placed, const Vector& x) {
   return std::sqrt(squares);
 }
 
-/// Scales for the variables that make the largest entry of each row and column about 1.
+/// Scales for the variables that bring the geometric mean of each row and column near 1, whatever their
+/// units.
 Vector balancing_scales(const Demands& demands) {
-  Vector scale(demands.size(), 1);
-  for (int pass = 0; pass < 3; ++pass) {
-    Vector tallest(demands.size());
-    for (const auto& row : demands.rows) {
-      double widest = 0;
-      for (const auto& [j, value] : row.coefficients) widest = std::max(widest, std::abs(value) * scale[j]);
-      for (const auto& [j, value] : row.coefficients) {
-        tallest[j] = std::max(tallest[j], std::abs(value) * scale[j] / widest);
-      }
+  SparseMatrix logarithms;
+  Vector count(demands.size()), scale(demands.size());
+  for (const auto& row : demands.rows) {
+    // A coefficient that is only the rounding of a zero would pull the means far off.
+    const double least = 1e-14 * norm_bound(std::span(&row.coefficients, 1));
+    auto& line = logarithms.emplace_back();
+    for (const auto& [j, value] : row.coefficients) {
+      if (std::abs(value) <= least) continue;
+      line.push_back({j, std::log(std::abs(value))});
+      ++count[j];
     }
-    for (std::size_t j = 0; j < scale.size(); ++j) scale[j] /= tallest[j] > 0 ? tallest[j] : 1;
   }
+  for (int pass = 0; pass < balancing_passes; ++pass) {
+    Vector change(demands.size());
+    for (const auto& line : logarithms) {
+      double mean = 0;
+      for (const auto& [j, value] : line) mean += value + scale[j];
+      mean /= static_cast<double>(line.size());
+      for (const auto& [j, value] : line) change[j] += mean - value - scale[j];
+    }
+    for (std::size_t j = 0; j < scale.size(); ++j) scale[j] += change[j] / std::max(count[j], 1.0);
+  }
+  for (double& entry : scale) entry = std::exp(entry);
   return scale;
 }
 
@@ -110,7 +124,9 @@ class Violation {
     const double total = dot(conflict.rows, conflict.rows) + dot(conflict.balls, conflict.balls);
     double undone = 0;
     for (std::size_t j = 0; j < x.size(); ++j) {
-      if (std::abs(slope[j]) <= 1e-9 * pull[j] + rounding[j]) continue;
+      // Rounding excuses a slope only if the violations stand well clear of it.
+      const double excused = std::min(rounding[j], 1e-6 * std::sqrt(total * stiffness_[j]));
+      if (std::abs(slope[j]) <= 1e-9 * pull[j] + excused) continue;
       const double room = slope[j] > 0 ? x[j] - demands_.lower[j] : demands_.upper[j] - x[j];
       undone += std::abs(slope[j]) * room;
       // A variable that only negligible violations pull on takes no part.
@@ -193,6 +209,7 @@ SearchResult search(const Demands& aim, const Demands& enough, Vector start, dou
   double per_step = 2.0 * static_cast<double>(aim.size()) + 10;
   for (const auto& row : aim.rows) per_step += static_cast<double>(row.coefficients.size() + 1);
   Descent descent(aim, std::move(start));
+  work -= per_step * balancing_passes;
   SearchResult result;
   Conflict conflict;
   for (int look = 0; look < most_looks; ++look) {

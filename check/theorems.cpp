@@ -63,7 +63,8 @@ Judgement grows(const Trend& trend) {
   return judged(trend.term.factor > 0 && trend.term.order.compare({}) > 0, trend);
 }
 
-Judgement integral_grows(const Trend& trend) {
+Judgement integral_grows(Trend trend) {
+  trend.text.replace(trend.text.find("it "), 2, "the integrand");
   return judged(trend.term.factor > 0 && trend.term.order.compare({0, -1, -1}) >= 0, trend);
 }
 

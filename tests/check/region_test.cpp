@@ -31,6 +31,13 @@ TEST(Feasible, DoesNotDependOnUnits) {
   EXPECT_THAT(sharing("1e6*a + b == 5e9, 1e6*a - b == 1", "")[feasible_topic], StartsWith("ok"));
 }
 
+TEST(Feasible, DoesNotDependOnTheUnitsOfVariables) {
+  const std::string rows = "1e5*a - 1e-5*b >= 1, 1e-5*b - c >= 1, 1e5*a + 1e-5*b + c >= 50, 1e5*a - c <= ";
+  EXPECT_TRUE(sharing(rows + "1.9", "").refused());
+  EXPECT_THAT(sharing(rows + "2", "")[slater_topic], noted_with("room to spare"));
+  EXPECT_THAT(sharing(rows + "2.1", "")[slater_topic], StartsWith("ok"));
+}
+
 TEST(Feasible, TellsRoundingFromANarrowMiss) {
   EXPECT_THAT(sharing("a + b + c == 1", "min: 0, max: 0.333333333")[feasible_topic], StartsWith("ok"));
   EXPECT_TRUE(sharing("a + b + c == 1", "min: 0, max: 0.33333").refused());

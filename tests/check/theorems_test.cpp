@@ -102,8 +102,8 @@ TEST(Theorem3, JudgesDeltaAndW) {
 }
 
 TEST(Settings, CountTheRoundsOfExplicitStepping) {
-  // The integral of 500*(1 + t)^9 up to 1000.
-  EXPECT_THAT(power_law("1", "500*(1 + t)^9")["Explicit stepping"], HasSubstr("About 5.1e+31 rounds"));
+  // The integral of 400*(1 + t)^9 up to 1000.
+  EXPECT_THAT(power_law("1", "400*(1 + t)^9")["Explicit stepping"], HasSubstr("About 4e+31 rounds"));
 }
 
 TEST(Settings, WarnWhenTheEstimatesCannotKeepUp) {
