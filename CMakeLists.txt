@@ -6,6 +6,12 @@ project(nashmesh VERSION 0.1.0 LANGUAGES CXX
 option(NASHMESH_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(NASHMESH_STRICT "Treat compiler warnings as errors" OFF)
 option(NASHMESH_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(NASHMESH_FUZZ "Build the fuzz targets, with the sanitizers; needs Clang" OFF)
+
+if(NASHMESH_FUZZ)
+  set(NASHMESH_SANITIZE ON)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -27,6 +33,10 @@ add_subdirectory(check)
 add_subdirectory(logging)
 add_subdirectory(record)
 add_subdirectory(report)
+
+if(NASHMESH_FUZZ)
+  add_subdirectory(fuzz)
+endif()
 
 if(NASHMESH_TESTS)
   enable_testing()

@@ -171,8 +171,10 @@ class ConstraintReader {
 
   void require_own(std::size_t variable) {
     if (variable >= player().first && variable < player().first + player().size()) return;
-    fail(fmt::format("{} belongs to another player. Move the constraint to 'shared'.",
-                     game_.variables[variable]));
+    fail(
+        fmt::format("{} belongs to another player. Move the constraint to 'shared', or in a family write "
+                    "x[i] for a member's own x.",
+                    game_.variables[variable]));
   }
 
   void tighten_bounds(const std::string& name, const Row& row) {

@@ -53,6 +53,7 @@ Value read_parameter(Reader& reader, const Node& node) {
   for (std::size_t at = 0; at < names.size(); ++at) {
     const Value column = table->numbers(column_in(*table, *names[at]));
     result.shape[0] = column.items.size();
+    require_list_size(static_cast<double>(result.shape[0] * names.size()), 2);
     if (at == 0) reader.formulas.spend(result.shape[0] * names.size());
     result.items.resize(result.shape[0] * names.size());
     for (std::size_t row = 0; row < result.shape[0]; ++row)

@@ -19,6 +19,17 @@ namespace {
 constexpr std::string_view formula_marks = "[],";
 constexpr std::string_view stand_ins = "\1\2\3";
 
+/// Whether a '[' after this text is a subscript or an operand, where YAML could start no list.
+bool continues_formula(std::string_view before) {
+  if (before.empty()) return false;
+  const char last = before.back();
+  if (is_letter(last) || is_digit(last) || !is_ascii(last) || last == stand_ins[1] || last == '-')
+    return true;
+  if (last == ' ') before.remove_suffix(1);
+  return before.ends_with(" in") ||
+         (!before.empty() && std::string_view("+*/@^<>=").find(before.back()) != std::string_view::npos);
+}
+
 void hide_formula_marks(std::string& text) {
   struct Opening {
     std::size_t position;
@@ -28,9 +39,8 @@ void hide_formula_marks(std::string& text) {
   std::vector<std::size_t> commas;
   for (std::size_t at = 0; at < text.size(); ++at) {
     const char c = text[at], before = at > 0 ? text[at - 1] : ' ';
-    const bool subscript =
-        is_letter(before) || is_digit(before) || !is_ascii(before) || before == stand_ins[1];
-    if (c == '(' || (c == '[' && (subscript || !open.empty()))) {
+    if (c == '(' ||
+        (c == '[' && (!open.empty() || continues_formula(std::string_view(text).substr(0, at))))) {
       open.push_back({at, commas.size()});
     } else if (open.empty()) {
       continue;

@@ -8,15 +8,12 @@
 #include "scenario/limits.h"
 
 namespace nashmesh::reading {
-namespace {
 
 void require_list_size(double entries, std::size_t axes) {
   if (entries <= limits::list_entries && axes <= limits::indices) return;
   throw Complaint(fmt::format("this list is over the limit of {} entries or {} subscripts.",
                               limits::list_entries, limits::indices));
 }
-
-}  // namespace
 
 void Value::append(const Value& entry) {
   if (shape[0] == 0) {

@@ -33,6 +33,7 @@ struct Value {
 std::string describe(const Shape& shape);
 /// "[2][1]" for an entry counted from zero, row by row.
 std::string subscripts_of(const Shape& shape, std::size_t entry);
+void require_list_size(double entries, std::size_t axes);
 /// The shape of an entrywise operation.
 Shape common_shape(const Shape& a, const Shape& b);
 
@@ -112,6 +113,7 @@ class Evaluator {
   [[noreturn]] void fail(const Node& at, const std::string& why) const { fail(at.where(), why); }
   /// Counts work toward the limit on expansion.
   void spend(std::size_t steps);
+  std::size_t spent() const { return steps_; }
 
  private:
   /// The results of one expression, by the values of the indices that it reads.

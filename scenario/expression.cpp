@@ -157,7 +157,9 @@ class ExpressionParser {
   bool implied_product(const Expression& before) const {
     const bool negated = before.kind == Kind::sum && before.parts.size() == 1;
     const Expression& factor = negated ? before.parts[0] : before;
-    if (factor.kind == Kind::number) return at("(") || (next_.kind == Token::Kind::name && !at_keyword());
+    // Zero is left out, or 0x10 would pass for a product.
+    if (factor.kind == Kind::number && factor.number != 0)
+      return at("(") || (next_.kind == Token::Kind::name && !at_keyword());
     return at("(") && next_.start == last_end_ && text_[last_end_ - 1] == ')' && factor.kind != Kind::power;
   }
 

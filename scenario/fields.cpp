@@ -132,13 +132,14 @@ const Words& scenario_keys() {
   return keys;
 }
 
-void require_known_format(const Node& root) {
+void require_known_format(const Node& root, int newest) {
   const Node* format = root.find("format");
-  if (format == nullptr || plain_number(format->text) == limits::format) return;
+  const double number = format == nullptr ? newest : plain_number(format->text).value_or(0);
+  if (number >= 1 && number <= newest && number == static_cast<int>(number)) return;
   format->fail(
-      fmt::format("this file has format {}, and this nashmesh reads only format {}. A newer format "
+      fmt::format("this file has format {}, and the newest that this nashmesh reads is {}. A newer format "
                   "needs a newer nashmesh.",
-                  cited(format->text), limits::format));
+                  cited(format->text), newest));
 }
 
 }  // namespace nashmesh::reading

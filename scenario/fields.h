@@ -26,6 +26,6 @@ std::string alternatives(std::string_view word, const Words& candidates);
 
 const Words& scenario_keys();
 /// Refuses a file that a later version wrote.
-void require_known_format(const Node& root);
+void require_known_format(const Node& root, int newest);
 
 }  // namespace nashmesh::reading

@@ -137,6 +137,7 @@ Value Evaluator::dot(const Value& a, const Value& b) {
                                 describe(b.shape)));
   }
   const std::size_t inner = b.shape[0], rows = a.items.size() / inner, columns = b.items.size() / inner;
+  require_list_size(static_cast<double>(rows * columns), 2);
   spend(rows * inner * columns);
   Value result{{a.shape.begin(), a.shape.end() - 1}};
   result.shape.insert(result.shape.end(), b.shape.begin() + 1, b.shape.end());

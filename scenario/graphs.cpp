@@ -106,18 +106,45 @@ void join_pair(const Reader& reader, const Node& first, const Node& second, doub
   require_edge_count(first, set.edges.size());
 }
 
+/// Where an edge list keeps its two players and its weight.
+struct EdgeColumns {
+  std::size_t from = 0, to = 1;
+  std::optional<std::size_t> weight;
+  bool named = false;  ///< Else a third cell, where there is one, is the weight.
+};
+
+EdgeColumns edge_columns(const Cells& header) {
+  const auto find = [&](const Words& names) -> std::optional<std::size_t> {
+    for (std::size_t at = 0; at < header.size(); ++at) {
+      if (std::count(names.begin(), names.end(), folded(header[at].text)) > 0) return at;
+    }
+    return std::nullopt;
+  };
+  const auto from = find({"from", "source"}), to = find({"to", "target"}), weight = find({"weight", "w"});
+  if (!from || !to || (!weight && header.size() == 3 && std::max(*from, *to) == 1)) return {};
+  return {*from, *to, weight, true};
+}
+
 void join_from_file(Reader& reader, const Node& node, EdgeSet& set) {
   const auto table = open_table(reader, node);
+  const auto is_player = [&](const Cell& cell) { return find_player(reader, cell.text).has_value(); };
+  EdgeColumns columns;
   for (const auto& row : table->rows()) {
-    const auto is_player = [&](const Cell& cell) { return find_player(reader, cell.text).has_value(); };
     // A title and a header name no player.
-    if (set.edges.empty() && &row != &table->rows().back() && std::none_of(row.begin(), row.end(), is_player))
+    if (set.edges.empty() && &row != &table->rows().back() &&
+        std::none_of(row.begin(), row.end(), is_player)) {
+      columns = edge_columns(row);
       continue;
+    }
     // NetworkX ends an edge that has no attributes with {}.
     const std::size_t size = row.size() - (row.back().text == "{}" ? 1 : 0);
-    if (size < 2 || size > 3)
-      table->node(row[0])->fail("an edge is two players and an optional weight. Check this row.");
-    join_pair(reader, *table->node(row[0]), *table->node(row[1]), size == 3 ? table->number(row[2]) : 1, set);
+    const auto weight = !columns.named && size == 3 ? 2 : columns.weight;
+    if (size <= std::max({columns.from, columns.to, weight.value_or(0)}) || (!columns.named && size > 3)) {
+      table->node(row[0])->fail(
+          "an edge is two players, and a weight if there is a column for it. Check this row.");
+    }
+    join_pair(reader, *table->node(row[columns.from]), *table->node(row[columns.to]),
+              weight ? table->number(row[*weight]) : 1, set);
   }
 }
 

@@ -5,7 +5,8 @@
 /// Past these a scenario is refused. docs/scenario.md lists them.
 namespace nashmesh::reading::limits {
 
-inline constexpr int format = 1;
+inline constexpr int scenario_format = 1;
+inline constexpr int result_format = 1;  ///< Of a result.json that gives a warm start or a reference.
 inline constexpr std::size_t file_bytes = std::size_t{64} << 20;
 inline constexpr std::size_t formula_bytes = std::size_t{8} << 20;
 inline constexpr std::size_t name_bytes = 200;

@@ -106,6 +106,7 @@ void add_family(Reader& reader, const Node& node, Group& group) {
     names->fail(
         fmt::format("there are only {} names for this family. Add names, or lower the count.", given.size()));
   }
+  reader.formulas.spend(size);
   const char* joint = is_digit(group.name.back()) ? "_" : "";
   for (std::size_t at = 0; at < size; ++at) {
     if (names == nullptr) add_player(reader, fmt::format("{}{}{}", group.name, joint, at + 1), node);
@@ -170,6 +171,27 @@ CostSource read_cost(Reader& reader, const Node& entry, const Player& player) {
   return cost;
 }
 
+/// Refuses a family that is plainly heading past the limit on expansion, without working up to it.
+struct FamilyForecast {
+  const Reader& reader;
+  const Node& entry;
+  std::size_t count;
+  std::size_t spent_before = 0;
+
+  void before_member(std::size_t member) {
+    // The first members also pay for what all share, so the pace is taken after them.
+    constexpr std::size_t sample = 16;
+    if (member == sample) spent_before = reader.formulas.spent();
+    if (member != 2 * sample) return;
+    const std::size_t expected = (reader.formulas.spent() - spent_before) / sample * count;
+    if (expected / 2 <= reader.options.most_terms) return;
+    entry.fail(fmt::format(
+        "written out, this family has about {} terms, over the limit of {}. Use a smaller count, or sums "
+        "that do not depend on the player's index, which are written out once.",
+        expected, reader.options.most_terms));
+  }
+};
+
 }  // namespace
 
 void name_players(Reader& reader) {
@@ -205,6 +227,7 @@ void name_variables(Reader& reader) {
       if ((total += group.count * declaration.size) > limits::variables)
         refuse_many_variables(*declaration.name);
     }
+    reader.formulas.spend(total - game.variables.size());
     for (std::uint32_t member = 0; member < group.count; ++member) {
       game.players[group.first + member].first = game.variables.size();
       for (const auto& declaration : declarations) {
@@ -288,8 +311,10 @@ void read_sets_and_costs(Reader& reader) {
     const Group& group = reader.formulas.roster.groups[at];
     const Node& entry = *reader.group_nodes[at];
     const auto declarations = declarations_of(reader, at);
+    FamilyForecast forecast{reader, entry, group.count};
     for (std::uint32_t number = group.first; number < group.first + group.count; ++number) {
       Player& player = game.players[number];
+      forecast.before_member(number - group.first);
       reader.formulas.speak_for(number);
       for (const auto& declaration : declarations) read_bounds(reader, player, declaration);
       if (const Node* ball = entry.find("ball")) read_ball(reader.formulas, *ball, player);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "scenario/limits.h"
 #include "scenario/reader.h"
 
 namespace nashmesh::reading {
@@ -46,7 +47,7 @@ std::vector<double> read_result(Reader& reader, const Node& name) {
   const Node* x = result->find("x");
   if (x == nullptr || !x->is_map())
     name.fail(fmt::format("{} has no 'x'. Name a run's folder or its result.json.", cited(name.text)));
-  require_known_format(*result);
+  require_known_format(*result, limits::result_format);
   auto point = read_named_values(reader, *x, true);
   // What was parsed is remembered by address, and the document ends here.
   reader.formulas.speak_for(none);

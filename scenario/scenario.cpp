@@ -98,10 +98,10 @@ Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& fil
   Reader reader(file, options);
   reader.root = parse_document(source);
   if (reader.root->is_nothing()) source->fail(0, "the file is empty. A scenario needs at least 'players'.");
-  require_known_format(*reader.root);
+  require_known_format(*reader.root, limits::scenario_format);
   require_keys(*reader.root, "the scenario", scenario_keys());
   for (const auto& assignment : options.overrides) reader.root = overridden(reader.root, assignment);
-  require_known_format(*reader.root);
+  require_known_format(*reader.root, limits::scenario_format);
   reader.scenario.text = source->text();
   reader.scenario.overrides = options.overrides;
   try {
@@ -118,7 +118,7 @@ Formula read_private_cost(const std::filesystem::path& file, const Game& game, s
   const ReadOptions options;
   Reader reader(file, options);
   reader.root = parse_document(std::make_shared<Source>(file.string(), read_file(file, limits::file_bytes)));
-  require_known_format(*reader.root);
+  require_known_format(*reader.root, limits::scenario_format);
   require_keys(*reader.root, "a private cost's file",
                {"format", "cost", "parameters", "definitions", "data"});
   const Node& cost = required(*reader.root, "the file", "cost");

@@ -104,6 +104,11 @@ void Source::tidy(std::string_view text) {
   while (text.ends_with('\x1a') || text.ends_with('\0')) text.remove_suffix(1);
   text_.reserve(text.size());
   for (std::size_t at = 0; at < text.size();) {
+    // The fence round a block that was copied from a web page.
+    if (text_.size() == line_starts_.back() && text.substr(at, 3) == "```") {
+      at = std::min(text.find_first_of("\r\n", at), text.size());
+      continue;
+    }
     const auto [code, bytes] = character_at(text, at);
     if (code == '\r' || code == '\n' || code == 0x85 || code == 0x2028 || code == 0x2029) {
       if (code != '\n' || at == 0 || text[at - 1] != '\r') {

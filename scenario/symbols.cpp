@@ -152,6 +152,7 @@ Value Evaluator::select(const Expression& name, const Value& whole) {
     } else if (chosen.size() == 1) {
       for (auto& entry : entries) entry = entry * whole.shape[axis] + chosen[0];
     } else {
+      require_list_size(static_cast<double>(entries.size() * chosen.size()), 1);
       spend((entries.size() + 1) * chosen.size());
       for (const auto entry : std::exchange(entries, {})) {
         for (const auto position : chosen) entries.push_back(entry * whole.shape[axis] + position);

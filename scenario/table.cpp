@@ -21,10 +21,7 @@ class RowScanner {
     std::vector<Cells> result;
     while (at_ < text_.size() && result.size() < most) {
       const auto line = text_.substr(at_, text_.find('\n', at_) - at_);
-      // A header may start with a column called '#'.
-      const bool comment =
-          line.starts_with('#') && (line.size() == 1 || line[1] != separator_ || separator_ == ' ');
-      if (comment || line.starts_with("sep=") || line.starts_with("\"sep=")) {
+      if (is_comment(line) || line.starts_with("sep=") || line.starts_with("\"sep=")) {
         at_ += line.size() + 1;
         continue;
       }
@@ -41,6 +38,18 @@ class RowScanner {
   std::optional<std::size_t> open_quote;
 
  private:
+  /// A row may also start with '#': a column of that name, a label such as #1, or a spreadsheet's error.
+  bool is_comment(std::string_view line) const {
+    if (!line.starts_with('#')) return false;
+    for (const char* error :
+         {"#DIV/", "#N/A", "#NV", "#VALUE!", "#WERT!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}) {
+      if (line.starts_with(error)) return false;
+    }
+    const std::size_t next = line.find_first_not_of('#');
+    return next == std::string_view::npos || line[next] == ' ' ||
+           (line[next] != separator_ && !is_digit(line[next]));
+  }
+
   bool ends_cell(char c) const { return c == '\n' || c == separator_ || (separator_ == ' ' && c == '\t'); }
 
   Cell cell() {
@@ -115,6 +124,24 @@ bool is_numeric(const Cell& cell) {
 
 bool has_number(std::span<const Cell> cells) { return std::any_of(cells.begin(), cells.end(), is_numeric); }
 
+/// Hours or column numbers, from 0 or 1, make a header that looks like data.
+bool numbers_columns(const Cells& row, std::size_t labels) {
+  if (row.size() <= labels) return false;
+  const std::size_t base = row[labels].text == "0" ? 0 : 1;
+  for (std::size_t at = labels; at < row.size(); ++at) {
+    if (row[at].text != std::to_string(base + at - labels)) return false;
+  }
+  return true;
+}
+
+/// Such as "[kW],[-]" under a header.
+bool is_units_row(const Cells& row) {
+  return !has_number(row) && std::all_of(row.begin(), row.end(), [](const Cell& cell) {
+    return bare_number(cell.text).empty() || cell.text == "-" || cell.text == "%" || cell.text[0] == '[' ||
+           cell.text[0] == '(';
+  });
+}
+
 std::size_t usual_width(const std::vector<Cells>& rows) {
   std::map<std::size_t, std::size_t> counts;
   std::size_t usual = 0;
@@ -171,17 +198,22 @@ void Table::find_decimal_mark() {
     }
   }
   if (points != commas) decimal_ = points ? '.' : ',';
-  if (!points && !commas && separator_ != ';' && source_->text().find("\"") == std::string::npos &&
-      (separator_ == ',' || source_->text().find(',') == std::string::npos)) {
-    decimal_ = '.';
-  }
+  both_marks_ = points && commas;
 }
 
 void Table::find_header() {
-  const auto full = [&](const Cells& row) { return row.size() >= width_; };
-  for (header_ = 0; header_ + 1 < rows_.size(); ++header_) {
-    if (full(header()) && !has_number(header()) && has_number(rows_[header_ + 1])) return;
+  // A header that is short of cells is still found, so that the rows can be blamed for their extra ones.
+  for (const std::size_t least : {width_, std::size_t{2}}) {
+    for (header_ = 0; header_ + 1 < rows_.size(); ++header_) {
+      if (header().size() < least || has_number(header())) continue;
+      if (has_number(rows_[header_ + 1])) return;
+      if (header_ + 2 < rows_.size() && is_units_row(rows_[header_ + 1]) && has_number(rows_[header_ + 2])) {
+        rows_.erase(rows_.begin() + static_cast<std::ptrdiff_t>(header_) + 1);
+        return;
+      }
+    }
   }
+  const auto full = [&](const Cells& row) { return row.size() >= width_; };
   header_ = static_cast<std::size_t>(std::find_if(rows_.begin(), rows_.end(), full) - rows_.begin());
 }
 
@@ -190,6 +222,9 @@ double Table::number(const Cell& cell) const {
   const auto point = number_with(text, '.'), comma = number_with(text, ',');
   if (point && comma && *point != *comma) {
     if (decimal_ != 0) return decimal_ == '.' ? *point : *comma;
+    // With no other cell to go by, the mark must be the one that is usual with this separator.
+    const char usual = separator_ == ';' ? ',' : '.';
+    if (!both_marks_ && text.find(usual) != std::string::npos) return usual == '.' ? *point : *comma;
     source_->fail(cell.position,
                   fmt::format("{} is ambiguous: it could be {} or {}. Add 'decimal: point' or 'decimal: "
                               "comma' beside 'file' in the scenario.",
@@ -233,16 +268,15 @@ void Table::refuse_total_row() const {
       word == "total" || word == "totals" || word == "sum" || word == "total:") {
     source_->fail(
         first.position,
-        "this looks like a row of totals, which would count as data. Remove it, or start it with '#'.");
+        "this looks like a row of totals, which would count as data. Remove it, or start it with '# '.");
   }
 }
 
 Cells Table::column(std::size_t index) const {
   refuse_total_row();
-  // A title would be left out silently, and so would data above a second header.
+  // Data above a second header would be left out like a title.
   for (const auto& row : std::span(rows_).first(header_)) {
-    if (row.size() >= header().size() && index < row.size() && is_numeric(row[index]) && header_ > 1 &&
-        row.size() > 2) {
+    if (row.size() >= header().size() && index < row.size() && is_numeric(row[index]) && row.size() > 2) {
       source_->fail(header()[0].position,
                     "this looks like a header, but there is data above it. Keep one table in the file.");
     }
@@ -276,13 +310,9 @@ std::size_t Table::first_matrix_row(std::optional<bool> has_header, std::size_t 
   if (data == rows_.end()) source_->fail(0, "the file holds no numbers. Check that it is the right one.");
   const auto first = static_cast<std::size_t>(data - rows_.begin());
   if ((first > 0 && rows_[first - 1].size() >= width_) || has_header == false) return first;
-  if (has_header == true || ((*data)[0].text.empty() && labels == 1)) return first + 1;
-  // Hours or column numbers make a header that looks like data.
-  bool counts = data->size() >= labels + 3 && first + 1 < rows_.size();
-  const std::size_t base = counts && (*data)[labels].text == "0" ? 0 : 1;
-  for (std::size_t at = labels; at < data->size() && counts; ++at)
-    counts = (*data)[at].text == std::to_string(base + at - labels);
-  if (counts) {
+  const bool numbered = first + 1 < rows_.size() && numbers_columns(*data, labels);
+  if (has_header == true || (numbered && labels == 1 && (*data)[0].text.empty())) return first + 1;
+  if (numbered && data->size() >= labels + 3) {
     source_->fail((*data)[0].position,
                   "it is ambiguous whether this row numbers the columns or is data. Add 'header: "
                   "true' or 'header: false' beside 'file' in the scenario.");
@@ -292,7 +322,9 @@ std::size_t Table::first_matrix_row(std::optional<bool> has_header, std::size_t 
 
 Value Table::matrix(std::optional<bool> has_header) const {
   refuse_total_row();
-  const bool index_column = header()[0].text.empty() && width_ > 1;
+  // An empty corner heads a column of labels, unless it is only a gap in a row of data.
+  const bool headed = has_header == true || !has_number(header()) || numbers_columns(header(), 1);
+  const bool index_column = header()[0].text.empty() && width_ > 1 && headed;
   const auto starts_with_number = [](const Cells& row) { return is_numeric(row[0]); };
   const std::size_t labels =
       index_column || (width_ > 1 && std::none_of(rows_.begin(), rows_.end(), starts_with_number)) ? 1 : 0;
@@ -312,6 +344,7 @@ Value Table::matrix(std::optional<bool> has_header) const {
 
 std::string column_identifier(std::string_view heading) {
   std::string name(trimmed(heading.substr(0, heading.find_first_of("(["))));
+  if (std::none_of(name.begin(), name.end(), [](char c) { return is_letter(c) || !is_ascii(c); })) return "";
   std::replace_if(
       name.begin(), name.end(), [](char c) { return is_ascii(c) && !is_letter(c) && !is_digit(c); }, '_');
   return as_identifier(name).value_or("");

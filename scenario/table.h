@@ -47,6 +47,7 @@ class Table {
   std::shared_ptr<const Source> source_;
   char separator_ = ',';
   char decimal_;
+  bool both_marks_ = false;
   std::vector<Cells> rows_;
   std::size_t width_ = 0;  ///< Of most rows.
   std::size_t header_ = 0;

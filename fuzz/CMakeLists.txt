@@ -1,0 +1,13 @@
+# Each NAME_fuzz.cpp is one libFuzzer program. scripts/fuzz builds and runs them.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS *_fuzz.cpp)
+foreach(source IN LISTS fuzz_sources)
+  get_filename_component(target ${source} NAME_WE)
+  add_executable(${target} ${source})
+  nashmesh_configure(${target})
+  target_link_options(${target} PRIVATE -fsanitize=fuzzer)
+  if(target STREQUAL wire_fuzz)
+    target_link_libraries(${target} PRIVATE nashmesh_proto)
+  else()
+    target_link_libraries(${target} PRIVATE nashmesh_scenario)
+  endif()
+endforeach()

@@ -1,0 +1,146 @@
+#include "base/random.h"
+#include "tests/scenario/reading.h"
+
+namespace nashmesh::testing {
+namespace {
+
+Numbers gradient_at(Cost& cost, const Numbers& x, std::size_t own = 2) {
+  Numbers gradient(own, 99);
+  cost.gradient(x, gradient);
+  return gradient;
+}
+
+std::unique_ptr<Cost> cost_of(const std::string& text) { return formula_cost(formula_of(text), 0, 2); }
+
+void expect_finite_differences(const Formula& formula, std::size_t first, std::size_t own, const Numbers& x) {
+  constexpr double step = 1e-5;
+  const auto cost = formula_cost(formula, first, own);
+  const double value = evaluate(formula, x);
+  const auto expect_slope = [&](double exact, double above, double below) {
+    EXPECT_NEAR(exact, (above - below) / (2 * step), 1e-6 * (1 + std::abs(exact) + std::abs(above)));
+  };
+  EXPECT_NEAR(cost->value(x), value, 1e-13 * (1 + std::abs(value)));
+  for (std::size_t k = 0; k < own; ++k) {
+    Numbers row(x.size(), 99);
+    ASSERT_TRUE(cost->jacobian_row(x, k, row));
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      Numbers above = x, below = x;
+      above[j] += step;
+      below[j] -= step;
+      if (j == first + k)
+        expect_slope(gradient_at(*cost, x, own)[k], evaluate(formula, above), evaluate(formula, below));
+      expect_slope(row[j], gradient_at(*cost, above, own)[k], gradient_at(*cost, below, own)[k]);
+    }
+  }
+}
+
+struct Written {
+  std::string text;
+  double value;
+};
+
+/// A formula that is positive where a, b and c are, with its value worked out here.
+Written random_formula(Random& random, const Numbers& x, int depth) {
+  if (depth == 0) {
+    const auto leaf = random.below(4);
+    return {Texts{"a", "b", "c", "0.7"}[leaf], leaf < 3 ? x[leaf] : 0.7};
+  }
+  const Written p = random_formula(random, x, depth - 1),
+                q = random_formula(random, x, static_cast<int>(random.below(depth)));
+  const std::string first = "(" + p.text + ")", second = "(" + q.text + ")";
+  const Written choices[] = {{first + "+" + second, p.value + q.value},
+                             {first + "*" + second, p.value * q.value},
+                             {first + "/" + second, p.value / q.value},
+                             {first + "^-1.3", std::pow(p.value, -1.3)},
+                             {"2*" + first + "^2", 2 * p.value * p.value},
+                             {"sqrt" + first, std::sqrt(p.value)},
+                             {"exp(-" + first + "/4)", std::exp(-p.value / 4)},
+                             {"log(1+" + first + ")", std::log(1 + p.value)},
+                             {first + "^(1/(1+" + second + "))", std::pow(p.value, 1 / (1 + q.value))}};
+  return choices[random.below(9)];
+}
+
+TEST(Cost, RandomFormulasAgreeWithFiniteDifferences) {
+  Random random(1);
+  for (int trial = 0; trial < 400; ++trial) {
+    const Numbers x = {random.uniform(0.7, 1.4), random.uniform(0.7, 1.4), random.uniform(0.7, 1.4)};
+    const Written written = random_formula(random, x, 4);
+    SCOPED_TRACE(written.text);
+    const Formula formula = formula_of(written.text);
+    ASSERT_TRUE(well_formed(formula, 3));
+    EXPECT_NEAR(evaluate(formula, x), written.value, 1e-11 * written.value);
+    expect_finite_differences(formula, 0, 2, x);
+    expect_finite_differences(formula, 2, 1, x);
+  }
+}
+
+TEST(Cost, SumsOverManyPlayersAgreeWithFiniteDifferences) {
+  const Scenario scenario = parsed(
+      firms,
+      {"n=11", "players.firm.variables.q.size=2",
+       "players.firm.cost=q[i,1]*sum(q[:,2])^1.5 + q[i,2]*log(sum(j*q[j,1] for j in firm)) + sum(q)^2"});
+  Random random(2);
+  Numbers x(22);
+  for (double& entry : x) entry = random.uniform(0.5, 2);
+  for (const std::size_t player : {0, 4, 10})
+    expect_finite_differences(scenario.cost(player), 2 * player, 2, x);
+}
+
+TEST(Cost, HasItsLimitAtABoundOfZero) {
+  for (const char* text : {"a^1.8 + 3*a", "sqrt(a)^3 + 3*a", "a*sqrt(a) + 3*a", "3*sqrt(a)*sqrt(a)",
+                           "b*sqrt(a) + 3*a", "(2*sqrt(a))^2 - a", "norm([a, b])^2 + 3*a"}) {
+    EXPECT_THAT(gradient_at(*cost_of(text), {0, 0, 1}), ElementsAre(3, 0)) << text;
+  }
+  EXPECT_EQ(cost_of("a*log(a)")->value(Numbers{0, 0, 0}), 0);
+  EXPECT_EQ(gradient_at(*cost_of("a*log(a)"), {0, 0, 0})[0], -infinity);
+}
+
+TEST(Cost, IgnoresAnUndefinedTermInTheOthersVariables) {
+  const auto cost = cost_of("a^2 + a*c + log(c) + 1/(c + 1) + sqrt(c)");
+  const Numbers x = {2, 0, -1};
+  Numbers row(3);
+  cost->jacobian_row(x, 0, row);
+  EXPECT_THAT(gradient_at(*cost, x), ElementsAre(3, 0));
+  EXPECT_THAT(row, ElementsAre(2, 0, 1));
+}
+
+TEST(Cost, IsNotFiniteWhereItIsUndefined) {
+  for (const char* text : {"log(a - 9)", "a*log(a - 9)", "sqrt(a - 1)", "a/c", "a*log(c - 1)"}) {
+    EXPECT_FALSE(std::isfinite(gradient_at(*cost_of(text), {0, 0, 0})[0])) << text;
+  }
+}
+
+TEST(Cost, KnowsWhenItsGradientIsAffine) {
+  for (const char* text :
+       {"0", "c", "a", "a*(a + b - c)/2", "(a - c)^2", "a^2 + log(c) + c^5", "norm([a, c])^2"}) {
+    EXPECT_TRUE(cost_of(text)->affine_gradient()) << text;
+  }
+  for (const char* text : {"a^3", "a*c^2", "a*b*c", "a/c", "a*log(c)", "exp(a)", "(a + c^2)^2", "a^1.5"}) {
+    EXPECT_FALSE(cost_of(text)->affine_gradient()) << text;
+  }
+}
+
+TEST(Formula, FromOutsideIsChecked) {
+  const Formula good{{{Operation::variable, 1}, {Operation::sum, 0, 1, 2}, {Operation::product, 0, 1}},
+                     {{0, 3}}};
+  EXPECT_TRUE(well_formed(good, 2));
+  EXPECT_EQ(evaluate(good, Numbers{0, 2}), 16);
+  EXPECT_FALSE(well_formed(good, 1));
+  std::vector<Formula> bad(6, good);
+  bad[0].nodes[2].second = 2;
+  bad[1].nodes[1].first = UINT32_MAX;
+  bad[2].terms[0].node = 1;
+  bad[3].terms[0].weight = infinity;
+  bad[4].nodes[1].number = std::nan("");
+  bad[5].nodes[2].operation = static_cast<Operation>(7);
+  for (const auto& formula : bad) EXPECT_FALSE(well_formed(formula, 2));
+}
+
+TEST(Formula, ExtractKeepsOnlyWhatTheCostNeeds) {
+  const Scenario scenario = parsed(firms, {"n=500"});
+  EXPECT_EQ(scenario.cost(321).nodes.size(), 2);
+  EXPECT_EQ(scenario.cost(321).nodes[0].first, 321);
+}
+
+}  // namespace
+}  // namespace nashmesh::testing
