@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <array>
@@ -69,6 +70,18 @@ void make_folder(const std::filesystem::path& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) fail_write(path, error.value());
+}
+
+Descriptor lock_folder(const std::filesystem::path& folder, const std::string& refusal) {
+  make_folder(folder);
+  Descriptor lock(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (lock.get() < 0) fail_write(folder, errno);
+  // A holder that was just killed lets go within moments. A file system without locks is no reason to refuse.
+  for (int tries = 20; flock(lock.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; --tries) {
+    if (tries == 0) throw InputError({folder.string()}, refusal);
+    usleep(50'000);
+  }
+  return lock;
 }
 
 void fail_write(const std::filesystem::path& path, int error_number) {

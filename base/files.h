@@ -43,4 +43,8 @@ class Descriptor {
   int number_ = -1;
 };
 
+/// Makes the folder and keeps other processes from locking it while the result lives.
+/// Throws InputError with `refusal` if one already has.
+Descriptor lock_folder(const std::filesystem::path& folder, const std::string& refusal);
+
 }  // namespace nashmesh

@@ -14,6 +14,9 @@ std::string printable(std::string_view text);
 /// Different names give different results.
 std::string file_name_for(std::string_view name);
 
+/// The text as one word of a POSIX shell, quoted only if it has to be.
+std::string shell_word(std::string_view text);
+
 /// "a", "a and b", "a, b and c", or the first `most` and how many more.
 std::string listed(const std::vector<std::string>& names, std::size_t most = 6);
 

@@ -14,6 +14,9 @@ enum class Status : std::uint8_t { converged, finished, limit, interrupted, fail
 
 inline bool has_answer(Status status) { return status <= Status::finished; }
 
+/// Whether going on from the checkpoints could end otherwise.
+inline bool can_resume(Status status) { return status == Status::interrupted || status == Status::failed; }
+
 inline const char* name_of(Status status) {
   constexpr const char* names[] = {"converged", "finished", "limit", "interrupted", "failed", "diverged"};
   return names[static_cast<int>(status)];

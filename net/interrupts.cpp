@@ -1,0 +1,59 @@
+#include "net/interrupts.h"
+
+#include <sys/eventfd.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+
+namespace nashmesh {
+namespace {
+
+std::atomic<bool> stop_signalled = false;
+std::atomic<int> signal_descriptor = -1;
+
+void on_signal(int number) {
+  const int saved = errno;
+  if (number != SIGCHLD) stop_signalled = true;
+  eventfd_write(signal_descriptor, 1);
+  errno = saved;
+}
+
+}  // namespace
+
+Interrupts::Interrupts(bool children) {
+  if (signal_descriptor < 0) signal_descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+  stop_signalled = false;
+  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGCHLD}) {
+    struct sigaction earlier {};
+    sigaction(number, nullptr, &earlier);
+    // An ignored SIGHUP is nohup at work.
+    if ((number == SIGCHLD && !children) || (number == SIGHUP && earlier.sa_handler == SIG_IGN)) continue;
+    struct sigaction action {};
+    action.sa_handler = on_signal;
+    action.sa_flags = SA_RESTART;
+    sigaction(number, &action, nullptr);
+    earlier_.emplace_back(number, earlier);
+  }
+}
+
+Interrupts::~Interrupts() {
+  for (const auto& [number, action] : earlier_) sigaction(number, &action, nullptr);
+}
+
+bool Interrupts::stop_asked() const { return stop_signalled; }
+int Interrupts::descriptor() const { return signal_descriptor; }
+
+void Interrupts::clear() const {
+  eventfd_t count = 0;
+  eventfd_read(signal_descriptor, &count);
+}
+
+void end_with_parent(int parent) {
+  prctl(PR_SET_PDEATHSIG, SIGTERM);
+  // The parent may be further up, behind a wrapper script, so ask whether it lives.
+  if (getppid() != parent && kill(parent, 0) != 0) raise(SIGTERM);
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <initializer_list>
+#include <optional>
+#include <string_view>
+#include <zmq.hpp>
+
+namespace nashmesh {
+
+/// Seconds on a clock that never steps back.
+double monotonic_seconds();
+
+/// A context with room for a link to every player of the largest game.
+zmq::context_t make_context();
+
+/// Raises the process's limit on open files, as far as it may, to hold this many links.
+void make_room_for_links(std::size_t links);
+
+/// Sleeps until a socket has a message, `descriptor` is readable or the time is up. Null sockets are skipped.
+void wait_for_any(std::initializer_list<zmq::socket_t*> sockets, int descriptor, double seconds);
+
+/// False if nothing came, or a signal cut the wait short.
+bool receive_part(zmq::socket_t& socket, zmq::message_t& part,
+                  zmq::recv_flags flags = zmq::recv_flags::dontwait);
+
+/// Never waits. False if the peer's queue is full or the peer is gone.
+bool send_part(zmq::socket_t& socket, std::string_view bytes, bool more = false);
+
+/// Tells how a socket's handshakes went, since a refused socket's sends still succeed.
+class HandshakeMonitor {
+ public:
+  enum class Outcome { succeeded, key_not_listed, broken };
+
+  HandshakeMonitor(zmq::context_t& context, zmq::socket_t& watched);
+  /// Must run while the watched socket is still open.
+  ~HandshakeMonitor();
+  HandshakeMonitor(const HandshakeMonitor&) = delete;
+  HandshakeMonitor& operator=(const HandshakeMonitor&) = delete;
+
+  std::optional<Outcome> next();
+
+ private:
+  void* watched_;
+  zmq::socket_t events_;
+};
+
+}  // namespace nashmesh

@@ -1,0 +1,51 @@
+#include "proto/outcome.h"
+
+namespace nashmesh {
+
+Status decode_status(std::uint32_t number) {
+  return number <= static_cast<std::uint32_t>(Status::diverged) ? static_cast<Status>(number)
+                                                                : Status::failed;
+}
+
+pb::Ending encode(const Ending& ending) {
+  pb::Ending message;
+  message.set_status(static_cast<std::uint32_t>(ending.status));
+  message.set_reason(ending.reason);
+  message.set_value(ending.value);
+  message.set_threshold(ending.threshold);
+  return message;
+}
+
+Ending decode(const pb::Ending& message) {
+  return {decode_status(message.status()), message.reason(), message.value(), message.threshold()};
+}
+
+pb::Sample encode(const Sample& sample) {
+  pb::Sample message;
+  message.set_round(sample.round);
+  message.set_t(sample.t);
+  message.mutable_x()->Add(sample.x.begin(), sample.x.end());
+  message.set_residual(sample.residual);
+  message.set_violation(sample.violation);
+  message.set_disagreement(sample.disagreement);
+  message.set_progress(sample.progress);
+  message.set_delta(sample.schedule.delta);
+  message.set_epsilon(sample.schedule.epsilon);
+  message.set_gamma(sample.schedule.gamma);
+  message.set_sigma(sample.schedule.sigma);
+  message.set_w(sample.schedule.w);
+  return message;
+}
+
+Sample decode(const pb::Sample& message) {
+  return {.round = message.round(),
+          .t = message.t(),
+          .x = {message.x().begin(), message.x().end()},
+          .residual = message.residual(),
+          .violation = message.violation(),
+          .disagreement = message.disagreement(),
+          .progress = message.progress(),
+          .schedule = {message.delta(), message.epsilon(), message.gamma(), message.sigma(), message.w()}};
+}
+
+}  // namespace nashmesh

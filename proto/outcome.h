@@ -1,0 +1,17 @@
+#pragma once
+
+#include "game/outcome.h"
+#include "proto/wire.pb.h"
+
+namespace nashmesh {
+
+/// A number that is no status reads as `failed`.
+Status decode_status(std::uint32_t number);
+
+pb::Ending encode(const Ending& ending);
+Ending decode(const pb::Ending& message);
+
+pb::Sample encode(const Sample& sample);
+Sample decode(const pb::Sample& message);
+
+}  // namespace nashmesh
