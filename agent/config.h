@@ -1,0 +1,58 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "logging/log.h"
+#include "net/address.h"
+
+namespace nashmesh {
+
+/// The environment variable in which `nashmesh run` hands an agent its configuration, as YAML.
+inline constexpr const char* agent_config_variable = "NASHMESH_AGENT";
+
+inline constexpr std::uint16_t default_coordinator_port = 7400;
+
+/// An agent's settings as text, by key. A configuration file and the flags of `nashmesh agent` have the same
+/// keys.
+using AgentSettings = std::map<std::string, std::string>;
+
+struct AgentSettingHelp {
+  const char* key;
+  const char* value;  ///< A placeholder such as FILE; empty for a switch.
+  const char* help;
+};
+const std::vector<AgentSettingHelp>& agent_setting_help();
+
+/// Paths in the file are taken from its folder. These throw InputError.
+AgentSettings read_agent_settings(const std::filesystem::path& file);
+/// Empty if the variable is not set.
+AgentSettings agent_settings_from_environment();
+std::string agent_settings_text(const AgentSettings& settings);
+
+struct AgentConfig {
+  std::string player;
+  Address coordinator;
+  std::string coordinator_key;  ///< A file, or the key's text.
+  std::string key;              ///< Likewise.
+  Address listen;
+  Address advertise;  ///< What it lacks comes from `listen`, or from where the coordinator sees the agent.
+  std::filesystem::path state;
+  std::filesystem::path logs;
+  std::filesystem::path cost;
+  std::uint64_t game = 0;
+  double wait = 0;
+  LogOptions log;
+  bool quiet = false;
+  bool supervised = false;
+  int parent = 0;
+};
+
+/// Checks the settings and fills in the defaults. Throws InputError.
+AgentConfig agent_config(const AgentSettings& settings);
+
+}  // namespace nashmesh

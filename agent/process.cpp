@@ -1,0 +1,339 @@
+#include "agent/process.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/agent.h"
+#include "agent/neighbourhood.h"
+#include "agent/state_folder.h"
+#include "agent/uplink.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "base/version.h"
+#include "net/interrupts.h"
+#include "proto/fingerprint.h"
+#include "proto/outcome.h"
+#include "proto/version.h"
+#include "scenario/scenario.h"
+
+namespace nashmesh {
+namespace {
+
+// In seconds.
+constexpr double chore_period = 0.02;
+constexpr double longest_sleep = 0.5;
+constexpr double hello_period = 1;
+constexpr double rejection_note_period = 5;
+
+/// Keeps the coordinator's load near a few hundred reports a second, however many players there are.
+double report_period_for(const Game& game) {
+  return std::clamp(static_cast<double>(game.players.size()) / 128, 0.25, 3.0);
+}
+
+/// The real driver of an Agent: sockets, clock, signals and files.
+class AgentProcess {
+ public:
+  AgentProcess(const AgentConfig& config, const AgentHooks& hooks)
+      : config_(config),
+        hooks_(hooks),
+        keys_(load_secret_key(config.key)),
+        coordinator_key_(load_public_key(config.coordinator_key)),
+        folder_(config.state),
+        context_(make_context()),
+        uplink_(
+            context_, keys_, coordinator_key_, config.coordinator,
+            [this](Level level, const char* event, const std::string& text) { tell(level, event, text); }) {
+    if (hooks.handle_signals) interrupts_.emplace();
+    if (config.parent != 0) end_with_parent(config.parent);
+  }
+
+  AgentOutcome run() try {
+    tell(Level::info, "started", "calling the coordinator at " + config_.coordinator.text());
+    if (!folder_.state().has_plan()) {
+      if (auto ending = await_plan()) {
+        open_log();
+        tell(has_answer(ending->status) ? Level::info : Level::error, name_of(ending->status),
+             ending->reason);
+        return {*ending};
+      }
+    }
+    for (;;) {
+      if (auto outcome = play()) return *outcome;
+    }
+  } catch (const std::exception& error) {
+    open_log();
+    log(Level::error, "stopped", error.what());
+    throw;
+  }
+
+ private:
+  /// All that belongs to one plan.
+  struct Play {
+    const Plan& plan;
+    Neighbourhood& links;
+    Agent& agent;
+    std::optional<pb::Plan> next_plan;
+    double last_playing = monotonic_seconds();
+    double next_rejection_note = 0;
+    bool disk_failed = false;
+  };
+
+  /// Put off until there is a plan, since a coordinator that shares the folder first moves an earlier run's
+  /// logs.
+  void open_log() { log_.emplace(config_.logs, "agent-" + config_.player, config_.log); }
+
+  void log(Level level, std::string_view event, const std::string& text) {
+    if (log_) log_->write(level, config_.player, round_, event, text);
+  }
+
+  /// Logs, and prints too.
+  void tell(Level level, std::string_view event, const std::string& text) {
+    log(level, event, text);
+    if (config_.quiet || level < config_.log.level) return;
+    std::fputs(fmt::format("{}: {}: {}\n", printable(config_.player), event, printable(text)).c_str(),
+               stderr);
+  }
+
+  bool stop_asked() const { return interrupts_ && interrupts_->stop_asked(); }
+
+  void sleep(zmq::socket_t* data, double seconds) {
+    wait_for_any({data, uplink_.socket()}, interrupts_ ? interrupts_->descriptor() : -1,
+                 std::min(seconds, uplink_.looking_up() ? chore_period : longest_sleep));
+  }
+
+  pb::Identity identity() {
+    pb::Identity identity;
+    identity.set_player(config_.player);
+    identity.set_game(config_.game);
+    identity.set_holder(folder_.state().holder());
+    identity.set_starts(folder_.state().starts());
+    identity.set_restarts(folder_.state().restarts());
+    identity.set_brings_cost(hooks_.make_cost || !config_.cost.empty());
+    return identity;
+  }
+
+  /// An ending if no plan came.
+  std::optional<Ending> await_plan() {
+    pb::Report hello;
+    hello.set_version(protocol_version);
+    *hello.mutable_identity() = identity();
+    double next_hello = 0;
+    while (!stop_asked()) {
+      const double now = monotonic_seconds();
+      if (uplink_.maintain(now) || now >= next_hello) {
+        uplink_.send(hello);
+        next_hello = now + hello_period;
+      }
+      while (auto reply = uplink_.receive(now)) {
+        if (reply->guidance().has_release()) return decode(reply->guidance().release());
+        if (!reply->has_plan()) continue;
+        adopt(std::move(*reply->mutable_plan()));
+        return std::nullopt;
+      }
+      if (uplink_.silence(now) > config_.wait) return Ending{Status::failed, uplink_.complaint(now)};
+      // Short, because a refused key wakes no socket.
+      sleep(nullptr, 5 * chore_period);
+    }
+    return Ending{Status::interrupted, "stopped by a signal before the run began"};
+  }
+
+  void adopt(pb::Plan plan) {
+    pb::AgentState& state = folder_.state();
+    if (plan.run() != state.plan().run()) state.set_restarts(0);
+    state.clear_addresses();
+    *state.mutable_plan() = std::move(plan);
+  }
+
+  std::pair<std::unique_ptr<Cost>, std::uint64_t> make_cost(const Plan& plan,
+                                                            const pb::Plan& own_part) const {
+    const std::size_t index = own_part.player();
+    if (hooks_.make_cost) return {hooks_.make_cost(plan.game, index), 0};
+    Formula formula = config_.cost.empty() ? decode(own_part.cost(), plan.game.variables.size())
+                                           : read_private_cost(config_.cost, plan.game, index);
+    if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
+    const std::uint64_t print = fingerprint(formula);
+    const Player& player = plan.game.players[index];
+    return {formula_cost(std::move(formula), player.first, player.size()), print};
+  }
+
+  /// Follows the plan in the state folder. Empty if the coordinator replaced it.
+  std::optional<AgentOutcome> play() {
+    open_log();
+    const pb::Plan& own_part = folder_.state().plan();
+    const Plan plan = decode(own_part);
+    if (const auto& name = plan.game.players[own_part.player()].name; name != config_.player) {
+      throw InputError({config_.state.string()},
+                       fmt::format("this is {}'s state folder. Give each player its own.", printable(name)));
+    }
+    const auto [cost, cost_fingerprint] = make_cost(plan, own_part);
+    Neighbourhood links(context_, keys_, config_, plan, own_part);
+    pb::Identity self = identity();
+    self.set_address(links.advertised().text());
+    auto recovery = folder_.recover();
+    Agent agent({plan, own_part.player(), *cost, cost_fingerprint, self, report_period_for(plan.game),
+                 checkpoint_interval(plan), hooks_.on_action},
+                recovery.newest, monotonic_seconds());
+    recovery.newest.reset();
+    introduce(agent, plan, self, recovery.torn);
+    Play current{plan, links, agent};
+    guard_disk(current, [&] { folder_.save_state(); });
+    pump(current);
+    if (!current.next_plan) return conclude(current);
+    folder_.finish_storing();
+    adopt(std::move(*current.next_plan));
+    return std::nullopt;
+  }
+
+  void introduce(Agent& agent, const Plan& plan, const pb::Identity& self, bool torn) {
+    round_ = agent.round();
+    tell(Level::info, "joined",
+         fmt::format("run {} of {} with nashmesh {}, reached at {}", identifier_text(plan.run),
+                     plan.game.name, version(), self.address()));
+    if (torn)
+      agent.announce(Level::warning, "torn-checkpoint", "a checkpoint was torn; using the one before");
+    if (self.restarts() > 0) {
+      agent.announce(Level::info, "restarted", fmt::format("goes on from round {}", agent.round()));
+    }
+    const auto& addresses = folder_.state().addresses();
+    const std::size_t degree = plan.game.graph.neighbours(folder_.state().plan().player()).size();
+    for (std::size_t link = 0; link < std::min<std::size_t>(degree, addresses.size()); ++link) {
+      agent.effects().moves.push_back({link, addresses[static_cast<int>(link)]});
+    }
+  }
+
+  /// The main loop. While rounds flow it blocks on the data socket alone, which is the cheapest way to wait.
+  void pump(Play& play) {
+    Agent& agent = play.agent;
+    const bool timers_are_coarse =
+        !play.plan.settings.method.free_running && play.plan.settings.network.loss == 0;
+    double next_chores = 0;
+    for (bool flowing = false;;) {
+      const double now = monotonic_seconds();
+      if (!flowing || now >= next_chores) {
+        if (!do_chores(play, now)) return;
+        next_chores = now + chore_period;
+      }
+      agent.work(now);
+      if (agent.checkpoint_due(now)) guard_disk(play, [&] { folder_.store(agent.checkpoint(now)); });
+      flush(play, now);
+      const double rest = std::min(agent.deadline(), play.links.deadline(now)) - now;
+      // The first rounds still need addresses from the coordinator promptly.
+      const bool may_block = timers_are_coarse && rest > 0 && !agent.ending() && agent.round() > 0 &&
+                             play.links.deadline(now) == infinity;
+      if (flowing && may_block) {
+        flowing = play.links.deliver(agent, true);
+        continue;
+      }
+      sleep(play.links.socket(), rest);
+      flowing = false;
+      for (std::uint64_t count = 0; count < Exchange::window && play.links.deliver(agent, false); ++count) {
+        flowing = may_block;
+      }
+    }
+  }
+
+  /// False when the agent is done with this plan.
+  bool do_chores(Play& play, double now) {
+    Agent& agent = play.agent;
+    uplink_.maintain(now);
+    while (auto reply = uplink_.receive(now)) {
+      if (reply->has_guidance()) agent.receive(reply->guidance());
+      if (reply->has_plan() && reply->plan().id() != play.plan.id)
+        play.next_plan = std::move(*reply->mutable_plan());
+    }
+    const auto rejections = play.links.maintain(agent);
+    if (!rejections.empty() && now >= play.next_rejection_note) {
+      play.next_rejection_note = now + rejection_note_period;
+      tell(Level::warning, "refused", rejections.front());
+    }
+    guard_disk(play, [&] {
+      agent.set_durable(folder_.durable());
+      remember_addresses(play);
+    });
+    if (stop_asked()) agent.end({Status::interrupted, "stopped by a signal"});
+    if (!agent.ending()) play.last_playing = now;
+    const bool abandoned =
+        std::min(now - play.last_playing, uplink_.silence(now)) > play.plan.settings.network.wait;
+    return !(stop_asked() || abandoned || agent.release() || play.next_plan);
+  }
+
+  void remember_addresses(Play& play) {
+    const auto moved = play.links.take_moved();
+    const auto& addresses = play.links.addresses();
+    const auto neighbours = play.plan.game.graph.neighbours(folder_.state().plan().player());
+    for (const std::size_t link : moved) {
+      log(Level::info, "link",
+          fmt::format("{} is at {}", play.plan.game.players[neighbours[link].player].name, addresses[link]));
+    }
+    if (moved.empty() || std::ranges::any_of(addresses, &std::string::empty)) return;
+    folder_.state().mutable_addresses()->Assign(addresses.begin(), addresses.end());
+    folder_.save_state();
+  }
+
+  /// A run that cannot be checkpointed ends, with the reason, rather than going on unprotected.
+  template <class Write>
+  void guard_disk(Play& play, const Write& write) {
+    if (play.disk_failed) return;
+    try {
+      write();
+    } catch (const SystemError& error) {
+      play.disk_failed = true;
+      if (play.agent.ending()) tell(Level::error, "checkpoint", error.what());
+      play.agent.end({Status::failed, fmt::format("{} {}", config_.player, error.what())});
+    }
+  }
+
+  void flush(Play& play, double now) {
+    AgentEffects& effects = play.agent.effects();
+    play.links.dispatch(play.agent, now);
+    if (effects.report) uplink_.send(*effects.report);
+    effects.report.reset();
+    round_ = play.agent.round();
+    for (const Note& note : effects.notes) tell(note.level, note.event, note.text);
+    effects.notes.clear();
+  }
+
+  AgentOutcome conclude(Play& play) {
+    Agent& agent = play.agent;
+    const double now = monotonic_seconds();
+    Ending ending = agent.release().value_or(agent.ending().value_or(Ending{}));
+    if (agent.release() && !can_resume(ending.status)) {
+      folder_.forget_run();
+    } else {
+      guard_disk(play, [&] {
+        folder_.store(agent.checkpoint(now));
+        folder_.finish_storing();
+      });
+    }
+    if (!agent.release() && !stop_asked()) {
+      ending = {Status::failed,
+                fmt::format("{} This player's part ended as {} and is kept: start both again to "
+                            "collect it.",
+                            uplink_.complaint(now), name_of(ending.status))};
+      tell(Level::error, "failed", ending.reason);
+    }
+    agent.leave(now);
+    flush(play, now);
+    return {ending, agent.round(), {agent.action().begin(), agent.action().end()}, agent.result()};
+  }
+
+  const AgentConfig& config_;
+  const AgentHooks& hooks_;
+  KeyPair keys_;
+  std::string coordinator_key_;
+  StateFolder folder_;
+  std::optional<Log> log_;
+  std::optional<Interrupts> interrupts_;
+  zmq::context_t context_;
+  Uplink uplink_;
+  std::uint64_t round_ = 0;
+};
+
+}  // namespace
+
+AgentOutcome run_agent(const AgentConfig& config, const AgentHooks& hooks) {
+  return AgentProcess(config, hooks).run();
+}
+
+}  // namespace nashmesh
