@@ -1,0 +1,285 @@
+#include "coordinator/coordinator.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/digest.h"
+#include "base/text.h"
+#include "coordinator/result.h"
+#include "proto/outcome.h"
+#include "proto/version.h"
+
+namespace nashmesh {
+namespace {
+
+// In seconds.
+constexpr double time_for_halts_to_spread = 5;
+constexpr double time_to_hand_in = 5;
+
+Status status_of(const pb::Final& final) { return decode_status(final.ending().status()); }
+
+}  // namespace
+
+Plan make_plan(const Scenario& scenario, std::uint64_t run, const std::vector<std::string>& keys) {
+  const Network& network = scenario.settings.network;
+  Digest id;
+  id.add(run).add(network.wait).add(network.seed).add(network.loss).add(network.repeat);
+  id.add(network.delay).add(network.jitter).add(scenario.settings.method.period);
+  for (const auto& [a, b, from, until] : network.outages)
+    id.add(std::uint64_t{a} << 32 | b).add(from).add(until);
+  for (const auto& key : keys) id.add(key);
+  return {run, id.value() | 1, scenario.game, scenario.settings, scenario.game.graph.diameter()};
+}
+
+Coordinator::Coordinator(const Scenario& scenario, const Plan& plan, std::vector<std::string> keys,
+                         const std::optional<Sample>& resumed_from, double now)
+    : scenario_(scenario),
+      plan_(plan),
+      keys_(std::move(keys)),
+      roster_(scenario, now),
+      collector_(scenario.game, resumed_from ? resumed_from->round + 1 : 0),
+      round_rose_(now) {
+  if (resumed_from) collector_.set_latest(*resumed_from);
+}
+
+void Coordinator::receive(std::size_t player, const pb::Report& report, const std::string& route,
+                          double now) {
+  const auto [decision, reason] = roster_.judge(player, report, now);
+  if (decision == Roster::Decision::Kind::refuse) refuse(player, route, reason);
+  if (decision != Roster::Decision::Kind::admit) return;
+  if (report.plan() != plan_.id) {
+    if (release_) return add_release(*reply(route).mutable_guidance(), report.identity());
+    return send_plan(player, route);
+  }
+  seat(player, report.identity(), route);
+  absorb(player, report, now);
+  if (!report.leaving()) add_directory(guide(player), player, report.directory());
+  if (finals_ == roster_.members().size()) conclude_if_settled(now);
+}
+
+void Coordinator::refuse(std::size_t player, const std::string& route, const std::string& reason) {
+  reply(route).set_refusal(reason);
+  note(Level::warning, name(player), "refused", reason, true);
+}
+
+void Coordinator::send_plan(std::size_t player, const std::string& route) {
+  if (!encoded_plan_) encoded_plan_ = encode(plan_);
+  pb::Plan& plan = *reply(route).mutable_plan() = *encoded_plan_;
+  plan.set_player(static_cast<std::uint32_t>(player));
+  *plan.mutable_cost() = encode(scenario_.cost(player));
+  for (const auto& neighbour : plan_.game.graph.neighbours(player))
+    plan.add_neighbour_keys(keys_[neighbour.player]);
+}
+
+void Coordinator::seat(std::size_t player, const pb::Identity& identity, const std::string& route) {
+  Member& member = roster_[player];
+  const bool new_process = !member.joined || identity.holder() != member.identity.holder() ||
+                           identity.starts() != member.identity.starts();
+  const bool moved = identity.address() != member.identity.address();
+  member.route = route;
+  if (!new_process && !moved) return;
+  note(Level::info, name(player), member.joined ? "rejoined" : "joined", "at " + identity.address());
+  member.identity = identity;
+  member.joined = true;
+  member.left = false;
+  if (new_process) member.events_seen = 0;
+  if (new_process && member.final && can_resume(status_of(*member.final))) {
+    member.final.reset();
+    --finals_;
+  }
+  for (const auto& neighbour : plan_.game.graph.neighbours(player)) {
+    if (!moved || !roster_[neighbour.player].joined) continue;
+    pb::Address& entry = *guide(neighbour.player).add_addresses();
+    entry.set_player(static_cast<std::uint32_t>(player));
+    entry.set_address(identity.address());
+  }
+}
+
+void Coordinator::absorb(std::size_t player, const pb::Report& report, double now) {
+  Member& member = roster_[player];
+  member.heard = now;
+  member.left = member.left || report.leaving();
+  if (result_) return;
+  // A player that replays from a checkpoint makes progress too.
+  if (report.round() != member.round) round_rose_ = now;
+  member.round = report.round();
+  round_ = std::max(round_, report.round());
+  member.waiting_for.assign(report.waiting_for().begin(), report.waiting_for().end());
+  for (const auto& event : report.events()) {
+    if (event.number() < member.events_seen) continue;
+    member.events_seen = event.number() + 1;
+    // The agent's own log has it already.
+    effects_.notes.push_back(
+        {Level::debug, name(player), event.round(), event.event(), event.text(), true, event.age()});
+  }
+  const bool in_sequence = report.samples_from() <= collector_.held(player);
+  collector_.add(player, report, effects_.samples);
+  if (report.has_final() && (in_sequence || report.leaving())) take_final(player, report, now);
+}
+
+void Coordinator::take_final(std::size_t player, const pb::Report& report, double now) {
+  Member& member = roster_[player];
+  if (member.final || !fits_game(report.final(), plan_.game, player)) return;
+  member.final = report.final();
+  ++finals_;
+  const Status status = status_of(report.final());
+  if (status == Status::interrupted && !report.final().second_hand()) {
+    note(Level::warning, name(player), "left", "stopped by a signal; the others wait for it", true);
+  }
+  if (!has_answer(status) && status != Status::interrupted && !first_failure_) first_failure_ = now;
+}
+
+pb::Reply& Coordinator::reply(const std::string& route) {
+  pb::Reply& reply = effects_.replies.emplace_back(CoordinatorEffects::Outgoing{route}).reply;
+  reply.set_version(protocol_version);
+  return reply;
+}
+
+pb::Guidance& Coordinator::guide(std::size_t player) {
+  const Member& member = roster_[player];
+  pb::Guidance& guidance = *reply(member.route).mutable_guidance();
+  guidance.set_plan(plan_.id);
+  guidance.set_samples_held(collector_.held(player));
+  guidance.set_samples_written(collector_.written());
+  guidance.set_events_seen(member.events_seen);
+  if (cause_) *guidance.mutable_stop() = encode(*cause_);
+  add_release(guidance, member.identity);
+  return guidance;
+}
+
+void Coordinator::add_directory(pb::Guidance& guidance, std::size_t player, std::uint64_t known) const {
+  const auto neighbours = plan_.game.graph.neighbours(player);
+  Digest digest;
+  for (const auto& neighbour : neighbours) digest.add(roster_.members()[neighbour.player].identity.address());
+  if (digest.value() == known) return;
+  guidance.set_directory(digest.value());
+  for (const auto& neighbour : neighbours) {
+    pb::Address& entry = *guidance.add_addresses();
+    entry.set_player(neighbour.player);
+    entry.set_address(roster_.members()[neighbour.player].identity.address());
+  }
+}
+
+void Coordinator::add_release(pb::Guidance& guidance, const pb::Identity& identity) const {
+  if (!release_ || !result_) return;
+  *guidance.mutable_release() = encode(*release_);
+  if (identity.brings_cost()) guidance.mutable_x()->Add(result_->last.x.begin(), result_->last.x.end());
+}
+
+void Coordinator::tick(double now) {
+  if (result_) return;
+  if (first_failure_ && now - *first_failure_ > time_for_halts_to_spread) stop(verdict(), now);
+  if (auto cause = absence(now)) stop(std::move(*cause), now);
+  conclude_if_settled(now);
+}
+
+std::optional<Ending> Coordinator::absence(double now) const {
+  const double wait = plan_.settings.network.wait;
+  // While rounds go on, a player that we cannot hear is heard by its neighbours.
+  if (cause_ || now - round_rose_ < std::min(wait, Roster::presumed_dead)) return std::nullopt;
+  std::vector<std::string> never_came, fell_silent;
+  for (std::size_t player = 0; player < roster_.members().size(); ++player) {
+    const Member& member = roster_.members()[player];
+    const bool done = member.final && status_of(*member.final) != Status::interrupted;
+    if (done || now - member.heard <= (member.joined ? std::max(wait, Roster::presumed_dead) : wait))
+      continue;
+    (member.joined ? fell_silent : never_came).push_back(name(player));
+  }
+  if (never_came.empty() && fell_silent.empty()) return std::nullopt;
+  const bool came = never_came.empty();
+  return Ending{
+      Status::failed,
+      fmt::format("{} did not {} within {:g} s. Start the missing agents or mend the network, then resume "
+                  "the run; network.wait sets this time.",
+                  listed(came ? fell_silent : never_came), came ? "come back" : "come", wait)};
+}
+
+void Coordinator::stop(Ending cause, double now) {
+  if (cause_ || result_) return;
+  note(Level::warning, "", "stopping", cause.reason);
+  cause_ = std::move(cause);
+  stop_deadline_ = now + time_to_hand_in;
+  for (std::size_t player = 0; player < roster_.members().size(); ++player) {
+    if (roster_[player].joined) guide(player);
+  }
+}
+
+void Coordinator::lose(std::size_t player, Ending cause, double now) {
+  Member& member = roster_[player];
+  member.left = true;
+  if (member.final && !has_answer(status_of(*member.final))) {
+    cause = decode(member.final->ending());
+    if (cause.status == Status::interrupted) cause.reason = name(player) + " was " + cause.reason;
+  }
+  stop(std::move(cause), now);
+}
+
+void Coordinator::conclude_if_settled(double now) {
+  const bool ending_anyway = cause_ || first_failure_;
+  const auto settled = [&](const Member& member) {
+    if (member.final && status_of(*member.final) != Status::interrupted) return true;
+    return ending_anyway &&
+           (member.final || member.left || !member.joined || now - member.heard > Roster::presumed_dead);
+  };
+  if (result_ || (now < stop_deadline_ && !std::ranges::all_of(roster_.members(), settled))) return;
+  result_ = assemble_record(scenario_, roster_.members(), collector_.latest(), verdict());
+  effects_.samples.push_back(result_->last);
+}
+
+Ending Coordinator::verdict() const {
+  // The earliest failure that a player met itself is the cause of the others.
+  const auto rank = [](const pb::Final& final) {
+    const Status status = status_of(final);
+    return std::tuple(has_answer(status), status == Status::interrupted, final.second_hand(),
+                      final.last().round());
+  };
+  const pb::Final* first = nullptr;
+  for (const Member& member : roster_.members()) {
+    if (member.final && (first == nullptr || rank(*member.final) < rank(*first))) first = &*member.final;
+  }
+  if (first == nullptr) return cause_.value_or(Ending{});
+  const bool answered = has_answer(status_of(*first));
+  if (answered ? finals_ == roster_.members().size() : !cause_) return decode(first->ending());
+  return cause_.value_or(Ending{Status::failed, "not every player handed in its part of the result"});
+}
+
+void Coordinator::release(const Ending& ending) {
+  release_ = ending;
+  for (std::size_t player = 0; player < roster_.members().size(); ++player) {
+    if (roster_[player].joined && !roster_[player].left) guide(player);
+  }
+}
+
+bool Coordinator::all_left() const {
+  return std::ranges::all_of(roster_.members(),
+                             [](const Member& member) { return member.left || !member.final; });
+}
+
+std::vector<std::string> Coordinator::waiting_for(double now) const {
+  const auto& members = roster_.members();
+  std::vector<bool> blamed(members.size());
+  for (const Member& member : members) {
+    for (const std::uint32_t player : member.waiting_for) {
+      if (player < members.size() && now - member.heard < Roster::presumed_dead) blamed[player] = true;
+    }
+  }
+  std::vector<std::string> absent, slow, linked;
+  for (std::size_t player = 0; player < members.size(); ++player) {
+    const Member& member = members[player];
+    if (!member.joined || member.left || now - member.heard > Roster::presumed_dead) {
+      absent.push_back(name(player));
+    } else if (blamed[player]) {
+      (member.waiting_for.empty() ? slow : linked).push_back(name(player));
+    }
+  }
+  // Players that wait for each other show a broken link; name them only if nobody else is to blame.
+  return !absent.empty() ? absent : !slow.empty() ? slow : linked;
+}
+
+void Coordinator::note(Level level, const std::string& player, std::string event, std::string text,
+                       bool timeline) {
+  effects_.notes.push_back({level, player, round_, std::move(event), std::move(text), timeline});
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,88 @@
+#include "coordinator/server.h"
+
+namespace nashmesh {
+namespace {
+
+constexpr std::size_t most_report_bytes = std::size_t{64} << 20;
+constexpr int most_reports_per_turn = 64;
+// In seconds.
+constexpr double server_tick = 0.1;
+constexpr double refusal_note_period = 1;
+
+}  // namespace
+
+Server::Server(const Scenario& scenario, const Address& listen, const KeyPair& keys,
+               std::vector<std::string> player_keys)
+    : scenario_(scenario),
+      player_keys_(std::move(player_keys)),
+      interrupts_(true),
+      context_(make_context()),
+      listener_(context_, keys, {listen, true, most_report_bytes, player_keys_}) {
+  make_room_for_links(player_keys_.size());
+}
+
+Record Server::serve(RunFolder& folder, const Supervisor& supervise) {
+  plan_ = make_plan(scenario_, folder.run(), player_keys_);
+  Coordinator& coordinator =
+      coordinator_.emplace(scenario_, plan_, player_keys_, folder.last_sample(), monotonic_seconds());
+  folder.write({Level::info, "", 0, "listening", "on " + address().text()});
+  for (double patience = 0;; patience = server_tick) {
+    if (const auto& result = coordinator.result()) {
+      Record record = folder.store_result(*result);
+      coordinator.release(record.ending);
+      send_replies(coordinator);
+      return record;
+    }
+    turn(coordinator, folder, supervise, patience);
+  }
+}
+
+void Server::see_off(RunFolder& folder, double seconds) {
+  const double deadline = monotonic_seconds() + seconds;
+  while (coordinator_ && !coordinator_->all_left() && monotonic_seconds() < deadline)
+    turn(*coordinator_, folder, {}, server_tick);
+}
+
+void Server::turn(Coordinator& coordinator, RunFolder& folder, const Supervisor& supervise, double patience) {
+  wait_for_any({listener_.socket()}, interrupts_.descriptor(), patience);
+  interrupts_.clear();
+  const double now = monotonic_seconds();
+  int count = 0;
+  for (; count < most_reports_per_turn; ++count) {
+    const auto arrival = listener_.receive();
+    if (!arrival) break;
+    receive(coordinator, *arrival, now);
+  }
+  if (interrupts_.stop_asked()) coordinator.stop({Status::interrupted, "stopped by a signal"}, now);
+  if (supervise && !coordinator.result()) supervise(coordinator, now);
+  // With reports still queued, a player's silence may be only our own backlog.
+  if (count < most_reports_per_turn || interrupts_.stop_asked()) coordinator.tick(now);
+  for (const auto& text : listener_.take_refusals()) {
+    // A stranger must not be able to fill the timeline.
+    const bool shown = now >= next_refusal_note_;
+    if (shown) next_refusal_note_ = now + refusal_note_period;
+    folder.write({Level::warning, "", coordinator.round(), "refused", text, shown});
+  }
+  folder.absorb(coordinator, now);
+  send_replies(coordinator);
+}
+
+void Server::receive(Coordinator& coordinator, const Listener::Arrival& arrival, double now) {
+  pb::Report report;
+  // What does not parse is refused for its version, which is the likely cause.
+  if (!report.ParseFromArray(arrival.bytes.data(), static_cast<int>(arrival.bytes.size()))) report.Clear();
+  if (auto address = parse_address(report.identity().address()); address && address->host.empty()) {
+    address->host = listener_.last_host();
+    report.mutable_identity()->set_address(address->text());
+  }
+  coordinator.receive(arrival.peer, report, std::string(arrival.route), now);
+}
+
+void Server::send_replies(Coordinator& coordinator) {
+  // A reply that cannot be sent is made again for the agent's next report.
+  for (const auto& [route, reply] : coordinator.effects().replies)
+    listener_.answer(route, reply.SerializeAsString());
+  coordinator.effects().replies.clear();
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "coordinator/coordinator.h"
+#include "coordinator/run_folder.h"
+#include "net/interrupts.h"
+#include "net/listener.h"
+
+namespace nashmesh {
+
+/// The real driver of a Coordinator: its socket, clock and signals.
+class Server {
+ public:
+  /// Called whenever the loop wakes, which a child's exit makes it do.
+  using Supervisor = std::function<void(Coordinator&, double now)>;
+
+  /// Listens at once. `player_keys` are in the order of the players. Throws InputError.
+  Server(const Scenario& scenario, const Address& listen, const KeyPair& keys,
+         std::vector<std::string> player_keys);
+
+  const Address& address() const { return listener_.address(); }
+
+  /// Gathers the run, stores its result and releases the players.
+  Record serve(RunFolder& folder, const Supervisor& supervise = {});
+  /// Goes on answering, for at most `seconds`, until every player has heard that the run is over.
+  void see_off(RunFolder& folder, double seconds);
+
+ private:
+  void turn(Coordinator& coordinator, RunFolder& folder, const Supervisor& supervise, double patience);
+  void receive(Coordinator& coordinator, const Listener::Arrival& arrival, double now);
+  void send_replies(Coordinator& coordinator);
+
+  const Scenario& scenario_;
+  std::vector<std::string> player_keys_;
+  Interrupts interrupts_;
+  zmq::context_t context_;
+  Listener listener_;
+  Plan plan_;
+  std::optional<Coordinator> coordinator_;
+  double next_refusal_note_ = 0;
+};
+
+}  // namespace nashmesh
