@@ -1,0 +1,49 @@
+// The commands that read a scenario or a run folder and start nothing.
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "check/check.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/prepare.h"
+#include "proto/fingerprint.h"
+#include "report/report.h"
+
+namespace nashmesh {
+namespace {
+
+std::filesystem::path new_comparison_page() {
+  std::filesystem::path page = "comparison.html";
+  for (int number = 2; std::filesystem::exists(page); ++number)
+    page = fmt::format("comparison-{}.html", number);
+  return page;
+}
+
+}  // namespace
+
+int check_command(const ScenarioArguments& arguments) {
+  const auto [scenario, findings] = read_and_check(arguments);
+  const Game& game = scenario.game;
+  say(stdout, fmt::format("{} (game {}). Players: {}, variables: {}, penalised constraints: {}\n\n",
+                          printable(game.name), identifier_text(game_identity(game)), game.players.size(),
+                          game.variables.size(), game.constraints.size()));
+  say(stdout, format_findings(findings));
+  refuse_if_faulty(findings);
+  return exit_answer;
+}
+
+int report_command(const ReportArguments& arguments) {
+  const std::vector<std::filesystem::path> folders(arguments.folders.begin(), arguments.folders.end());
+  std::filesystem::path page = arguments.page;
+  if (page.empty()) page = folders.size() == 1 ? folders.front() / "report.html" : new_comparison_page();
+  write_report(folders, page);
+  say(stdout, "wrote " + page.string());
+  return exit_answer;
+}
+
+int logs_command(const LogsArguments& arguments) {
+  if (merge_logs(arguments.folder, arguments.merge, stdout) == 0) complain("no line of these logs matches");
+  return exit_answer;
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,81 @@
+#include "cli/prepare.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "check/check.h"
+#include "cli/console.h"
+#include "report/terminal.h"
+
+namespace nashmesh {
+namespace {
+
+std::filesystem::path new_run_folder(const std::string& name) {
+  make_folder("runs");
+  const std::string stem = file_name_for(name);
+  for (int number = 1;; ++number) {
+    std::filesystem::path folder = fmt::format("runs/{}-{}", stem.empty() ? "run" : stem, number);
+    std::error_code error;
+    // Making the folder is what claims it, so runs started together cannot pick the same.
+    if (std::filesystem::create_directory(folder, error)) return folder;
+    if (error && error != std::errc::file_exists) fail_write(folder, error.value());
+  }
+}
+
+}  // namespace
+
+CheckedScenario read_and_check(const ScenarioArguments& arguments) {
+  CheckedScenario checked{read_scenario(arguments.file, {arguments.overrides})};
+  checked.findings = check_scenario(checked.scenario, {arguments.force});
+  return checked;
+}
+
+void refuse_if_faulty(const std::vector<Finding>& findings) {
+  std::string refusals;
+  for (const Finding& finding : findings) {
+    if (finding.verdict != Finding::Verdict::refusal) continue;
+    refusals += (refusals.empty() ? "" : "\n") + printable(finding.text);
+  }
+  if (!refusals.empty()) throw InputError(refusals);
+}
+
+CheckedScenario prepare(const ScenarioArguments& arguments) {
+  auto checked = read_and_check(arguments);
+  refuse_if_faulty(checked.findings);
+  for (const auto& [section, topic, verdict, text] : checked.findings) {
+    if (verdict == Finding::Verdict::note && (section == "Assumptions" || section == "Settings")) {
+      say(stderr, printable(fmt::format("note: {}: {}", topic, text)));
+    }
+  }
+  return checked;
+}
+
+RunOptions run_options(const CheckedScenario& checked, const OutputArguments& arguments, std::string mode) {
+  if (arguments.resume && arguments.folder.empty()) {
+    throw InputError("--resume needs the folder of the run to go on with. Add --out DIR.");
+  }
+  return {.folder = arguments.folder.empty() ? new_run_folder(checked.scenario.game.name)
+                                             : std::filesystem::path(arguments.folder),
+          .resume = arguments.resume,
+          .archive = arguments.archive,
+          .log = arguments.log,
+          .quiet = arguments.quiet,
+          .mode = std::move(mode),
+          .command = arguments.command,
+          .findings = checked.findings};
+}
+
+int wrap_up(RunFolder& folder, const Record& record) {
+  const bool stored = folder.store_report();
+  if (stored) std::fputs(summary(record, folder.path()).c_str(), stdout);
+  std::fflush(stdout);
+  const auto& [status, reason, value, threshold] = record.ending;
+  if (has_answer(status)) return stored ? exit_answer : exit_no_answer;
+  complain(printable(fmt::format("{}: {}", name_of(status), reason)));
+  if (status == Status::interrupted && record.provenance.mode == "processes") {
+    complain(fmt::format("to go on, give the same command with --resume --out {}", folder.path().string()));
+  }
+  return exit_no_answer;
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,95 @@
+// The commands that start one process of a run by hand, and make its keys.
+#include <fmt/core.h>
+
+#include <map>
+
+#include "agent/process.h"
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/prepare.h"
+#include "coordinator/server.h"
+
+namespace nashmesh {
+namespace {
+
+/// Long enough for a supervisor to bring back an agent that died just as the run ended.
+constexpr double farewell_seconds = 10;
+
+std::vector<std::string> load_player_keys(const Game& game, const std::filesystem::path& folder) {
+  std::vector<std::string> keys;
+  std::map<std::string, std::string> owners;
+  for (const Player& player : game.players) {
+    const auto file = public_key_file(folder, player.name);
+    if (!std::filesystem::exists(file)) {
+      throw InputError({file.string()},
+                       fmt::format("{}'s public key is missing. Make it with `nashmesh keygen` on "
+                                   "that player's machine and copy the .pub file here.",
+                                   player.name));
+    }
+    keys.push_back(load_public_key(file));
+    if (const auto [owner, added] = owners.emplace(keys.back(), player.name); !added) {
+      throw InputError({file.string()}, fmt::format("{} has the same key as {}. Give each player its own.",
+                                                    player.name, owner->second));
+    }
+  }
+  return keys;
+}
+
+}  // namespace
+
+int coordinator_command(const CoordinatorArguments& arguments) {
+  const auto checked = prepare(arguments.scenario);
+  Address listen = address_setting(arguments.listen, "--listen");
+  if (listen.port == 0 && !arguments.listen.ends_with(":0")) listen.port = default_coordinator_port;
+  Server server(checked.scenario, listen, load_secret_key(arguments.key),
+                load_player_keys(checked.scenario.game, arguments.player_keys));
+  RunFolder folder(checked.scenario, run_options(checked, arguments.output, "deployed"));
+  say(stdout, fmt::format("listening on {} for the {} players of {}", server.address().text(),
+                          checked.scenario.game.players.size(), printable(checked.scenario.game.name)));
+  const int code = wrap_up(folder, server.serve(folder));
+  server.see_off(folder, farewell_seconds);
+  return code;
+}
+
+int agent_command(const AgentArguments& arguments) {
+  AgentSettings settings = arguments.flags;
+  settings.merge(arguments.config.empty() ? agent_settings_from_environment()
+                                          : read_agent_settings(arguments.config));
+  const AgentConfig config = agent_config(settings);
+  try {
+    const bool answered = has_answer(run_agent(config).ending.status);
+    return answered || config.supervised ? exit_answer : exit_no_answer;
+  } catch (const InputError& error) {
+    complain(fmt::format("{}: {}", printable(config.player), error.what()));
+    return config.supervised ? exit_answer : exit_refused;
+  }
+}
+
+int keygen_command(const KeygenArguments& arguments) {
+  const std::string& public_folder =
+      arguments.public_folder.empty() ? arguments.folder : arguments.public_folder;
+  for (const auto& name : arguments.names) {
+    if (name.empty()) throw InputError("a key needs a name: a player's, or `coordinator`.");
+    for (const auto& file : {secret_key_file(arguments.folder, name), public_key_file(public_folder, name)}) {
+      if (arguments.keep || !std::filesystem::exists(file)) continue;
+      throw InputError({file.string()},
+                       "this key exists already. Remove it first, or add --keep to go on using it.");
+    }
+  }
+  make_folder(arguments.folder);
+  make_folder(public_folder);
+  for (const auto& name : arguments.names) {
+    const auto secret_file = secret_key_file(arguments.folder, name);
+    const auto public_file = public_key_file(public_folder, name);
+    const bool kept = std::filesystem::exists(secret_file);
+    const KeyPair pair = kept ? load_secret_key(secret_file) : make_key_pair();
+    if (!kept) write_secret_key(secret_file, pair);
+    write_public_key(public_file, pair.public_key);
+    say(stdout, fmt::format("{} {} (secret: it stays on its machine) and {} (public)",
+                            kept ? "kept" : "wrote", secret_file.string(), public_file.string()));
+  }
+  return exit_answer;
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,4 @@
+nashmesh_test(runtime
+  SOURCES
+    chaos_test.cpp config_test.cpp coordinator_test.cpp exchange_test.cpp links_test.cpp messages_test.cpp
+  USES nashmesh_simulator)

@@ -1,0 +1,162 @@
+// Transcripts of one player, ann, and her only neighbour, bob, whose part the tests play.
+#include "agent/exchange.h"
+
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+
+#include "agent/checkpoints.h"
+#include "agent/reporter.h"
+#include "coordinator/coordinator.h"
+#include "proto/sealed.h"
+#include "tests/runtime/games.h"
+
+namespace nashmesh {
+namespace {
+
+using ::testing::HasSubstr;
+
+class Transcript : public ::testing::Test {
+ protected:
+  explicit Transcript(const std::string& pacing = "lockstep")
+      : scenario_(testing::trio({"method.integrator=explicit", "method.step=1", "network.wait=10",
+                                 "stop.rounds=1000",
+                                 "method.schedule={delta: 0.1, epsilon: 1, gamma: 0.1, sigma: 1, w: 0.25}",
+                                 "method.pacing=" + pacing})) {
+    exchange_.begin(0);
+  }
+
+  /// Bob's message. A twin of ann supplies the digest of that round.
+  Frame data(std::uint64_t round, std::uint64_t durable = 0) const {
+    const auto twin = make_integrator({plan_.game, plan_.settings, 0, 2, *cost_});
+    const std::vector values(twin->expected_size(0), 1.0);
+    while (twin->round() < round) twin->advance(std::array{std::span(values)});
+    return {.round = round, .at = round, .durable = durable, .digest = twin->digest(), .values = values};
+  }
+
+  /// Gives ann a frame and returns what she says.
+  std::string hear(Frame frame, double now = 0) {
+    exchange_.receive(0, std::move(frame), now);
+    return at(now);
+  }
+
+  std::string at(double now) {
+    while (exchange_.step(now)) {
+    }
+    exchange_.tick(now);
+    std::string said;
+    for (const auto& [link, frame] : std::exchange(effects_.frames, {})) {
+      constexpr std::array kinds = {"data", "ask", "alive", "halt"};
+      said += fmt::format("{}{} {}", said.empty() ? "" : ", ", kinds.at(static_cast<int>(frame.kind)),
+                          frame.round);
+    }
+    return said;
+  }
+
+  std::string reason() const { return exchange_.ending().value_or(Ending{}).reason; }
+
+  Scenario scenario_;
+  Plan plan_ = make_plan(scenario_, 1, {});
+  std::unique_ptr<Cost> cost_ = formula_cost(scenario_.cost(0), 0, 1);
+  std::unique_ptr<Integrator> integrator_ = make_integrator({plan_.game, plan_.settings, 0, 2, *cost_});
+  AgentEffects effects_;
+  Exchange exchange_{plan_, 0, *integrator_, effects_, 0};
+};
+
+TEST_F(Transcript, RepeatedAndReorderedMessagesCountOnce) {
+  EXPECT_EQ(at(0), "data 0");
+  EXPECT_EQ(hear(data(1)), "");
+  EXPECT_EQ(hear(data(0)), "data 1, data 2");
+  EXPECT_EQ(hear(data(0)), "");
+  EXPECT_EQ(hear(data(1)), "");
+  EXPECT_EQ(integrator_->round(), 2);
+}
+
+TEST_F(Transcript, ALateMessageIsAskedForAndOldOnesAreSentAgain) {
+  EXPECT_EQ(hear(data(0)), "data 0, data 1");
+  EXPECT_EQ(at(0.05), "");
+  EXPECT_EQ(at(0.11), "ask 1");
+  EXPECT_EQ(hear({.kind = Frame::Kind::ask, .round = 0}, 0.12), "data 0, data 1");
+  EXPECT_EQ(hear({.kind = Frame::Kind::ask, .round = 2}, 0.13), "alive 0");
+}
+
+TEST_F(Transcript, MessagesAreKeptOnlyUntilTheNeighbourCannotNeedThem) {
+  hear(data(0));
+  hear(data(1));
+  hear(data(2, 2));
+  EXPECT_EQ(hear({.kind = Frame::Kind::ask, .round = 0}), "alive 2");
+  EXPECT_EQ(hear({.kind = Frame::Kind::ask, .round = 2}), "data 2, data 3");
+}
+
+TEST_F(Transcript, APlayerThatLostItsCheckpointsSaysSo) {
+  EXPECT_EQ(hear({.kind = Frame::Kind::alive, .round = 300}), "data 0, halt 1");
+  EXPECT_THAT(reason(), HasSubstr("checkpoints are lost"));
+}
+
+TEST_F(Transcript, SilenceRedialsAndThenEndsTheRunByName) {
+  at(3);
+  EXPECT_EQ(effects_.redials.size(), 1);
+  EXPECT_THAT(exchange_.waiting_for(3), ::testing::ElementsAre(1));
+  EXPECT_EQ(at(9.9), "ask 0");
+  EXPECT_EQ(at(10.5), "halt 1");
+  EXPECT_THAT(reason(), ::testing::StartsWith("bob has not been heard"));
+}
+
+TEST_F(Transcript, ANeighbourThatAnswersButNeverMovesIsNotWaitedForForEver) {
+  int second = 0;
+  while (!exchange_.ending() && ++second < 100) hear({.kind = Frame::Kind::alive}, second);
+  EXPECT_EQ(second, 32);
+  EXPECT_THAT(reason(), HasSubstr("bob (itself held up)"));
+}
+
+TEST_F(Transcript, ADifferentDigestStopsTheRun) {
+  Frame frame = data(0);
+  ++frame.digest;
+  EXPECT_EQ(hear(frame), "data 0, halt 1");
+  EXPECT_THAT(reason(), HasSubstr("ann and bob disagree in round 0"));
+}
+
+TEST_F(Transcript, AHaltTakesEffectInItsRoundWheneverItComes) {
+  EXPECT_EQ(hear({.kind = Frame::Kind::halt, .round = 1, .status = Status::diverged, .reason = "b ran away"}),
+            "data 0");
+  EXPECT_EQ(hear(data(0)), "data 1, halt 2");
+  EXPECT_EQ(reason(), "b ran away");
+  EXPECT_TRUE(exchange_.second_hand());
+}
+
+class FreeTranscript : public Transcript {
+ protected:
+  FreeTranscript() : Transcript("free") {}
+};
+
+TEST_F(FreeTranscript, AfterTheFirstMessageThePlayerStepsByTheClock) {
+  EXPECT_EQ(hear(data(0)), "data 0, data 1");
+  EXPECT_EQ(at(0.0001), "");
+  EXPECT_EQ(at(0.0006), "data 2");
+  EXPECT_EQ(at(0.0011), "data 3");
+}
+
+TEST(Checkpoints, ATornOneFallsBackToTheOneBefore) {
+  const auto of_round = [](std::uint64_t round) {
+    pb::Checkpoint checkpoint;
+    checkpoint.set_round(round);
+    return seal(checkpoint);
+  };
+  CheckpointSlots whole, torn;
+  EXPECT_EQ(whole.recover({of_round(200), of_round(100)}, {}).newest.value_or(pb::Checkpoint{}).round(), 200);
+  EXPECT_EQ(whole.durable(), 100);
+  EXPECT_EQ(whole.spare(), 1);
+  const auto recovery = torn.recover({of_round(200).substr(0, 20), of_round(100)}, {});
+  EXPECT_EQ(recovery.newest.value_or(pb::Checkpoint{}).round(), 100);
+  EXPECT_TRUE(recovery.torn);
+  EXPECT_EQ(torn.spare(), 0);
+}
+
+TEST(Sampling, IsDenseEarlyAndGrowsWithTheLogarithmOfTheRounds) {
+  int count = 0;
+  for (std::uint64_t moment = 0; moment < (1U << 20); ++moment) count += is_sampled(moment) ? 1 : 0;
+  EXPECT_TRUE(is_sampled(511));
+  EXPECT_EQ(count, 512 + 11 * 128);
+}
+
+}  // namespace
+}  // namespace nashmesh

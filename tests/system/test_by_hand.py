@@ -1,0 +1,112 @@
+"""`keygen`, `coordinator` and `agent`, started by hand as on a LAN, but on loopback."""
+
+import signal
+import socket
+
+from harness import SystemTest, explicit, settings
+
+GAME = """name: trio
+players:
+  - {name: ann, variables: {a: {min: 0, max: 4}}, cost: (a - 2)^2}
+  - {name: bob, variables: {b: {min: 0, max: 4}}, cost: (b - 2)^2}
+  - {name: cleo, variables: {c: {min: 0, max: 4}}, cost: %s}
+shared: [a + b + c <= 3]
+graph: path
+"""
+PLAYERS = ["ann", "bob", "cleo"]
+SLOW = explicit(3000, "network.delay=0.5ms")
+
+
+class ByHand(SystemTest):
+    def setUp(self):
+        super().setUp()
+        self.game = self.write("game.yaml", GAME % "(c - 2)^2")
+        self.nashmesh("keygen", "coordinator", "stranger", *PLAYERS)
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.address = f"127.0.0.1:{probe.getsockname()[1]}"
+
+    def coordinator(self, *flags):
+        keys = ["--key", "coordinator.key", "--player-keys", "."]
+        return self.start("coordinator", self.game, "--listen", self.address, *keys, "--out", "out", *flags)
+
+    def agent(self, player, *flags, key=None, listen="127.0.0.1"):
+        keys = ["--key", f"{key or player}.key", "--coordinator-key", "coordinator.pub"]
+        return self.start("agent", "--player", player, "--coordinator", self.address, "--listen", listen, *keys, *flags)
+
+    def finish_all(self, processes, code=0):
+        for process in processes:
+            self.finish(process, code)
+
+    def test_any_start_order_with_names_and_advertised_addresses(self):
+        agents = [self.agent("ann", "--advertise", "localhost"), self.agent("bob", listen="127.0.0.2")]
+        self.until(lambda: all(agent.err for agent in agents))
+        coordinator = self.coordinator()
+        self.finish_all([self.agent("cleo"), coordinator, *agents])
+        self.assert_same_as_simulated(self.game)
+
+    def test_a_key_is_never_overwritten(self):
+        before = (self.folder / "ann.key").read_text()
+        self.assertIn("exists", self.nashmesh("keygen", "ann", code=2).err)
+        self.nashmesh("keygen", "ann", "--keep")
+        self.assertEqual((self.folder / "ann.key").read_text(), before)
+
+    def test_a_private_cost_stays_with_its_player(self):
+        self.game = self.write("private.yaml", GAME % "private")
+        self.write("cleo.yaml", "parameters: {wish: 2.718281}\ncost: (c - wish)^2\n")
+        coordinator = self.coordinator()
+        self.assertIn("--cost", self.finish(self.agent("cleo"), 2).err)
+        self.finish_all([self.agent("ann"), self.agent("bob"), self.agent("cleo", "--cost", "cleo.yaml"), coordinator])
+        cut = (2 + 2 + 2.718281 - 3) / 3
+        self.assert_close(self.result()["x"], [2 - cut, 2 - cut, 2.718281 - cut], 2e-6)
+        self.assert_same_as_simulated(self.game, "--cost", "cleo=cleo.yaml")
+        self.assertEqual([path for path in (self.folder / "out").glob("*.*") if "wish" in path.read_text()], [])
+
+    def test_intruders_are_refused_at_both_ends_and_the_run_is_unharmed(self):
+        coordinator, ann, bob = self.coordinator(), self.agent("ann"), self.agent("bob")
+        self.until(lambda: "joined" in ann.err)
+        intruders = {
+            "is not listed": self.agent("cleo", "--state", "s1", key="stranger"),
+            "holds bob's key": self.agent("cleo", "--state", "s2", key="bob"),
+            "duplicate": self.agent("ann", "--state", "s3"),
+            "another game": self.agent("cleo", "--state", "s4", "--game", "123abc"),
+        }
+        for reason, intruder in intruders.items():
+            self.assertIn(reason, self.finish(intruder, 2).err)
+            self.until(lambda reason=reason: reason in self.nashmesh("logs", "out").out)
+        self.assertIn("state folder", self.finish(self.agent("ann"), 2).err)
+        self.finish_all([self.agent("cleo"), ann, bob, coordinator])
+        self.assert_same_as_simulated(self.game)
+
+    def test_without_the_coordinator_agents_go_on_and_one_moves(self):
+        coordinator = self.coordinator(*SLOW)
+        ann, bob, cleo = map(self.agent, PLAYERS)
+        self.await_round(100)
+        coordinator.end()
+        bob.end()
+        bob = self.agent("bob", listen="127.0.0.3")
+        self.until(lambda: all("finished" in agent.err for agent in (ann, bob, cleo)))
+        self.finish_all([self.coordinator(*SLOW, "--resume"), ann, bob, cleo])
+        self.assert_same_as_simulated(self.game, *SLOW)
+
+    def test_a_frozen_coordinator_does_not_hold_the_agents_up(self):
+        coordinator = self.coordinator(*SLOW)
+        agents = [self.agent(player) for player in PLAYERS]
+        self.await_round(100)
+        coordinator.send_signal(signal.SIGSTOP)
+        self.until(lambda: all("finished" in agent.err for agent in agents))
+        coordinator.send_signal(signal.SIGCONT)
+        self.finish_all([coordinator, *agents])
+        self.assert_same_as_simulated(self.game, *SLOW)
+
+    def test_a_missing_player_ends_the_run_by_name_and_it_can_be_resumed(self):
+        coordinator = self.coordinator(*settings("network.wait=3"))
+        self.finish_all([self.agent("ann"), self.agent("bob"), coordinator], 1)
+        self.assertRegex(coordinator.err, "failed: cleo")
+        self.assertEqual(self.result()["status"], "failed")
+        self.assertIn("cleo", self.nashmesh("logs", "logs", "--level", "warning").out)
+        self.finish_all([self.coordinator("--resume"), *map(self.agent, PLAYERS)])
+        self.assert_same_as_simulated(self.game, trajectory=False)
+
+    def test_an_agent_gives_up_on_a_coordinator_that_never_comes(self):
+        self.assertIn("has not answered", self.finish(self.agent("ann", "--wait", "0.3"), 1).err)
