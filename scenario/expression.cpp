@@ -139,7 +139,14 @@ class ExpressionParser {
 
   Expression comparison() {
     static constexpr char relations[] = {'<', '>', '=', sign::at_most, sign::at_least, sign::unequal, 0};
-    return chain(Kind::comparison, relations, &ExpressionParser::range);
+    Expression result = chain(Kind::comparison, relations, &ExpressionParser::range);
+    // YAML joins a line that lacks its '- ' to the one above, which makes a <= 3 b <= 4 of two constraints.
+    if (result.kind == Kind::comparison && result.parts.size() > 2 && spaced_factor_ > result.start) {
+      throw SyntaxError(
+          spaced_factor_,
+          "a second constraint seems to start here. Put '- ' before it, or '*' if it is a product.");
+    }
+    return result;
   }
 
   Expression range() {
@@ -172,6 +179,7 @@ class ExpressionParser {
         throw SyntaxError(next_.start,
                           "it is ambiguous whether this multiplies or divides. Add '*' or brackets.");
       }
+      if (!at("*/%@") && next_.start > last_end_) spaced_factor_ = next_.start;
       const char link = at("*/%@") ? take().sign : '*';
       append(result, signed_power(), link);
     }
@@ -256,6 +264,7 @@ class ExpressionParser {
   Token next_;
   std::size_t last_end_ = 0;
   std::size_t depth_ = 0;
+  std::size_t spaced_factor_ = 0;  ///< The start of the latest factor that follows a number and a space.
 };
 
 }  // namespace

@@ -12,6 +12,13 @@ namespace nashmesh {
 namespace reading {
 namespace {
 
+/// As in Compose files, a key that starts with "x-" is a place to keep anchors.
+NodePointer without_extensions(const Node& root) {
+  auto copy = std::make_shared<Node>(root);
+  std::erase_if(copy->entries, [](const Entry& entry) { return folded(entry.key->text).starts_with("x_"); });
+  return copy;
+}
+
 void record_places(Scenario& scenario, const Node& map, const std::string& prefix) {
   for (const auto& [key, value] : map.entries) {
     const std::string path = prefix + folded(key->text);
@@ -96,7 +103,7 @@ Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& fil
   using namespace reading;
   const auto source = std::make_shared<Source>(file.string(), bytes);
   Reader reader(file, options);
-  reader.root = parse_document(source);
+  reader.root = without_extensions(*parse_document(source));
   if (reader.root->is_nothing()) source->fail(0, "the file is empty. A scenario needs at least 'players'.");
   require_known_format(*reader.root, limits::scenario_format);
   require_keys(*reader.root, "the scenario", scenario_keys());

@@ -32,6 +32,7 @@ TEST(UntidyYaml, GivesTheCleanFilesGame) {
                           "---\n" + clean + "---\n",
                           "```yaml\n" + clean + "```\n",
                           clean + "shared:\nmethod:\n",
+                          "x-box: &box {min: 0, max: 4}\n" + replaced(clean, "{min: 0, max: 4}", "*box"),
                           replaced(clean, "min: 0, max: 4}, b: {}", "<<: {min: 0, max: 9}, max: 4}, b: ")};
   for (const auto& text : variants) {
     SCOPED_TRACE(::testing::PrintToString(text));
@@ -90,8 +91,7 @@ class UntidyCsv : public ::testing::Test {
 
 TEST_F(UntidyCsv, GivesTheCleanFilesColumn) {
   const Texts tables = {"firm,cost\na,1.5\nb,-1200\n",
-                        "\xef\xbb\xbf"
-                        "Firm, COST \r\n\r\na, 1.5\r\n,\r\nb, -1200",
+                        "\ufeffFirm, COST \r\n\r\na, 1.5\r\n,\r\nb, -1200",
                         "firm;cost\na;1,5\nb;-1.200\n",
                         "sep=;\nfirm;cost;;\na;1,5;;\nb;−1 200;;\n",
                         "firm\tCost (€/MWh)\na\t1.5\nb\t-1,200.00\n",
