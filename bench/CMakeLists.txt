@@ -1,0 +1,7 @@
+add_executable(bench_ring ring.cpp)
+nashmesh_configure(bench_ring)
+target_link_libraries(bench_ring PRIVATE PkgConfig::NASHMESH_ZMQ)
+
+add_executable(bench_arithmetic arithmetic.cpp)
+nashmesh_configure(bench_arithmetic)
+target_link_libraries(bench_arithmetic PRIVATE nashmesh_agent)
