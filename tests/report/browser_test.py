@@ -81,7 +81,9 @@ class BrowserTest(pages.PagesTest):
     def test_saving_gives_a_standalone_svg_with_labelled_axes(self):
         self.open("hostile")
         saved = self.scratch / "saved"
-        self.browser.call("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(saved), eventsEnabled=True)
+        self.browser.call(
+            "Browser.setDownloadBehavior", behavior="allow", downloadPath=str(saved), eventsEnabled=True
+        )
         self.browser.evaluate(f"{figure('Over rounds')}.querySelector('.save').click()")
         self.browser.wait_for("Browser.downloadProgress", lambda download: download["state"] == "completed")
         (file,) = saved.iterdir()
@@ -97,12 +99,18 @@ class BrowserTest(pages.PagesTest):
         for texts in (cells, self.texts("Traffic per link"), self.texts("Restarts and outages")):
             self.assertLessEqual({"<script>", "=cmd()"}, set(texts))
         self.assertIn("x[1,2] (<script>)", self.hover(f"{figure('Over rounds')}.querySelector('svg')"))
-        self.assertIn("<script>window", self.hover(f"{figure('Restarts and outages')}.querySelector('path[d^=M]:nth-last-of-type(3)')"))
+        self.assertIn(
+            "<script>window",
+            self.hover(f"{figure('Restarts and outages')}.querySelector('path[d^=M]:nth-last-of-type(3)')"),
+        )
         self.assertEqual(self.browser.evaluate("document.querySelectorAll('script, img').length"), 2)
         self.assertFalse(self.browser.evaluate("'injected' in window"))
 
     def test_the_distance_says_what_it_is_measured_to(self):
-        for run, title in (("plain", "Distance to the final point"), ("hostile", "Distance to the reference")):
+        for run, title in (
+            ("plain", "Distance to the final point"),
+            ("hostile", "Distance to the reference"),
+        ):
             self.open(run)
             self.assertIn(title, self.texts(title))
 
@@ -113,7 +121,10 @@ class BrowserTest(pages.PagesTest):
     def test_a_comparison_overlays_the_runs_and_sets_their_actions_side_by_side(self):
         self.browser.open(self.runs / "alike.html")
         self.assertLessEqual({"plain", "longer"}, set(self.texts("Residual")))
-        left, right = (self.browser.evaluate(f"{figure(run)}.getBoundingClientRect().toJSON()") for run in ("plain", "longer"))
+        left, right = (
+            self.browser.evaluate(f"{figure(run)}.getBoundingClientRect().toJSON()")
+            for run in ("plain", "longer")
+        )
         self.assertEqual(left["top"], right["top"])
         self.assertLess(left["right"], right["left"])
 
