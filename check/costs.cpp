@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "base/text.h"
 #include "check/curvature.h"
@@ -56,7 +57,7 @@ class CostSurvey {
   Lipschitz run() {
     report_unseen_costs();
     if (players_.empty()) return {};
-    Slopes first = slopes_at(scenario_, players_, region_.inner_point());
+    Slopes first = slopes_at(scenario_, region_, players_, region_.inner_point());
     public_count_ = std::exchange(players_, first.players).size();
     affine_ =
         std::all_of(players_.begin(), players_.end(), [&](auto player) { return first.affine[player]; });
@@ -101,7 +102,7 @@ class CostSurvey {
     for (std::size_t tried = 1; tried < most_points && (tried < fewest_points || work_ < sampling_work);
          ++tried) {
       if (const auto x = region_.random_point(random, allowance))
-        look_at(slopes_at(scenario_, players_, *x), *x);
+        look_at(slopes_at(scenario_, region_, players_, *x), *x);
     }
   }
 
@@ -232,7 +233,7 @@ class CostSurvey {
     for (std::size_t i = 0; i < game_.players.size() && !nowhere.empty(); ++i) {
       game_.players[i].set.project(game_.players[i].block(start));
     }
-    const std::vector<bool> at_start = slopes_at(scenario_, nowhere, start).defined;
+    const std::vector<bool> at_start = slopes_at(scenario_, region_, nowhere, start).defined;
     std::erase_if(nowhere, [&](auto player) { return at_start[player]; });
     for (const std::uint32_t player : nowhere) never.push_back(name(player));
     for (const std::uint32_t player : undefined_) partly.push_back(name(player));

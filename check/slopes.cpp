@@ -36,8 +36,8 @@ bool all_finite(std::span<const double> values) {
 }
 
 /// Returns false if the player's rows alone are too many.
-bool add_player(const Scenario& scenario, std::uint32_t index, const Vector& x, Slopes& slopes,
-                std::size_t& entries) {
+bool add_player(const Scenario& scenario, const Region& region, std::uint32_t index, const Vector& x,
+                Slopes& slopes, std::size_t& entries) {
   const Player& player = scenario.game.players[index];
   Formula formula = scenario.cost(index);
   const auto formula_size = static_cast<double>(formula.nodes.size() + formula.terms.size());
@@ -53,13 +53,21 @@ bool add_player(const Scenario& scenario, std::uint32_t index, const Vector& x, 
   Vector local, row(used.size());
   for (const std::uint32_t j : used) local.push_back(x[j]);
   cost->gradient(local, player.block(slopes.gradient));
+  // An infinite slope, as that of a root at zero, does no harm along a variable that cannot move.
+  const auto excuse = [&](std::size_t variable, double& slope) {
+    if (!std::isfinite(slope) && region.pinned(variable)) slope = 0;
+  };
+  for (std::size_t j = player.first; j < player.first + player.size(); ++j) excuse(j, slopes.gradient[j]);
   const bool affine = cost->affine_gradient();
   bool smooth = all_finite(player.block(slopes.gradient)) && (affine || std::isfinite(cost->value(local)));
   slopes.affine[index] = affine;
   slopes.defined[index] = smooth;
   for (std::size_t k = 0; k < player.size() && smooth && entries < 2 * most_jacobian_entries; ++k) {
-    smooth = cost->jacobian_row(local, k, row) && all_finite(row);
+    smooth = cost->jacobian_row(local, k, row);
     for (std::size_t j = 0; j < row.size(); ++j) {
+      excuse(player.first + k, row[j]);
+      excuse(used[j], row[j]);
+      smooth = smooth && std::isfinite(row[j]);
       if (row[j] != 0) slopes.jacobian[player.first + k].push_back({used[j], row[j]});
     }
     entries += slopes.jacobian[player.first + k].size();
@@ -111,13 +119,13 @@ Rounded rounded_value(const Formula& formula, const Vector& x) {
 
 }  // namespace
 
-Slopes slopes_at(const Scenario& scenario, const Indices& players, const Vector& x) {
+Slopes slopes_at(const Scenario& scenario, const Region& region, const Indices& players, const Vector& x) {
   const std::vector<bool> none(scenario.game.players.size());
   Slopes slopes{{}, none, none, none, Vector(x.size()), SparseMatrix(x.size())};
   std::size_t entries = 0;
   for (const std::uint32_t player : players) {
     if (slopes.work > most_slope_work || entries > most_jacobian_entries) break;
-    if (add_player(scenario, player, x, slopes, entries)) slopes.players.push_back(player);
+    if (add_player(scenario, region, player, x, slopes, entries)) slopes.players.push_back(player);
   }
   std::sort(slopes.players.begin(), slopes.players.end());
   return slopes;

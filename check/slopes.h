@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "check/region.h"
 #include "check/sparse.h"
 #include "scenario/scenario.h"
 
@@ -20,7 +21,7 @@ struct Slopes {
 };
 
 /// Takes `players` in the order given, and leaves out the rest once time or memory would grow too large.
-Slopes slopes_at(const Scenario& scenario, const Indices& players, const Vector& x);
+Slopes slopes_at(const Scenario& scenario, const Region& region, const Indices& players, const Vector& x);
 
 struct Rounded {
   double value = 0;

@@ -47,7 +47,7 @@ Trend trend_of(const Timeline& timeline, Quantity which) {
   const std::string factor = figure(static_cast<double>(lead->factor));
   return {*lead, lead->order.compare({}) == 0
                      ? "it tends to " + factor
-                     : fmt::format("it goes like {} {}", factor, lead->order.text())};
+                     : "it goes like " + (factor == "1" ? "" : factor + " ") + lead->order.text()};
 }
 
 Judgement judged(bool holds, const Trend& trend) {
@@ -187,7 +187,8 @@ class Conditions {
     add("0 < " + u + " < 1", {delta, epsilon, gamma, contraction},
         stay_positive(timeline_, {contraction, contraction_rest}));
     add("Integral of " + u + " sigma = inf", all, endless_pull);
-    add("r2/(" + u + " sigma) -> 0", all, vanishes(lagging));
+    add("r2/(" + u + " sigma) -> 0", all,
+        lagging.term.factor < 0 ? judged(false, lagging) : vanishes(lagging));
     add_monotone_integral();
     if (constants_.lipschitz.global) {
       add("Bound c0", {}, {true, "Not needed: the gradients are globally Lipschitz."});

@@ -9,7 +9,9 @@ namespace {
 /// How far to look when the scenario gives no `stop.time`.
 constexpr double usual_horizon = 1000;
 
-std::string wide_figure(long double value) { return fmt::format("{:.2g}", value); }
+std::string wide_figure(long double value) {
+  return value >= 10 && value < 1e6L ? fmt::format("{:.0f}", value) : fmt::format("{:.2g}", value);
+}
 
 /// The mean over an interval of a function that changes exponentially between two values.
 long double exponential_mean(long double a, long double b) {
@@ -27,8 +29,8 @@ double starting_error(const Scenario& scenario, const Constants& constants) {
   return std::hypot(length(game.start) + constants.largest_action, std::sqrt(others) * length(gap));
 }
 
-/// How fast the actions can answer a change. Parameters that are not given count as their automatic values
-/// do.
+/// How fast the actions can answer a change. An automatic sigma counts as 1, and an automatic gamma as a
+/// full step.
 long double action_rate(const Moment& moment, const Constants& constants) {
   using enum Quantity;
   const long double slope =
@@ -90,6 +92,7 @@ void Forecast::report_explicit_rounds(const Section& section) const {
     rounds += (moments[k].t - moments[k - 1].t) *
               exponential_mean(steps_per_time(moments[k - 1]), steps_per_time(moments[k]));
   }
+  if (!std::isfinite(rounds)) return;
   const bool hopeless = method.integrator == IntegratorKind::explicit_euler && stop.time && rounds > 1e9L;
   section.add("Explicit stepping", hopeless ? Verdict::note : Verdict::holds,
               fmt::format("About {} rounds to reach t = {}, at the longest stable steps.{}",

@@ -98,6 +98,14 @@ TEST(Defined, RefusesACostThatIsDefinedNowhere) {
   EXPECT_FALSE(Checked(game_of({"-log(1e-6 - (a - 1)^2)"}, "", "min: 0, max: 4, start: 1")).refused());
 }
 
+TEST(Defined, IgnoresAnInfiniteSlopeAlongAFixedVariable) {
+  const Checked checked(
+      "graph: ring\nplayers:\n- {name: ann, variables: {a: {min: 0, max: 0}, b: {min: 0, max: 1}}, cost: "
+      "-sqrt(a) - sqrt(b)}");
+  EXPECT_EQ(checked["Defined costs"], "absent");
+  EXPECT_THAT(checked[convex_topic], passed_with("Sampled"));
+}
+
 TEST(PrivateCosts, LeaveTheOtherChecksStanding) {
   const Checked mixed(game_of({"private", "b^2 + 9*a*b", "c^2"}));
   EXPECT_THAT(mixed["Private costs"], noted_with("'ann'"));
