@@ -79,7 +79,8 @@ void Forecast::report_tracking_bound(bool conditions_hold, const Section& sectio
 }
 
 void Forecast::report_explicit_rounds(const Section& section) const {
-  const auto& [method, stop, network] = scenario.settings;
+  const Method& method = scenario.settings.method;
+  const Stop& stop = scenario.settings.stop;
   const auto steps_per_time = [&](const Moment& moment) {
     // Forward Euler needs h*sigma <= 1, h*w*degree <= 1, and a step that does not overshoot the gradient.
     const long double estimates =
@@ -101,7 +102,8 @@ void Forecast::report_explicit_rounds(const Section& section) const {
 }
 
 void Forecast::report_small_w(const Section& section) const {
-  const auto& [method, stop, network] = scenario.settings;
+  const Method& method = scenario.settings.method;
+  const Stop& stop = scenario.settings.stop;
   if (method.integrator != IntegratorKind::implicit_euler || method.law == Law::full) return;
   for (const Moment& moment : timeline.moments_until(stop.time.value_or(usual_horizon))) {
     const long double needed = 10 * action_rate(moment, constants) / constants.estimate_rate;

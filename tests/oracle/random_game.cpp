@@ -189,8 +189,9 @@ class Generator {
     const double multiplier = slack > 0 ? 0 : sign * pressure(static_cast<std::size_t>(used - line.begin()));
     for (std::size_t j = 0; j < size(); ++j) game_.offset[j] -= multiplier * line[j];
     const double bound = at_planted(line) + sign * slack;
-    game_.rows.push_back({std::move(line), equality || sign < 0 ? bound : -unbounded,
-                          equality || sign > 0 ? bound : unbounded});
+    Restriction& row = game_.rows.emplace_back(Restriction{std::move(line)});
+    if (equality || sign < 0) row.lower = bound;
+    if (equality || sign > 0) row.upper = bound;
     row_owner_.push_back(owner);
   }
 

@@ -1,0 +1,1 @@
+nashmesh_test(examples SOURCES examples_test.cpp USES nashmesh_check nashmesh_simulator nashmesh_oracle)
