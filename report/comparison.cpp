@@ -14,7 +14,7 @@ namespace {
 std::string comparison_verdict(const std::vector<ShownRun>& runs) {
   std::vector<std::string> unanswered;
   for (const auto& run : runs) {
-    if (!has_answer(run.record.ending.status)) unanswered.push_back(run.label);
+    if (!has_answer(run.record.ending.status)) unanswered.push_back("'" + run.label + "'");
   }
   const std::string sentence =
       unanswered.empty() ? "Every run reached its tolerance or its asked end."

@@ -88,8 +88,8 @@ std::string actions_html(const ShownRun& run) {
 std::string constraints_html(const ShownRun& run) {
   HtmlTable table({{"Constraint"},
                    {"Held by"},
-                   {"Value", Kind::number},
-                   {"Bounds", Kind::number},
+                   {"Value, without constants", Kind::number},
+                   {"Bounds"},
                    {"State"},
                    {"Multiplier", Kind::number}},
                   run.share);
@@ -110,7 +110,10 @@ std::string checks_html(const ShownRun& run) {
   std::string_view section;
   for (const auto& finding : run.record.findings) {
     const char* const verdict = verdict_names.at(static_cast<std::size_t>(finding.verdict));
-    table.add({finding.section == section ? "" : finding.section, finding.topic, verdict, finding.text},
+    // A constant or an estimate is no condition, so it does not "hold".
+    const bool condition = finding.section != "Constants" && finding.section != "Settings";
+    table.add({finding.section == section ? "" : finding.section, finding.topic,
+               condition || finding.verdict != Finding::Verdict::holds ? verdict : "", finding.text},
               verdict);
     section = finding.section;
   }

@@ -1,6 +1,7 @@
 #include "report/wording.h"
 
 #include <fmt/core.h>
+#include <strings.h>
 
 #include <algorithm>
 #include <cmath>
@@ -23,7 +24,7 @@ bool at_bound(const ConstraintRecord& constraint) {
 std::string figure(double value, int digits) {
   if (std::isnan(value)) return "-";
   if (value == 0) return "0";
-  const bool whole_part_fits = std::abs(value) >= std::pow(10, digits) - 0.5 && std::abs(value) < 1e6;
+  const bool whole_part_fits = std::abs(value) >= std::pow(10, digits) - 0.5 && std::abs(value) < 1e7;
   return whole_part_fits ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
 }
 
@@ -49,8 +50,7 @@ const char* meaning_of(Status status) {
     case Status::converged:
       return "The players found an equilibrium to within the tolerance.";
     case Status::finished:
-      return "The run went as far as it was asked to. No tolerance applied: the residual tells how near an "
-             "equilibrium it came.";
+      return "The run went as far as it was asked to.";
     case Status::limit:
       return "There is no answer: the run reached a limit before it met the tolerance.";
     case Status::interrupted:
@@ -64,13 +64,19 @@ const char* meaning_of(Status status) {
 }
 
 std::string reason_sentence(const Ending& ending) {
-  // The first letter stays as it is: it may begin a variable's name.
   const std::string& reason = ending.reason;
+  const std::string words = reason.substr(0, reason.find_last_not_of('.') + 1);
+  if (strcasecmp(words.c_str(), name_of(ending.status)) == 0) return "";
+  // The first letter stays as it is: it may begin a variable's name.
   return reason.empty() || reason.ends_with('.') || reason.ends_with('?') ? reason : reason + '.';
 }
 
 std::string stop_sentence(const Ending& ending) {
   if (std::isnan(ending.value) || std::isnan(ending.threshold)) return "";
+  if (ending.status == Status::finished) {
+    return fmt::format("It reached {} of the {} asked for.", figure(ending.value, 6),
+                       figure(ending.threshold, 6));
+  }
   return fmt::format("The stop rule measured {} against a threshold of {}.", figure(ending.value),
                      figure(ending.threshold));
 }

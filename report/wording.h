@@ -19,7 +19,7 @@ std::string duration_text(double seconds);
 
 /// What a status means for the user, as a sentence.
 const char* meaning_of(Status status);
-/// The ending's reason as a sentence, or "".
+/// The ending's reason as a sentence, or "" if it only repeats the status.
 std::string reason_sentence(const Ending& ending);
 /// The value that the stop rule measured beside its threshold, or "".
 std::string stop_sentence(const Ending& ending);

@@ -2,15 +2,17 @@
 
 const CLOCK_TITLES = { round: "Round", t: "Law time t" };
 const MOST_TOOLTIP_ROWS = 12;
+const MOST_DOTTED_POINTS = 24;
 
-/** The indices of a series' values that can be drawn. */
+/** The samples to draw. Of those at one law time, all but the last are trials on the way to it. */
 function drawableIndices(series, clock) {
   const xs = series.clocks[clock];
-  return [...series.values.keys()].filter((i) => isDrawable(xs[i]) && isDrawable(series.values[i]));
+  const drawable = (i) => isDrawable(xs[i]) && isDrawable(series.values[i]);
+  return [...series.values.keys()].filter((i) => drawable(i) && !(i > 0 && xs[i + 1] === xs[i] && drawable(i + 1)));
 }
 
-function drawableValues(allSeries, clock, pick) {
-  return allSeries.flatMap((series) => drawableIndices(series, clock).map((i) => pick(series, i)));
+function drawableValues(allSeries, clock) {
+  return allSeries.flatMap((series) => drawableIndices(series, clock).map((i) => series.values[i]));
 }
 
 /** The moments by which the series have covered given parts of their whole way up and down. */
@@ -28,18 +30,20 @@ function momentsOfMotion(allSeries, clock, height, parts) {
 }
 
 function verticalScale(plot, mostTicks) {
-  const values = drawableValues(plot.scaledWith ?? plot.series, plot.clock, (series, i) => series.values[i]);
+  const values = drawableValues(plot.scaledWith ?? plot.series, plot.clock);
   return (plot.logY ? logScale : linearScale)(values, mostTicks, { margin: 0.04, linearUpTo: plot.linearUpToY });
 }
 
 /** Takes a log axis where a linear one would squeeze most of the motion, or a whole run, against its left end. */
 function chooseClockScale(plot) {
-  const moments = (series) => drawableValues([series], plot.clock, (_, i) => series.clocks[plot.clock][i]);
-  const [shortest, longest] = extent(plot.series.map((series) => moments(series).at(-1)).filter((end) => end > 0));
-  const height = verticalScale(plot, 6).share;
-  const [begun, half, most] = momentsOfMotion(plot.series, plot.clock, height, [0.01, 0.5, 0.8]);
+  const { clock, pacedBy: allSeries = plot.series } = plot;
+  const ends = allSeries.map((series) => series.clocks[clock][drawableIndices(series, clock).at(-1)]);
+  const [shortest, longest] = extent(ends.filter((end) => end > 0));
+  const height = verticalScale({ ...plot, scaledWith: allSeries }, 6).share;
+  const [begun, half, most] = momentsOfMotion(allSeries, clock, height, [0.01, 0.5, 0.8]);
   const squeezed = most > 0 && (half < longest / 30 || most < longest / 12);
-  plot.logX = (squeezed && (plot.clock === "t" || longest > 200)) || shortest < longest / 20;
+  const sparse = allSeries.every((series) => drawableIndices(series, clock).length <= MOST_DOTTED_POINTS);
+  plot.logX = (squeezed && !sparse && (clock === "t" || longest > 1000)) || shortest < longest / 20;
   plot.linearUpToX = Math.min(begun, shortest / 10);
 }
 
@@ -47,7 +51,7 @@ function chooseClockScale(plot) {
 function pathThrough(points) {
   let path = "", last;
   points.forEach((point, k) => {
-    const joined = points[k - 1]?.index === point.index - 1, ends = points[k + 1]?.index !== point.index + 1;
+    const joined = k > 0 && !point.afterGap, ends = points[k + 1]?.afterGap ?? true;
     if (joined && !ends && Math.hypot(point.x - last.x, point.y - last.y) < 1) return;
     path += `${joined ? "L" : "M"}${+point.x.toFixed(1)} ${+point.y.toFixed(1)}${!joined && ends ? "h.1" : ""}`;
     last = point;
@@ -56,12 +60,17 @@ function pathThrough(points) {
 }
 
 function curve(series, points, width) {
-  const alone = points.length === 1;
+  const dash = series.dash ?? "none";
   return shape("path", {
-    d: pathThrough(points), fill: "none", stroke: series.colour, "stroke-width": alone ? 6 : width,
-    "stroke-dasharray": series.dash ?? "none", "stroke-linejoin": "round",
-    "stroke-linecap": alone || (series.dash ?? "none") === "none" ? "round" : "butt",
+    d: pathThrough(points), fill: "none", stroke: series.colour, "stroke-width": width, "stroke-dasharray": dash,
+    "stroke-linejoin": "round", "stroke-linecap": dash === "none" ? "round" : "butt",
   });
+}
+
+/** Few samples are marked, so that the straight lines between them are not taken for data. */
+function dots(series, points, r) {
+  return points.length > MOST_DOTTED_POINTS ? [] :
+    points.map(({ x, y }) => shape("circle", { cx: x, cy: y, r, fill: series.colour }));
 }
 
 function describeLines(plot, curves, box, x, y) {
@@ -91,13 +100,14 @@ function keyOf(plot, left, top, width) {
   return legendKey(plot.legend ?? plot.series, left, top, width);
 }
 
-function axisTitle(title, scale) {
-  return scale.linearUpTo ? `${title} (linear below ${numberText(scale.linearUpTo)})` : title;
+function clockTitle(clock, { linearUpTo }) {
+  const hasLinearPart = linearUpTo > (clock === "round" ? 1 : 0);
+  return CLOCK_TITLES[clock] + (hasLinearPart ? ` (linear below ${numberText(linearUpTo)})` : "");
 }
 
 /** A note across a plot that would otherwise look empty. */
 function remarkOn(plot, box) {
-  const [low, high] = extent(drawableValues(plot.series, plot.clock, (series, i) => series.values[i]));
+  const [low, high] = extent(drawableValues(plot.series, plot.clock));
   const ifFlat = low === 0 && high === 0 ? "Exactly 0 in every sample" : "";
   const remark = low > high ? plot.ifEmpty ?? "No values were recorded" : ifFlat;
   const middle = [(box.left + box.right) / 2, (box.top + box.bottom) / 2];
@@ -109,13 +119,14 @@ function drawLines(plot, width) {
   const yScale = verticalScale(plot, tall / 34);
   const left = Math.round(Math.max(58, 32 + Math.max(0, ...yScale.ticks.map(tickWidth))));
   const box = { left, right: width - 22, top: 10, bottom: 10 + tall };
-  const moments = drawableValues(plot.series, plot.clock, (series, i) => series.clocks[plot.clock][i]);
+  const moments = [...new Set(plot.series.map((series) => series.clocks[plot.clock]))].flat().filter(isDrawable);
   const xScale = plot.logX ? logScale(moments, (box.right - left) / 48, { linearUpTo: plot.linearUpToX }) :
     linearScale(moments, Math.max(3, (box.right - left) / 62), { whole: plot.clock === "round" });
   const curves = plot.series.map((series) => ({
     series,
     points: drawableIndices(series, plot.clock).map((index) => ({
       index,
+      afterGap: !isDrawable(series.values[index - 1]),
       x: left + xScale.share(series.clocks[plot.clock][index]) * (box.right - left),
       y: box.bottom - yScale.share(series.values[index]) * tall,
     })),
@@ -123,14 +134,16 @@ function drawLines(plot, width) {
   const key = keyOf(plot, left, box.bottom + 46, width - left - 4);
   const thickness = curves.length > 64 ? 0.7 : curves.length > 16 ? 1 : 1.6;
   const drawing = canvas(width, box.bottom + 48 + key.height,
-    bottomAxis(box, xScale, axisTitle(CLOCK_TITLES[plot.clock], xScale)), leftAxis(box, yScale, plot.yTitle),
-    outline(box), curves.map(({ series, points }) => curve(series, points, thickness)), key.shapes, remarkOn(plot, box));
+    bottomAxis(box, xScale, clockTitle(plot.clock, xScale)), leftAxis(box, yScale, plot.yTitle),
+    outline(box), key.shapes, remarkOn(plot, box),
+    curves.flatMap(({ series, points }) => [curve(series, points, thickness), ...dots(series, points, 1.5 * thickness)]));
   return onHover(drawing, (x, y) => describeLines(plot, curves, box, x, y));
 }
 
 /**
  * `plot` has a title, a caption, `series`, a `yTitle`, a `clock` and `logY`. It may have a `legend` in place of
- * the series' own, or `ramp`; `scaledWith`, the series whose range it shares; `fixedClock`; and `ifEmpty`.
+ * the series' own, or `ramp`; `fixedClock`; `ifEmpty`; and, so that neighbouring plots match, `scaledWith`
+ * and `pacedBy`: the series that choose the range of its y axis and the kind of its x axis.
  */
 function lineFigure(plot) {
   chooseClockScale(plot);

@@ -128,15 +128,16 @@ function playerLabel(name, place, unit, width) {
 }
 
 function drawGraph(names, edges, layout, width) {
-  const radius = Math.min(140, width / 2 - 62), middle = radius + 28;
+  const named = names.length <= 24;
+  const radius = named ? Math.min(140, width / 2 - 62) : Math.min(190, width / 2 - 8), middle = radius + (named ? 28 : 8);
   const places = layout.map(({ x, y }) => ({ x: width / 2 + radius * x, y: middle + radius * y }));
   const traffic = trafficColours(edges.map((edge) => edge.bytes), "Bytes per link");
-  const widest = edges.length > 200 ? 1 : edges.length > 30 ? 2 : 4;
+  const widest = edges.length > 100 ? 0.8 : edges.length > 30 ? 2 : 4;
   const lines = edges.map(({ a, b, bytes }) => segment(places[a].x, places[a].y, places[b].x, places[b].y,
     traffic.colour(bytes), { "stroke-width": 0.5 + widest * traffic.share(bytes) }));
   const r = names.length > 200 ? 1.3 : names.length > 40 ? 2.5 : 6;
   const nodes = places.map(({ x, y }) => shape("circle", { cx: x, cy: y, r, fill: "#fff", stroke: INK, "stroke-width": r / 4 }));
-  const nameLabels = names.length > 24 ? [] : names.map((name, i) => playerLabel(name, places[i], layout[i], width));
+  const nameLabels = named ? names.map((name, i) => playerLabel(name, places[i], layout[i], width)) : [];
   const amounts = edges.length > 10 ? [] : edges.flatMap(({ a, b, bytes }) => {
     const [x, y, size] = [(places[a].x + places[b].x) / 2, (places[a].y + places[b].y) / 2, textWidth(bytesText(bytes)) + 8];
     return [shape("rect", { x: x - size / 2, y: y - 9, width: size, height: 17, rx: 3, fill: "#fff" }),

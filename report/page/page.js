@@ -30,9 +30,16 @@ function actionSeries({ actions }) {
   }));
 }
 
-function actionsCaption({ actions, samples }) {
+/** The automatic schedule takes a few long steps of many rounds each. */
+function stepsInJumps({ actions }) {
+  return new Set(actions.t).size < 0.75 * actions.t.length;
+}
+
+function actionsCaption(run, clock) {
+  const { actions, samples } = run;
   const part = (shown, all, noun) => (shown < all ? `Shows ${countText(shown)} of ${countText(all)} ${noun}. ` : "");
-  return `${part(actions.lines.length, actions.variables, "variables")}${part(actions.round.length, samples, "samples")}` +
+  return part(actions.lines.length, actions.variables, "variables") + part(actions.round.length, samples, "samples") +
+    (clock === "t" && stepsInJumps(run) ? "A step takes many rounds: these are the start and the end of each step. " : "") +
     "Data: trajectory.csv.";
 }
 
@@ -48,7 +55,7 @@ function actionFigure(run, clock, title, more = {}) {
   const series = actionSeries(run);
   return lineFigure({
     title, series, clock, fixedClock: true, yTitle: "Action", ramp: series.length > MOST_NAMED_LINES,
-    caption: actionsCaption(run), fileName: `${run.label} actions over ${clock === "t" ? "law time" : "rounds"}`,
+    caption: actionsCaption(run, clock), fileName: `${run.label} actions over ${clock === "t" ? "law time" : "rounds"}`,
     ...actionScale(run), ...more,
   });
 }
@@ -66,8 +73,10 @@ function actionFigures(runs) {
   if (runs.length === 1) return clocks.map(([clock, title]) => actionFigure(runs[0], clock, title));
   const names = (run) => JSON.stringify(run.actions.lines.map((line) => line.name));
   const alike = runs.every((run) => run.hasAnswer && names(run) === names(runs[0]));
-  const more = { fixedClock: false, scaledWith: alike ? runs.flatMap(actionSeries) : undefined };
-  const apart = runs.map((run) => actionFigure(run, "t", run.label, { ...more, fileName: `${run.label} actions` }));
+  const together = alike ? runs.flatMap(actionSeries) : undefined;
+  const more = { fixedClock: false, scaledWith: together, pacedBy: together };
+  const apart = runs.map((run) =>
+    actionFigure(run, runs.some(stepsInJumps) ? "round" : "t", run.label, { ...more, fileName: `${run.label} actions` }));
   if (!alike || runs.length > DASHES.length || runs[0].actions.lines.length > PALETTE.length) return apart;
   return [...apart, ...clocks.map(([clock, title]) => overlaidActions(runs, clock, `All runs ${title.toLowerCase()}`))];
 }
@@ -76,7 +85,7 @@ function actionFigures(runs) {
 function withoutRunaway(run, runs, column) {
   const values = run.measures[column];
   const answered = runs.filter((other) => other.hasAnswer).flatMap((other) => other.measures[column]);
-  const ceiling = 1e8 * extent(answered.concat(answered.length ? values.slice(0, 2) : []).filter(isDrawable))[1];
+  const ceiling = 1e8 * extent(answered.filter(isDrawable))[1];
   return run.hasAnswer || !(ceiling > 0) ? values : values.map((value) => (value > ceiling ? NaN : value));
 }
 
@@ -95,25 +104,30 @@ function measureFigure(runs, column, plot, nameOf = (run) => run.label) {
   return lineFigure({ series, clock: "round", logY: true, yTitle: plot.title, ...single, ...plot });
 }
 
-function distanceFigure(runs) {
+function distanceFigure(runs, pacedBy) {
   const target = (run) => (run.hasReference ? "the reference" : "the final point");
   const mixed = runs.some((run) => run.hasReference !== runs[0].hasReference);
   const caveat = runs.every((run) => run.hasReference) ? "The reference is the answer that the scenario gives." :
     "With no reference in the scenario it is measured to the run's own final point, which need not be the answer.";
   return measureFigure(runs, "distance", {
-    title: mixed ? "Distance to the answer" : `Distance to ${target(runs[0])}`,
+    pacedBy, title: mixed ? "Distance to the answer" : `Distance to ${target(runs[0])}`,
     caption: `Euclidean. ${caveat} Data: distance.csv.`,
     ifEmpty: runs.some((run) => run.samples > 0) ? "The final point is not finite" : undefined,
   }, (run) => (mixed ? `${run.label}, to ${target(run)}` : run.label));
 }
 
 function convergenceFigures(runs) {
-  const measure = (column, title, meaning) => measureFigure(runs, column, { title, caption: `${meaning} Data: metrics.csv.` });
+  const pacedBy = runs.map((run) => ({ values: withoutRunaway(run, runs, "residual"), clocks: run.measures }));
+  // What lies further below a measure's peak than a double has digits is rounding, and gets no decades.
+  const noise = (column) => 1e-16 * Math.min(1, extent(runs.flatMap((run) => run.measures[column]))[1]);
+  const measure = (column, title, meaning) =>
+    measureFigure(runs, column, { title, pacedBy, linearUpToY: noise(column), caption: `${meaning} Data: metrics.csv.` });
   return [
     measure("residual", "Residual", "How far the original game's optimality conditions are from holding."),
-    distanceFigure(runs),
+    distanceFigure(runs, pacedBy),
     measure("violation", "Constraint violation", "The most by which any constraint is broken."),
-    measure("disagreement", "Disagreement of estimates", "The most by which neighbours' estimates differ."),
+    measure("disagreement", "Disagreement of estimates",
+      "The most by which neighbours' estimates differ. The implicit integrator relays exact values, which keeps it 0."),
   ];
 }
 

@@ -54,10 +54,11 @@ function decadeTicks(sign, first, last, stride, withMinor) {
  * least of them, so that a start at t = 0 or a violation of exactly 0 has a place.
  */
 function logScale(values, mostTicks, { margin = 0, linearUpTo = 0 }) {
-  const [low, high] = extent(values);
+  let [low, high] = extent(values);
   const [least, largest] = extent(values.filter((value) => value !== 0).map(Math.abs));
   if (!(least <= largest)) return { ...linearScale(values, mostTicks, { margin }), ticks: [linearTick(0)] };
   const first = Math.max(-300, Math.floor(Math.log10(Math.min(Math.max(least, linearUpTo), largest)) + 1e-9));
+  if (low > 0 && low < 0.999 * 10 ** first) low = 0;
   const last = Math.max(Math.log10(largest), first);
   const decades = (last - first) * (low < 0 && high > 0 ? 2 : 1);
   const gap = Math.max(0.5, 0.6 * decades / mostTicks);
@@ -79,7 +80,7 @@ function logScale(values, mostTicks, { margin = 0, linearUpTo = 0 }) {
   if (hasZero) ticks.push(linearTick(0));
   return {
     share,
-    ticks: ticks.filter((tick) => Math.abs(share(tick.value) - 0.5) <= 0.5 + 1e-9),
+    ticks: ticks.filter((tick) => Math.abs(share(tick.value) - 0.5) <= 0.501),
     linearUpTo: hasZero ? 10 ** first : 0,
   };
 }

@@ -12,7 +12,9 @@ NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => requestAnimationFr
 
 
 def figure(title):
-    return f"[...document.querySelectorAll('figure')].find(f => f.querySelector('h3').textContent === {json.dumps(title)})"
+    return (
+        f"[...document.querySelectorAll('figure')].find(f => f.querySelector('h3').textContent === {json.dumps(title)})"
+    )
 
 
 class BrowserTest(pages.PagesTest):
@@ -81,9 +83,7 @@ class BrowserTest(pages.PagesTest):
     def test_saving_gives_a_standalone_svg_with_labelled_axes(self):
         self.open("hostile")
         saved = self.scratch / "saved"
-        self.browser.call(
-            "Browser.setDownloadBehavior", behavior="allow", downloadPath=str(saved), eventsEnabled=True
-        )
+        self.browser.call("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(saved), eventsEnabled=True)
         self.browser.evaluate(f"{figure('Over rounds')}.querySelector('.save').click()")
         self.browser.wait_for("Browser.downloadProgress", lambda download: download["state"] == "completed")
         (file,) = saved.iterdir()
@@ -122,8 +122,7 @@ class BrowserTest(pages.PagesTest):
         self.browser.open(self.runs / "alike.html")
         self.assertLessEqual({"plain", "longer"}, set(self.texts("Residual")))
         left, right = (
-            self.browser.evaluate(f"{figure(run)}.getBoundingClientRect().toJSON()")
-            for run in ("plain", "longer")
+            self.browser.evaluate(f"{figure(run)}.getBoundingClientRect().toJSON()") for run in ("plain", "longer")
         )
         self.assertEqual(left["top"], right["top"])
         self.assertLess(left["right"], right["left"])

@@ -30,9 +30,7 @@ class CsvTest(pages.PagesTest):
             header, *rows = csv.reader(file)
         self.assertEqual(header, ["round", "t", "x[1,2]", "</script>", "x3"])
         self.assertEqual(list(result["x"]), header[2:])
-        self.assertEqual(
-            [float(cell) for cell in rows[-1]], [result["rounds"], result["t"], *result["x"].values()]
-        )
+        self.assertEqual([float(cell) for cell in rows[-1]], [result["rounds"], result["t"], *result["x"].values()])
 
     def test_results_are_strict_json(self):
         for file in self.runs.rglob("result.json"):

@@ -87,7 +87,7 @@ TEST(Page, AComparisonShowsOnlyTheSettingsThatDiffer) {
   const std::string page = read_file(scratch / "new/page.html");
   EXPECT_THAT(page,
               HasSubstr("<tbody>\n<tr><td>method.law</td><td>partial</td><td>full</td></tr>\n</tbody>"));
-  EXPECT_THAT(page, HasSubstr("There is no answer from two."));
+  EXPECT_THAT(page, HasSubstr("There is no answer from 'two'."));
 }
 
 TEST(Page, IsLeftAloneWhenAFolderIsBad) {

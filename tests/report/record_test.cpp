@@ -6,9 +6,11 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "logging/merge.h"
 #include "record/history.h"
 #include "record/tables.h"
 #include "report/report.h"
+#include "tests/report/captured.h"
 #include "tests/report/made_up_run.h"
 #include "tests/support/scratch.h"
 
@@ -49,6 +51,27 @@ TEST(Record, ListsEveryFileOfARun) {
   for (const auto& file : std::filesystem::directory_iterator(scratch.path()))
     names.push_back(file.path().filename());
   EXPECT_THAT(names, ::testing::UnorderedElementsAreArray(run_file_names()));
+}
+
+// stored/format-1 is what release 0.1.0 wrote for examples/five-players.yaml. It must never be rewritten.
+TEST(Record, OpensAFolderOfFormat1) {
+  const auto folder = source_path("tests/report/stored/format-1");
+  const Record record = read_record(folder);
+  EXPECT_EQ(record.ending.status, Status::converged);
+  EXPECT_THAT(record.variables, ::testing::ElementsAre("x1", "x2", "x3", "x4", "x5"));
+  EXPECT_THAT(record.last.x, ::testing::Each(::testing::DoubleNear(-0.2, 1e-6)));
+  EXPECT_EQ(record.links.size(), 10);
+  Sample last;
+  read_samples(folder, [&](const Sample& sample) { last = sample; });
+  EXPECT_EQ(last.x, record.last.x);
+  EXPECT_EQ(last.residual, record.last.residual);
+
+  const Scratch scratch;
+  write_report({folder}, scratch / "report.html");
+  EXPECT_THAT(read_file(scratch / "report.html"), ::testing::HasSubstr("<td>link-down</td>"));
+  const auto lines =
+      captured_lines([&](std::FILE* out) { merge_logs(folder, {.level = Level::warning}, out); });
+  EXPECT_THAT(lines, ::testing::Contains(::testing::HasSubstr("event=link-down")));
 }
 
 TEST(Record, SaysWhatIsWrongWithAFolder) {

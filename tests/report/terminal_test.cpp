@@ -89,6 +89,12 @@ TEST(Summary, GivesTheStatusActionsBindingConstraintsAndFiles) {
 Files in )" + scratch.path().string() + ": result.json and trajectory.csv\n");
 }
 
+TEST(Summary, DoesNotGiveTheStatusTwice) {
+  MadeUpRun run;
+  run.record.ending.reason = "Converged.";
+  EXPECT_THAT(summary(run.record, "missing"), HasSubstr("converged: The players found an equilibrium"));
+}
+
 TEST(Summary, StaysShortAndCallsAFailedRunsActionsTheLast) {
   MadeUpRun run(100);
   run.record.ending = {Status::limit, "x7 is still moving"};
