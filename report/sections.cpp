@@ -87,19 +87,19 @@ std::string actions_html(const ShownRun& run) {
 
 std::string constraints_html(const ShownRun& run) {
   HtmlTable table({{"Constraint"},
-                   {"Held by"},
+                   {"Multiplier", Kind::number},
+                   {"State"},
                    {"Value, without constants", Kind::number},
                    {"Bounds"},
-                   {"State"},
-                   {"Multiplier", Kind::number}},
+                   {"Held by"}},
                   run.share);
   // Those that bind come first, so that a table cut short still has them.
   for (const bool active : {true, false}) {
     for (const auto& constraint : run.record.constraints) {
       if (is_active(constraint) != active) continue;
-      table.add({constraint.name, constraint.owner.empty() ? "all players" : constraint.owner,
-                 figure(constraint.value, 7), bounds_text(constraint), state_text(constraint),
-                 figure(constraint.multiplier, 7)});
+      table.add({constraint.name, figure(constraint.multiplier, 7), state_text(constraint),
+                 figure(constraint.value, 7), bounds_text(constraint),
+                 constraint.owner.empty() ? "all players" : constraint.owner});
     }
   }
   return table.html("constraints.csv", "The game has no shared constraints.");
@@ -128,8 +128,11 @@ std::string timeline_html(const ShownRun& run) {
     table.add(
         {fmt::format("{:.3f}", event.seconds), grouped(event.round), event.player, event.event, event.text});
   });
-  return figure_slot("timeline", run.index) +
-         table.html("events.csv", "There were no restarts and no outages.");
+  std::error_code error;
+  const char* const if_empty = exists(run.folder / "events.csv", error)
+                                   ? "There were no restarts and no outages."
+                                   : "The folder has no events.csv.";
+  return figure_slot("timeline", run.index) + table.html("events.csv", if_empty);
 }
 
 std::string provenance_html(const ShownRun& run) {

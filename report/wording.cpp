@@ -73,10 +73,8 @@ std::string reason_sentence(const Ending& ending) {
 
 std::string stop_sentence(const Ending& ending) {
   if (std::isnan(ending.value) || std::isnan(ending.threshold)) return "";
-  if (ending.status == Status::finished) {
-    return fmt::format("It reached {} of the {} asked for.", figure(ending.value, 6),
-                       figure(ending.threshold, 6));
-  }
+  // The reason of a finished run already gives the time or round that it was asked to reach.
+  if (ending.status == Status::finished && !ending.reason.empty()) return "";
   return fmt::format("The stop rule measured {} against a threshold of {}.", figure(ending.value),
                      figure(ending.threshold));
 }

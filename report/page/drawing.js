@@ -108,7 +108,7 @@ function legendKey(entries, left, top, width) {
       entry.mark?.(left + x + 12, y) ??
         segment(left + x, y, left + x + 21, y, entry.colour, { "stroke-width": 2, "stroke-dasharray": entry.dash }),
       label(left + x + 26, y + 4, "start", name));
-    x += size + 16;
+    x += size + 13;
   }
   return { shapes, height: entries.length ? y + 10 - top : 0 };
 }

@@ -121,7 +121,7 @@ function drawLines(plot, width) {
   const box = { left, right: width - 22, top: 10, bottom: 10 + tall };
   const moments = [...new Set(plot.series.map((series) => series.clocks[plot.clock]))].flat().filter(isDrawable);
   const xScale = plot.logX ? logScale(moments, (box.right - left) / 48, { linearUpTo: plot.linearUpToX }) :
-    linearScale(moments, Math.max(3, (box.right - left) / 62), { whole: plot.clock === "round" });
+    linearScale(moments, Math.max(4.7, (box.right - left) / 62), { whole: plot.clock === "round" });
   const curves = plot.series.map((series) => ({
     series,
     points: drawableIndices(series, plot.clock).map((index) => ({

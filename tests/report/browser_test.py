@@ -58,7 +58,8 @@ class BrowserTest(pages.PagesTest):
                     const figures = [...document.querySelectorAll('figure')];
                     const drawings = figures.map(figure => figure.querySelector('svg')?.outerHTML);
                     const root = document.documentElement;
-                    return {figures: figures.length, broken: drawings.filter(d => !d || /NaN|Infinity|undefined/.test(d)),
+                    const broken = drawings.filter(drawing => !drawing || /NaN|Infinity|undefined/.test(drawing));
+                    return {figures: figures.length, broken,
                             overflow: root.scrollWidth - root.clientWidth, injected: 'injected' in window};
                 })()""")
                 self.assertGreaterEqual(state.pop("figures"), 8)
@@ -126,6 +127,10 @@ class BrowserTest(pages.PagesTest):
         )
         self.assertEqual(left["top"], right["top"])
         self.assertLess(left["right"], right["left"])
+
+    def test_a_run_that_ran_away_does_not_flatten_the_others(self):
+        self.browser.open(self.runs / "unlike.html")
+        self.assertLessEqual({"diverged (goes off the scale)", "10−4"}, set(self.texts("Residual")))
 
 
 if __name__ == "__main__":

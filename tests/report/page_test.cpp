@@ -34,7 +34,7 @@ TEST(Page, StartsWithTheVerdictForEveryStatus) {
 TEST(Page, HoldsTheTablesChecksAndSettings) {
   const std::string page = page_of(MadeUpRun());
   for (const char* text :
-       {"2.5e-07 against a threshold of 1e-06", "<td>binding</td><td class=number>0.25</td>", "slack by 2",
+       {"2.5e-07 against a threshold of 1e-06", "<td class=number>0.25</td><td>binding</td>", "slack by 2",
         "Holds from t = 7e9.", "nashmesh run game.yaml", "method.law", "no restarts and no outages",
         "default-src 'none'"}) {
     EXPECT_THAT(page, HasSubstr(text));
@@ -46,6 +46,7 @@ TEST(Page, NeedsNothingButTheResult) {
   write_record(scratch.path(), MadeUpRun().record);
   write_report({scratch.path()}, scratch / "report.html");
   EXPECT_THAT(read_file(scratch / "report.html"), HasSubstr("\"samples\": 0"));
+  EXPECT_THAT(read_file(scratch / "report.html"), Not(HasSubstr("no restarts")));
 }
 
 TEST(Page, KeepsMarkupOutOfNames) {
