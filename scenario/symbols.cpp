@@ -60,13 +60,22 @@ const Value& Evaluator::resolve(const std::string& name, Symbol& symbol) {
   auto outer_memories = std::exchange(memories_, {});
   auto outer_subject = std::exchange(subject, fmt::format("the {} {}", symbol.kind, name));
   const auto outer_reads = reads_, outer_speaker = std::exchange(speaker_, none);
-  symbol.value = symbol.compute();
-  bindings_ = std::move(outer_bindings);
-  parsed_ = std::move(outer_parsed);
-  memories_ = std::move(outer_memories);
-  subject = std::move(outer_subject);
-  reads_ = outer_reads;
-  speaker_ = outer_speaker;
+  const auto restore = [&] {
+    bindings_ = std::move(outer_bindings);
+    parsed_ = std::move(outer_parsed);
+    memories_ = std::move(outer_memories);
+    subject = std::move(outer_subject);
+    reads_ = outer_reads;
+    speaker_ = outer_speaker;
+  };
+  try {
+    symbol.value = symbol.compute();
+  } catch (const Complaint&) {
+    // The formula that asked is about to be blamed, so it must still exist.
+    restore();
+    throw;
+  }
+  restore();
   return *symbol.value;
 }
 

@@ -40,6 +40,8 @@ TEST(Errors, GiveLineColumnAndCause) {
       {"c^2", "c^2\nshared: [abs(a) <= -1]", "8:10", "feasible"},
       {"c^2", "c^2\nshared: [a - a >= 1]", "8:10", "feasible"},
       {"c^2", "c^2\nshared:\n- a <= 3\n  b <= 4", "10:3", "a second constraint"},
+      {"c^2", "c^2\nmethod: {schedule: {delta: 1/w}}", "8:30",
+       "in the schedule's delta: the schedule gives no 'w'"},
       {"c^2", "c^2\ngraph: rnig", "8:8", "Did you mean 'ring'?"},
       {"c^2", "c^2\ngraph: {edges: [[ann, bbo]]}", "8:23", "Did you mean 'bob'?"},
       {"c^2", "c^2\ngraph: {edges: [[ann, ann]]}", "8:18", "to itself"},
