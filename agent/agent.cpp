@@ -113,7 +113,7 @@ void Agent::report(double now) {
   report.set_plan(setup_.plan.id);
   report.set_directory(directory_);
   report.set_round(round());
-  for (const std::uint32_t player : exchange_.waiting_for(now)) report.add_waiting_for(player);
+  for (const std::uint32_t player : exchange_.silent_neighbours()) report.add_waiting_for(player);
   // The final state waits for the last samples, so that the coordinator can close its files on it.
   if (reporter_.fill(report, now) && final_) *report.mutable_final() = *final_;
 }

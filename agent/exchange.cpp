@@ -11,7 +11,6 @@ namespace nashmesh {
 namespace {
 
 // In seconds.
-constexpr double noticeably_late = 0.5;
 constexpr double link_down_after = 1;
 constexpr double first_complaint = 2;
 constexpr double first_redial = 2;
@@ -273,11 +272,10 @@ void Exchange::end(Ending ending, bool second_hand) {
   second_hand_ = second_hand;
 }
 
-std::vector<std::uint32_t> Exchange::waiting_for(double now) const {
+std::vector<std::uint32_t> Exchange::silent_neighbours() const {
   std::vector<std::uint32_t> players;
-  if (ending_ || now - round_began_ < noticeably_late) return players;
-  for (std::size_t link = 0; link < links_.size(); ++link) {
-    if (lacks(links_[link])) players.push_back(plan_.game.graph.neighbours(player_)[link].player);
+  for (std::size_t link = 0; link < links_.size() && !ending_; ++link) {
+    if (links_[link].down) players.push_back(plan_.game.graph.neighbours(player_)[link].player);
   }
   return players;
 }

@@ -39,8 +39,8 @@ class Exchange {
 
   /// From now on neighbours may forget the rounds before this one. Unset, they may forget all that are done.
   void set_durable(std::uint64_t round) { durable_ = round; }
-  /// The players whose messages are noticeably late.
-  std::vector<std::uint32_t> waiting_for(double now) const;
+  /// Those that are waited for and do not even answer, unlike one that is itself held up.
+  std::vector<std::uint32_t> silent_neighbours() const;
   const pb::Traffic& traffic(std::size_t link) const { return links_[link].sent.traffic(); }
   std::size_t degree() const { return links_.size(); }
 

@@ -26,9 +26,9 @@ constexpr double longest_sleep = 0.5;
 constexpr double hello_period = 1;
 constexpr double rejection_note_period = 5;
 
-/// Keeps the coordinator's load near a few hundred reports a second, however many players there are.
+/// Larger games report less often, to keep the coordinator's share of the work small.
 double report_period_for(const Game& game) {
-  return std::clamp(static_cast<double>(game.players.size()) / 128, 0.25, 3.0);
+  return std::clamp(static_cast<double>(game.players.size()) / 32, 0.25, 2.0);
 }
 
 /// The real driver of an Agent: sockets, clock, signals and files.

@@ -264,17 +264,13 @@ std::vector<std::string> Coordinator::waiting_for(double now) const {
       if (player < members.size() && now - member.heard < Roster::presumed_dead) blamed[player] = true;
     }
   }
-  std::vector<std::string> absent, slow, linked;
+  std::vector<std::string> names;
   for (std::size_t player = 0; player < members.size(); ++player) {
     const Member& member = members[player];
-    if (!member.joined || member.left || now - member.heard > Roster::presumed_dead) {
-      absent.push_back(name(player));
-    } else if (blamed[player]) {
-      (member.waiting_for.empty() ? slow : linked).push_back(name(player));
-    }
+    const bool absent = !member.joined || member.left || now - member.heard > Roster::presumed_dead;
+    if (absent || blamed[player]) names.push_back(name(player));
   }
-  // Players that wait for each other show a broken link; name them only if nobody else is to blame.
-  return !absent.empty() ? absent : !slow.empty() ? slow : linked;
+  return names;
 }
 
 void Coordinator::note(Level level, const std::string& player, std::string event, std::string text,

@@ -24,6 +24,11 @@ constexpr double coordinator_tick = 0.1;
 /// A large game may take long between the coordinator's ticks, and the observer must still hear a signal.
 constexpr std::uint64_t events_per_observation = 2048;
 
+/// On a faultless network the order of delivery changes nothing. Frames then arrive at once, but for every so
+/// many rounds, which take the time of them all. A few players thus run on while they are in the processor's
+/// cache.
+constexpr std::uint64_t rounds_per_stride = 32;
+
 struct FrameInFlight {
   std::size_t to;
   std::size_t link;
@@ -59,8 +64,13 @@ class Simulation {
 
   Record run() {
     for (std::uint64_t events = 1; !result_; ++events) {
-      now_ = std::max(now_, std::min({frames_.next_time(), chores_.next_time(), next_wake_}));
-      if (chores_.next_time() <= now_) {
+      if (at_once_.empty())
+        now_ = std::max(now_, std::min({frames_.next_time(), chores_.next_time(), next_wake_}));
+      if (!at_once_.empty()) {
+        FrameInFlight flight = std::move(at_once_.back());
+        at_once_.pop_back();
+        deliver(std::move(flight));
+      } else if (chores_.next_time() <= now_) {
         chores_.take()();
       } else if (frames_.next_time() <= now_) {
         deliver(frames_.take());
@@ -192,6 +202,12 @@ class Simulation {
     Host& host = hosts_[player];
     const std::uint32_t to = plan_.game.graph.neighbours(player)[link].player;
     if (options_.eavesdrop) options_.eavesdrop(player, to, frame);
+    if (!host.faults.any() && options_.crashes.empty() && !plan_.settings.method.free_running) {
+      const bool strides = frame.round % rounds_per_stride == 0;
+      FrameInFlight flight{to, host.links_back[link], std::move(frame)};
+      if (strides) return frames_.add(now_ + rounds_per_stride * hop_time, std::move(flight));
+      return at_once_.push_back(std::move(flight));
+    }
     const auto [copies, delays] = host.faults.fate(to, now_);
     if (copies == 2) frames_.add(now_ + hop_time + delays[1], {to, host.links_back[link], frame});
     if (copies > 0) frames_.add(now_ + hop_time + delays[0], {to, host.links_back[link], std::move(frame)});
@@ -243,6 +259,7 @@ class Simulation {
   std::unique_ptr<Coordinator> coordinator_;
   std::optional<Sample> last_written_;
   Arrivals<FrameInFlight> frames_;
+  std::vector<FrameInFlight> at_once_;
   Arrivals<std::function<void()>> chores_;
   double now_ = 0;
   double next_wake_ = 0;

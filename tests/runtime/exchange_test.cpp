@@ -95,7 +95,7 @@ TEST_F(Transcript, APlayerThatLostItsCheckpointsSaysSo) {
 TEST_F(Transcript, SilenceRedialsAndThenEndsTheRunByName) {
   at(3);
   EXPECT_EQ(effects_.redials.size(), 1);
-  EXPECT_THAT(exchange_.waiting_for(3), ::testing::ElementsAre(1));
+  EXPECT_THAT(exchange_.silent_neighbours(), ::testing::ElementsAre(1));
   EXPECT_EQ(at(9.9), "ask 0");
   EXPECT_EQ(at(10.5), "halt 1");
   EXPECT_THAT(reason(), ::testing::StartsWith("bob has not been heard"));
