@@ -95,7 +95,9 @@ class AgentProcess {
                stderr);
   }
 
-  bool stop_asked() const { return interrupts_ && interrupts_->stop_asked(); }
+  bool stop_asked() const {
+    return (interrupts_ && interrupts_->stop_asked()) || (config_.parent != 0 && has_ended(config_.parent));
+  }
 
   void sleep(zmq::socket_t* data, double seconds) {
     wait_for_any({data, uplink_.socket()}, interrupts_ ? interrupts_->descriptor() : -1,
@@ -217,10 +219,11 @@ class AgentProcess {
       agent.work(now);
       if (agent.checkpoint_due(now)) guard_disk(play, [&] { folder_.store(agent.checkpoint(now)); });
       flush(play, now);
-      const double rest = std::min(agent.deadline(), play.links.deadline(now)) - now;
+      const double links_due = play.links.deadline(now);
+      const double rest = std::min(agent.deadline(), links_due) - now;
       // The first rounds still need addresses from the coordinator promptly.
-      const bool may_block = timers_are_coarse && rest > 0 && !agent.ending() && agent.round() > 0 &&
-                             play.links.deadline(now) == infinity;
+      const bool may_block =
+          timers_are_coarse && rest > 0 && !agent.ending() && agent.round() > 0 && links_due == infinity;
       if (flowing && may_block) {
         flowing = play.links.deliver(agent, true);
         continue;
@@ -251,11 +254,12 @@ class AgentProcess {
       agent.set_durable(folder_.durable());
       remember_addresses(play);
     });
-    if (stop_asked()) agent.end({Status::interrupted, "stopped by a signal"});
+    const bool stopping = stop_asked();
+    if (stopping) agent.end({Status::interrupted, "stopped by a signal"});
     if (!agent.ending()) play.last_playing = now;
     const bool abandoned =
         std::min(now - play.last_playing, uplink_.silence(now)) > play.plan.settings.network.wait;
-    return !(stop_asked() || abandoned || agent.release() || play.next_plan);
+    return !(stopping || abandoned || agent.release() || play.next_plan);
   }
 
   void remember_addresses(Play& play) {

@@ -52,8 +52,10 @@ void Interrupts::clear() const {
 
 void end_with_parent(int parent) {
   prctl(PR_SET_PDEATHSIG, SIGTERM);
-  // The parent may be further up, behind a wrapper script, so ask whether it lives.
-  if (getppid() != parent && kill(parent, 0) != 0) raise(SIGTERM);
+  // `run` makes each child lead a process group. One that does not is behind a wrapper script.
+  if (getppid() != parent && getpgrp() == getpid()) raise(SIGTERM);
 }
+
+bool has_ended(int process) { return kill(process, 0) != 0 && errno == ESRCH; }
 
 }  // namespace nashmesh

@@ -28,4 +28,7 @@ class Interrupts {
 /// SIGTERM comes when the process `parent` ends, or at once if it already has.
 void end_with_parent(int parent);
 
+/// For a process behind a wrapper script, which gets no such signal and has to ask.
+bool has_ended(int process);
+
 }  // namespace nashmesh

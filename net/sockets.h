@@ -10,7 +10,7 @@ namespace nashmesh {
 /// Seconds on a clock that never steps back.
 double monotonic_seconds();
 
-/// A context with room for a link to every player of the largest game.
+/// A context with room for far more than the 1,023 sockets that are the default.
 zmq::context_t make_context();
 
 /// Raises the process's limit on open files, as far as it may, to hold this many links.
