@@ -48,23 +48,29 @@ double level_for(std::size_t count, const Ramps& ramp_of, double target) {
   return level;
 }
 
-/// Projects the row's variables onto the box and the row. Returns the size of the largest shift.
-double project_on_row(const OwnSet& set, const Row& row, std::span<double> point) {
+/// Moves the variables that no bound holds until the row has the value `target`.
+void settle_on_row(const OwnSet& set, const Row& row, double target, std::span<double> point) {
+  const auto free = [&](std::size_t j) { return set.lower[j] < point[j] && point[j] < set.upper[j]; };
+  const double missing = target - row.dot(point);
+  double squared = 0;
+  for (const auto& [j, a] : row.coefficients) squared += free(j) ? a * a : 0;
+  for (const auto& [j, a] : row.coefficients) point[j] += free(j) ? a * missing / squared : 0;
+}
+
+void project_on_row(const OwnSet& set, const Row& row, std::span<double> point) {
   double value = 0;
   for (const auto& [j, a] : row.coefficients) value += a * clipped(point[j], set.lower[j], set.upper[j]);
-  if (row.excess(value) == 0) return 0;
+  if (row.excess(value) == 0) return;
   const auto ramp_of = [&](std::size_t k) {
     const auto& [j, a] = row.coefficients[k];
     const double one = a * set.lower[j], other = a * set.upper[j];
     return Ramp{a * point[j], a * a, std::min(one, other), std::max(one, other)};
   };
-  const double level = level_for(row.coefficients.size(), ramp_of, value > row.upper ? row.upper : row.lower);
-  double shift = 0;
-  for (const auto& [j, a] : row.coefficients) {
+  const double target = value > row.upper ? row.upper : row.lower;
+  const double level = level_for(row.coefficients.size(), ramp_of, target);
+  for (const auto& [j, a] : row.coefficients)
     point[j] = clipped(point[j] + level * a, set.lower[j], set.upper[j]);
-    shift = std::max(shift, std::abs(level * a));
-  }
-  return shift;
+  settle_on_row(set, row, target, point);  // A long shift cancels digits.
 }
 
 /// The answer is the box's nearest point to centre + share * (point - centre), for some share up to 1.
@@ -90,13 +96,7 @@ void shrink_to_ball(const OwnSet& set, const Ball& ball, std::span<double> point
 
 void OwnSet::project(std::span<double> point) const {
   if (ball) shrink_to_ball(*this, *ball, point);
-  for (const Row& row : rows) {
-    const double shift = project_on_row(*this, row, point);
-    double size = 0;
-    for (const auto& coefficient : row.coefficients) size += std::abs(point[coefficient.variable]);
-    // A long shift cancels digits; a second, short one puts the point back on the row.
-    if (shift > 16 * size) project_on_row(*this, row, point);
-  }
+  for (const Row& row : rows) project_on_row(*this, row, point);
   for (std::size_t j = 0; j < point.size(); ++j) point[j] = clipped(point[j], lower[j], upper[j]);
 }
 

@@ -1,5 +1,6 @@
 nashmesh_module(law
   SOURCES
+    accelerator.cpp
     archive.cpp
     explicit.cpp
     gain.cpp
@@ -17,3 +18,8 @@ nashmesh_module(law
     trajectory.cpp
     vectors.cpp
   USES nashmesh_game)
+
+# The loops over all variables are several times faster when vectorised, which changes no bit of a result.
+if(NOT NASHMESH_SANITIZE)
+  target_compile_options(nashmesh_law PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O3>)
+endif()

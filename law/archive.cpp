@@ -38,8 +38,9 @@ Archive::Archive(std::uint64_t identity, std::string_view bytes) : reading_(true
   std::uint64_t version = 0, owner = 0;
   (*this)(version, owner);
   if (version != state_version) {
-    throw InputError("The saved state has format " + std::to_string(version) + " and this release reads format " +
-                     std::to_string(state_version) + ". Resume with the release that wrote it.");
+    throw InputError("The saved state has format " + std::to_string(version) +
+                     " and this release reads format " + std::to_string(state_version) +
+                     ". Resume with the release that wrote it.");
   }
   if (owner != identity) {
     throw InputError("The saved state belongs to another player, game or method. Start the run afresh.");

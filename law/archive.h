@@ -25,6 +25,7 @@ class Archive {
   void operator()(Fields&... fields) {
     (field(fields), ...);
   }
+  bool reading() const { return reading_; }
   /// Ends the writing.
   std::string seal();
 
@@ -49,7 +50,8 @@ class Archive {
   template <class Entry>
   void field(std::vector<Entry>& list) {
     list.resize(count(list.size()));
-    if constexpr (std::is_scalar_v<Entry> && (sizeof(Entry) == 1 || std::endian::native == std::endian::little)) {
+    if constexpr (std::is_scalar_v<Entry> &&
+                  (sizeof(Entry) == 1 || std::endian::native == std::endian::little)) {
       raw(list.data(), list.size() * sizeof(Entry));
     } else {
       for (Entry& entry : list) field(entry);

@@ -1,4 +1,5 @@
-// The law as the paper writes it, by forward Euler. With y the player's estimate of everyone and x its own part,
+// The law as the paper writes it, by forward Euler. With y the player's estimate of everyone and x its own
+// part,
 //   x += h sigma (Proj[x - gamma (F(y) + 2 epsilon A'excess(y) + delta x)] - x)
 //   y -= h w (the weighted sum over neighbours of y - their y)
 #include <fmt/core.h>
@@ -67,13 +68,16 @@ class ExplicitIntegrator final : public SeatedIntegrator {
   };
 
   void visit(Archive& archive) override {
-    archive(now_, tested_, steps_, step_, epoch_end_, heard_, agreed_, own_, defined_at_, undefined_for_, watch_);
+    archive(now_, tested_, steps_, step_, epoch_end_, heard_, agreed_, own_, defined_at_, undefined_for_,
+            watch_);
     if (relay_) archive(*relay_);
   }
+  double multiplier_of(std::size_t index) const;
   bool force_at_estimates();
   double own_residual();
   void measure_stiffness(std::span<const double> x);
   void open_epoch(std::uint64_t length);
+  void agree();
   void close_epoch();
   void plan_step();
   void take_step(std::span<const std::span<const double>> messages);
@@ -111,7 +115,7 @@ ExplicitIntegrator::ExplicitIntegrator(const Seat& seat)
       reach_(std::max(seat.diameter, 1U)),
       given_(method_),
       gentle_(seat),
-      watch_(view_.player().block(seat.game.start), gentle_.lag()),
+      watch_(view_.player().size()),
       force_(view_.player().size()),
       next_(force_),
       sums_(force_),
@@ -124,6 +128,7 @@ ExplicitIntegrator::ExplicitIntegrator(const Seat& seat)
   begin_sweep();
   project_all(seat.game, change_);
   measure_stiffness(change_);
+  if (view_.affine() && view_.rotates(change_)) own_.caution = gentle_.caution_for_rotation();
   if (method_.free_running) agreed_ = own_;
   plan_step();
   open_epoch(reach_);
@@ -142,11 +147,11 @@ void ExplicitIntegrator::write(std::size_t link, std::vector<double>& message) c
 void ExplicitIntegrator::advance(std::span<const std::span<const double>> messages) {
   if (ending_) return;
   ++round_;
-  // A free run has no common epochs. Its stiffness fades instead, so that a passing peak is forgotten.
   for (const auto& message : messages) heard_.raise(message.last(Gauges::count));
   if (method_.free_running) {
+    // There are no common epochs. The stiffness fades instead, so that a passing peak is forgotten.
     heard_.stiffness = std::max(own_.stiffness, heard_.stiffness * (1 - 1e-3 / static_cast<double>(reach_)));
-    agreed_ = heard_;
+    agree();
   }
   const bool waiting = gentle_.needs_stiffness() && !method_.free_running && round_ <= reach_;
   const bool informed = !relay_ || relay_->advance(messages);
@@ -166,11 +171,16 @@ void ExplicitIntegrator::begin_sweep() {
   std::copy(own.begin(), own.end(), relay_->begin(Layout{}).begin());
 }
 
+double ExplicitIntegrator::multiplier_of(std::size_t index) const {
+  const Row& row = seat_.game.constraints[index].row;
+  return 2 * now_.values.epsilon * gentle_.row_weight(index) * row.excess(row.dot(now_.estimates));
+}
+
 /// Leaves F + the penalty's gradient in force_.
 bool ExplicitIntegrator::force_at_estimates() {
   if (!view_.gradient(now_.estimates, force_)) return false;
   for (const auto& share : view_.shares()) {
-    const double multiplier = 2 * now_.values.epsilon * share.row->excess(share.row->dot(now_.estimates));
+    const double multiplier = multiplier_of(share.index);
     for (const auto& [j, a] : share.own) force_[j - view_.player().first] += multiplier * a;
   }
   return true;
@@ -206,14 +216,20 @@ void ExplicitIntegrator::open_epoch(std::uint64_t length) {
   heard_.raise(std::array{own_.stiffness, own_.caution, own_.residual});
 }
 
-void ExplicitIntegrator::close_epoch() {
+void ExplicitIntegrator::agree() {
+  if (heard_.caution != agreed_.caution) watch_.reset();
   agreed_ = heard_;
+}
+
+void ExplicitIntegrator::close_epoch() {
+  agree();
   if (!stop_.tolerance || !(agreed_.residual <= *stop_.tolerance)) return;
   now_ = tested_;
-  ending_ = {Status::converged,
-             "The residual and the disagreement met the tolerance. That shows an equilibrium, but not that it "
-             "is the least-norm one.",
-             agreed_.residual, *stop_.tolerance};
+  ending_ = {
+      Status::converged,
+      "The residual and the disagreement met the tolerance. That shows an equilibrium, but not that it "
+      "is the least-norm one.",
+      agreed_.residual, *stop_.tolerance};
 }
 
 void ExplicitIntegrator::plan_step() {
@@ -256,15 +272,17 @@ void ExplicitIntegrator::choose_action(double step) {
   const ScheduleValues& values = now_.values;
   defined_at_.assign(x.begin(), x.end());
   undefined_for_ = 0;
-  for (std::size_t j = 0; j < x.size(); ++j) next_[j] = x[j] - values.gamma * (force_[j] + values.delta * x[j]);
+  for (std::size_t j = 0; j < x.size(); ++j)
+    next_[j] = x[j] - values.gamma * (force_[j] + values.delta * x[j]);
   view_.player().set.project(next_);
   for (std::size_t j = 0; j < x.size(); ++j) {
     next_[j] = x[j] + step * values.sigma * (next_[j] - x[j]);
     if (std::abs(next_[j]) < runaway_action || ending_) continue;
-    ending_ = {Status::diverged,
-               fmt::format("Variable {} of player {} grew without bound. Lower the step or gamma, or bound it.",
-                           quoted_name(seat_.game.variables[view_.player().first + j]),
-                           quoted_name(view_.player().name))};
+    ending_ = {
+        Status::diverged,
+        fmt::format("Variable {} of player {} grew without bound. Lower the step or gamma, or bound it.",
+                    quoted_name(seat_.game.variables[view_.player().first + j]),
+                    quoted_name(view_.player().name))};
   }
 }
 
@@ -282,7 +300,8 @@ void ExplicitIntegrator::seek_defined_action() {
   } else if (undefined_for_ % patience == 0) {
     const auto start = view_.player().block(seat_.game.start);
     std::copy(start.begin(), start.end(), next_.begin());
-    nudge(view_.player().set, (waits - 1 + (defined_at_.empty() ? 0 : most_nudges / 2 + 1)) % most_nudges, next_);
+    nudge(view_.player().set, (waits - 1 + (defined_at_.empty() ? 0 : most_nudges / 2 + 1)) % most_nudges,
+          next_);
   }
 }
 
@@ -302,17 +321,20 @@ void ExplicitIntegrator::mix_estimates(std::span<const std::span<const double>> 
 }
 
 void ExplicitIntegrator::check_stop() {
-  const std::uint64_t unasked = stop_.time ? UINT64_MAX : stop_.tolerance ? rounds_for_tolerance : default_rounds;
+  const std::uint64_t unasked = stop_.time        ? UINT64_MAX
+                                : stop_.tolerance ? rounds_for_tolerance
+                                                  : default_rounds;
   if (stop_.time && now_.t >= *stop_.time) return stop_at("time", now_.t);
   if (round_ >= stop_.rounds.value_or(unasked)) return stop_at("round", static_cast<double>(round_));
   if (stop_.rounds || round_ < default_rounds || !stop_.time) return;
   const double needed = (*stop_.time - now_.t) / step_;
   if (needed < hopeless_steps) return;
-  ending_ = {Status::limit,
-             fmt::format("At t = {:.6g} a stable explicit step is only {:.2g}, so the stop is {:.0e} steps away "
-                         "or more. Use the implicit integrator or a gentler schedule, or set stop.rounds.",
-                         now_.t, step_, needed),
-             now_.t, *stop_.time};
+  ending_ = {
+      Status::limit,
+      fmt::format("At t = {:.6g} a stable explicit step is only {:.2g}, so the stop is {:.0e} steps away "
+                  "or more. Use the implicit integrator or a gentler schedule, or set stop.rounds.",
+                  now_.t, step_, needed),
+      now_.t, *stop_.time};
 }
 
 void ExplicitIntegrator::stop_at(const char* what, double value) {
@@ -346,14 +368,14 @@ Sample ExplicitIntegrator::sample() {
 
 std::vector<double> ExplicitIntegrator::multipliers() const {
   Numbers multipliers;
-  for (const Constraint& constraint : seat_.game.constraints) {
-    multipliers.push_back(2 * now_.values.epsilon * constraint.row.excess(constraint.row.dot(now_.estimates)));
-  }
+  for (std::size_t k = 0; k < seat_.game.constraints.size(); ++k) multipliers.push_back(multiplier_of(k));
   return multipliers;
 }
 
 }  // namespace
 
-std::unique_ptr<Integrator> make_explicit(const Seat& seat) { return std::make_unique<ExplicitIntegrator>(seat); }
+std::unique_ptr<Integrator> make_explicit(const Seat& seat) {
+  return std::make_unique<ExplicitIntegrator>(seat);
+}
 
 }  // namespace nashmesh

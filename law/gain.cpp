@@ -59,10 +59,13 @@ Limits limits_of(const PlayerView& view, std::span<const double> x) {
 
 /// Whether the Cholesky factor of matrix - shift * identity exists.
 bool exceeds(Numbers matrix, std::size_t size, double shift) {
-  const auto row = [&](std::size_t i, std::size_t count) { return std::span(matrix).subspan(i * size, count); };
+  const auto row = [&](std::size_t i, std::size_t count) {
+    return std::span(matrix).subspan(i * size, count);
+  };
   for (std::size_t i = 0; i < size; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      matrix[i * size + j] = (matrix[i * size + j] - inner_product(row(i, j), row(j, j))) / matrix[j * size + j];
+      matrix[i * size + j] =
+          (matrix[i * size + j] - inner_product(row(i, j), row(j, j))) / matrix[j * size + j];
     }
     const double pivot = matrix[i * size + i] - shift - inner_product(row(i, i), row(i, i));
     if (!(pivot > 0)) return false;
@@ -114,7 +117,8 @@ double flat_gain(const OwnSet& set, std::span<const double> own, const Numbers& 
     double gain = 0;
     for (std::size_t j = 0; j < own.size(); ++j) {
       const double back = own[j] - point[j];
-      if (back != 0) gain += back * (force[j] + (point[j] - (back > 0 ? limits.lower : limits.upper)[j]) / step);
+      if (back != 0)
+        gain += back * (force[j] + (point[j] - (back > 0 ? limits.lower : limits.upper)[j]) / step);
     }
     best = std::min(best, gain);
   }

@@ -8,11 +8,28 @@
 #include "law/schedule.h"
 
 namespace nashmesh {
+namespace {
+
+/// As a share of the stiffness.
+constexpr double first_delta = 0.05;
+
+Numbers weights_of_rows(const Game& game, const Method& method) {
+  Numbers weights;
+  for (const Constraint& constraint : game.constraints) {
+    weights.push_back(method.schedule.epsilon.empty() ? row_length(constraint.row) : 1);
+  }
+  const double longest = largest_entry(weights);
+  for (double& weight : weights) weight = longest / weight * (longest / weight);
+  return weights;
+}
+
+}  // namespace
 
 GentleSchedule::GentleSchedule(const Seat& seat)
     : method_(seat.settings.method),
       degree_(seat.game.graph.largest_weighted_degree()),
-      row_norm_(squared_row_norm(seat.game)) {
+      row_weights_(weights_of_rows(seat.game, method_)),
+      row_norm_(squared_row_norm(seat.game, row_weights_, Numbers(seat.game.variables.size(), 1))) {
   const Schedule& given = method_.schedule;
   const bool gain_given = method_.law == Law::unconstrained ||
                           (!given.gamma.empty() && (!given.epsilon.empty() || row_norm_ == 0));
@@ -29,9 +46,10 @@ double GentleSchedule::complete_step(ScheduleValues& values, std::uint64_t steps
                                      double caution) const {
   double gain = infinity;  // The largest safe step * sigma * gamma.
   if (needs_stiffness_) {
-    const double age = portable::log(1 + static_cast<double>(steps) / 100);
+    // Shorter steps cover less of the way, so the schedule's clock slows with them.
     const double restraint = std::ldexp(1.0, static_cast<int>(caution));
-    complete(values.delta, 0.05 * stiffness * portable::exp(-0.8 * age) * std::sqrt(restraint));
+    const double age = portable::log(1 + static_cast<double>(steps) / (100 * restraint));
+    complete(values.delta, first_delta * stiffness * portable::exp(-0.8 * age));
     complete(values.epsilon, row_norm_ > 0 ? stiffness * portable::exp(0.7 * age) / (2 * row_norm_) : 0);
     gain = 1 / (restraint * (stiffness + 2 * values.epsilon * row_norm_ + values.delta));
   }
@@ -48,20 +66,26 @@ double GentleSchedule::complete_step(ScheduleValues& values, std::uint64_t steps
   return step;
 }
 
-SwingWatch::SwingWatch(std::span<const double> action, double lag)
-    : shortest_window_(100 + 8 * lag), opening_(action.begin(), action.end()) {}
+// Late estimates feed a rotation at the rate gamma * lag * stiffness^2, and only delta drains it.
+double GentleSchedule::caution_for_rotation() const {
+  int twos = 0;
+  std::frexp((lag_ + 1) / first_delta, &twos);
+  return twos;
+}
 
 bool SwingWatch::swings(std::span<const double> before, std::span<const double> after) {
-  travel_ += largest_gap(before, after);
-  const auto window = static_cast<double>(++steps_ - opened_);
-  if (window < std::max(shortest_window_, static_cast<double>(opened_) / 4)) return false;
-  const double pace = travel_ / window;
-  const bool swinging = travel_ > 4 * largest_gap(opening_, after) && pace > 1e-9 * scale_of(after);
-  const bool lasting = swinging && pace_ > 0 && pace > 0.5 * pace_;
-  std::copy(after.begin(), after.end(), opening_.begin());
-  opened_ = steps_;
-  travel_ = 0;
-  pace_ = pace;
+  bool lasting = false;
+  for (std::size_t j = 0; j < swings_.size(); ++j) {
+    Swing& swing = swings_[j];
+    const double move = after[j] - before[j], width = std::abs(swing.width);
+    if (move * swing.width >= 0) {
+      swing.width += move;
+      continue;
+    }
+    const bool undamped = width >= 0.98 * swing.last_but_one && width > 1e-4 * scale_of(after);
+    swing = {move, width, swing.last, undamped ? swing.undamped + 1 : 0};
+    lasting = lasting || swing.undamped >= 3;
+  }
   return lasting;
 }
 

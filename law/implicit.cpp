@@ -6,7 +6,6 @@
 
 #include "base/digest.h"
 #include "law/course.h"
-#include "law/knob.h"
 #include "law/measures.h"
 #include "law/seated.h"
 
@@ -20,7 +19,8 @@ constexpr std::uint64_t default_sweeps = 200'000;
 
 std::unique_ptr<Course> course_for(const Game& game, const Settings& settings) {
   const Schedule& given = settings.method.schedule;
-  const bool automatic = given.delta.empty() && given.epsilon.empty() && given.gamma.empty() && given.sigma.empty();
+  const bool automatic =
+      given.delta.empty() && given.epsilon.empty() && given.gamma.empty() && given.sigma.empty();
   return automatic ? make_path(game, settings) : make_trajectory(game, settings);
 }
 
@@ -42,7 +42,9 @@ class ImplicitIntegrator final : public SeatedIntegrator {
   void visit(Archive& archive) override {
     archive(relay_, solver_, *course_, position_, sweeps_, sweeps_on_step_, digest_);
   }
-  std::span<const double> actions() const { return std::span(position_.point).first(seat_.game.variables.size()); }
+  std::span<const double> actions() const {
+    return std::span(position_.point).first(seat_.game.variables.size());
+  }
   void begin_sweep();
   void finish_sweep();
   void check_stop();
@@ -84,18 +86,20 @@ void ImplicitIntegrator::finish_sweep() {
   ++sweeps_;
   const StepSolver::Outcome outcome = solver_.absorb(relay_.blocks());
   if (outcome == StepSolver::Outcome::undefined) {
-    ending_ = {Status::failed, undefined_cost_text(seat_.game.players[solver_.culprit()], !solver_.started())};
+    ending_ = {Status::failed,
+               undefined_cost_text(seat_.game.players[solver_.culprit()], !solver_.started())};
     return;
   }
   const bool solved = outcome == StepSolver::Outcome::solved;
-  if (solver_.culprit() == seat_.game.players.size()) course_->follow(solver_, solved, position_);
+  if (outcome != StepSolver::Outcome::retreating) course_->follow(solver_, solved, position_);
   ending_ = position_.ending;
   sweeps_on_step_ = solved ? 0 : sweeps_on_step_ + 1;
   if (ending_ || sweeps_on_step_ < most_sweeps_per_step) return;
-  ending_ = {Status::diverged,
-             fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
-                         "from settled. The game may not be monotone, or may have no equilibrium.",
-                         sweeps_on_step_, position_.t, solver_.worst())};
+  ending_ = {
+      Status::diverged,
+      fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
+                  "from settled. The game may not be monotone, or may have no equilibrium.",
+                  sweeps_on_step_, position_.t, solver_.worst())};
 }
 
 void ImplicitIntegrator::check_stop() {
@@ -104,9 +108,10 @@ void ImplicitIntegrator::check_stop() {
   if (stop.rounds && round_ >= *stop.rounds) {
     ending_ = course_->cut_short(solver_, "round", static_cast<double>(round_));
   } else if (!stop.rounds && !stop.time && sweeps_ >= default_sweeps) {
-    ending_ = {Status::limit, fmt::format("The run used the {} sweeps that it gets by default; {} is farthest "
-                                          "from settled. Set stop.rounds to allow more.",
-                                          sweeps_, solver_.worst())};
+    ending_ = {Status::limit,
+               fmt::format("The run used the {} sweeps that it gets by default; {} is farthest "
+                           "from settled. Set stop.rounds to allow more.",
+                           sweeps_, solver_.worst())};
   }
 }
 
@@ -146,12 +151,15 @@ Sample ImplicitIntegrator::sample() {
 }  // namespace
 
 Ending short_of_tolerance(const StepSolver& solver, const char* what, double value, double tolerance) {
-  Ending ending{Status::limit, fmt::format("The run reached {} {:.15g} before it met the tolerance", what, value),
-                not_known, tolerance};
+  Ending ending{Status::limit,
+                fmt::format("The run reached {} {:.15g} before it met the tolerance", what, value), not_known,
+                tolerance};
   ending.reason += solver.started() ? "; " + solver.worst() + " is farthest from settled." : ".";
   return ending;
 }
 
-std::unique_ptr<Integrator> make_implicit(const Seat& seat) { return std::make_unique<ImplicitIntegrator>(seat); }
+std::unique_ptr<Integrator> make_implicit(const Seat& seat) {
+  return std::make_unique<ImplicitIntegrator>(seat);
+}
 
 }  // namespace nashmesh

@@ -12,6 +12,8 @@ namespace nashmesh {
 
 double scale_of(std::span<const double> x) { return std::max(1.0, largest_entry(x)); }
 
+double fine_scale_of(std::span<const double> x) { return std::max(1e-4, largest_entry(x)); }
+
 void project_all(const Game& game, std::span<double> x) {
   for (const Player& player : game.players) player.set.project(player.block(x));
 }

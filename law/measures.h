@@ -11,6 +11,8 @@ namespace nashmesh {
 
 /// Errors are relative to this: the largest action, or 1 if that is smaller.
 double scale_of(std::span<const double> x);
+/// The same with a much lower floor. A path to a small answer bends at a small scale.
+double fine_scale_of(std::span<const double> x);
 
 /// Moves every player's action to the nearest point of its own set.
 void project_all(const Game& game, std::span<double> x);

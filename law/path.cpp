@@ -1,13 +1,13 @@
-// As delta falls, the regularised solutions run along a path that ends at the least-norm equilibrium. Near its
-// end the path is smooth, so a few points of it give the end.
+// As delta falls, the regularised solutions run along a path that ends at the least-norm equilibrium. Near
+// its end the path is smooth, so a few points of it give the end.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "base/random.h"
 #include "law/course.h"
-#include "law/knob.h"
 #include "law/measures.h"
 #include "law/portable.h"
 #include "law/schedule.h"
@@ -17,7 +17,10 @@ namespace {
 
 constexpr double default_tolerance = 1e-6;
 constexpr double decade = 2.302585092994046;
+constexpr double first_level = 1e-2;
 constexpr std::size_t marks_kept = 4;
+/// Relative to the actions' scale.
+constexpr double shake_size = 1e-3;
 
 /// A solved point of the path.
 struct Mark {
@@ -30,120 +33,248 @@ struct Mark {
 class Path final : public Course {
  public:
   Path(const Game& game, const Settings& settings)
-      : game_(game), settings_(settings), tolerance_(settings.stop.tolerance.value_or(default_tolerance)) {}
+      : game_(game),
+        settings_(settings),
+        tolerance_(settings.stop.tolerance.value_or(default_tolerance)),
+        flat_tolerance_(std::max(tolerance_, default_tolerance)),
+        blur_(game.variables.size()),
+        shake_weights_(blur_) {}
 
   void follow(StepSolver& solver, bool solved, Position& position) override;
   Ending cut_short(const StepSolver& solver, const char* what, double value) const override {
     return short_of_tolerance(solver, what, value, tolerance_);
   }
-  void visit(Archive& archive) override { archive(unit_, level_, marks_, testing_, spread_, certainty_, rising_); }
+  void visit(Archive& archive) override {
+    archive(phase_, unit_, level_, marks_, error_, certainty_, blur_, shake_weights_, rises_);
+  }
 
  private:
-  std::span<const double> actions(const Numbers& point) const { return std::span(point).first(game_.variables.size()); }
+  enum class Phase : std::uint8_t {
+    descending,
+    testing,  ///< This sweep looks at the extrapolated end.
+    shaking,  ///< The end has passed, but rounding may have moved it along a flat direction.
+  };
+
+  std::span<const double> actions(const Numbers& point) const { return std::span(point).first(blur_.size()); }
   void pose(StepSolver& solver, Position& position) const;
+  Step step_at_level() const;
+  Numbers weights_against_rounding(const StepSolver& solver, double error) const;
   void descend(StepSolver& solver, Position& position);
+  void add_mark(const StepSolver& solver);
   Numbers extrapolate();
-  bool passes(const StepSolver& solver, Position& position) const;
+  bool passes(const StepSolver& solver) const;
+  void shake(StepSolver& solver, const Numbers& end);
+  Ending verdict_of_shake(const StepSolver& solver, const Numbers& end) const;
+  Ending converged() const;
   std::optional<Ending> dead_end(const StepSolver& solver) const;
 
   const Game& game_;
   const Settings& settings_;
   double tolerance_;
+  double flat_tolerance_;  ///< Along directions with no curvature, where doubles cannot show much better.
+
+  Phase phase_ = Phase::descending;
   double unit_ = 0;  ///< delta = unit * level
-  double level_ = KNOB(LEVEL0, 1e-2);
-  std::vector<Mark> marks_;  ///< Newest first.
-  bool testing_ = false;     ///< Whether this sweep looks at the extrapolated end.
-  double spread_ = infinity, certainty_ = infinity;
-  std::uint64_t rising_ = 0;
+  double level_ = first_level;
+  std::vector<Mark> marks_;      ///< Newest first.
+  double error_ = infinity;      ///< Estimated, of the extrapolated end.
+  double certainty_ = infinity;  ///< Of the best-solved mark.
+  Numbers blur_;                 ///< By variable: the most that rounding may have moved it.
+  Numbers shake_weights_;    ///< By variable: a curvature under which that blur is real, or 0 with no blur.
+  std::uint64_t rises_ = 0;  ///< Marks at which the actions' scale doubled.
 };
 
 void Path::follow(StepSolver& solver, bool solved, Position& position) {
   ++position.moment;
-  if (std::exchange(testing_, false) && passes(solver, position)) return;
+  if (phase_ == Phase::shaking) {
+    if (solved) position.ending = verdict_of_shake(solver, position.point);
+    return;
+  }
+  if (std::exchange(phase_, Phase::descending) == Phase::testing && passes(solver)) {
+    position.point = solver.visited();
+    if (largest_entry(blur_) > flat_tolerance_ / 2) return shake(solver, position.point);
+    position.ending = converged();
+    return;
+  }
   position.point = solver.solution();
   const double stiffest = largest_entry(solver.map().stiffness());
   // A nonlinear game shows its scale only as the run moves, so the first level keeps up with it.
-  if (marks_.empty() && position.t == 0 && (stiffest > 4 * unit_ || stiffest < unit_ / 4)) {
+  if (marks_.empty() && (stiffest > 4 * unit_ || stiffest < unit_ / 4)) {
     unit_ = stiffest;
     return pose(solver, position);
   }
   if (solved) descend(solver, position);
 }
 
+Step Path::step_at_level() const {
+  return {.delta = unit_ * level_, .relative_give = level_ * level_ * level_};
+}
+
+/// For each variable, the weight under which a rounding error in its force moves it by `error` at most.
+Numbers Path::weights_against_rounding(const StepSolver& solver, double error) const {
+  const Numbers& point = marks_.front().point;
+  Numbers weights = solver.map().rounding(point);
+  weights.resize(blur_.size());
+  const double move = error * fine_scale_of(actions(point));
+  for (std::size_t j = 0; j < weights.size(); ++j) weights[j] /= solver.map().roots()[j] * move;
+  return weights;
+}
+
+// Players of small scale can need a delta that is lost in the rounding of the large ones. A variable whose
+// path has come out straight is therefore tied to that line.
 void Path::pose(StepSolver& solver, Position& position) const {
-  const double accuracy = std::max(KNOB(ACC, 0.1) * tolerance_, KNOB(LOOSE, 1e3) * level_ * level_);
-  solver.pose({.delta = unit_ * level_, .relative_give = level_ * level_ * level_}, accuracy);
+  Step step = step_at_level();
+  if (marks_.size() > 1) {
+    const double share = (step.delta - marks_[0].delta) / (marks_[1].delta - marks_[0].delta);
+    step.origin = along(actions(marks_[0].point), actions(marks_[1].point), share);
+    step.least_weights = weights_against_rounding(solver, default_tolerance / 100);
+    const Numbers& foretold = solver.map().step().origin;
+    const double margin = tolerance_ * fine_scale_of(foretold);
+    for (std::size_t j = 0; j < foretold.size(); ++j) {
+      if (std::abs(marks_[0].point[j] - foretold[j]) > margin) step.least_weights[j] = 0;
+    }
+  }
+  // Early marks weigh little in the extrapolation, and may be rough.
+  solver.pose(std::move(step), std::max(tolerance_ / 10, 1e3 * level_ * level_));
   position.values = {unit_ * level_, solver.map().epsilon()};
 }
 
 void Path::descend(StepSolver& solver, Position& position) {
-  const double delta = unit_ * level_;
-  std::optional<Numbers> end;
-  if (marks_.empty() || delta < 0.11 * marks_.front().delta) {
-    const bool rose = !marks_.empty() && largest_entry(actions(solver.solution())) > 2 * scale_of(actions(marks_.front().point));
-    rising_ = rose ? rising_ + 1 : 0;
-    if (marks_.size() == marks_kept) marks_.pop_back();
-    marks_.insert(marks_.begin(), {delta, solver.solution()});
-    certainty_ = std::min(certainty_, solver.certainty());
+  Numbers end;
+  if (marks_.empty() || unit_ * level_ < 0.11 * marks_.front().delta) {
+    add_mark(solver);
     end = extrapolate();
     position.ending = dead_end(solver);
   }
-  if (position.t >= settings_.stop.time.value_or(infinity)) position.ending = cut_short(solver, "time", position.t);
+  if (position.t >= settings_.stop.time.value_or(infinity))
+    position.ending = cut_short(solver, "time", position.t);
   if (position.ending) return;
-  const double step = settings_.method.step.value_or(decade * (level_ > KNOB(JUMPABOVE, 2e-3) ? KNOB(JUMP, 2) : KNOB(JUMP2, 1)));
+  const double step = settings_.method.step.value_or(level_ == first_level ? 2 * decade : decade);
   const double t = step_end(position.t, step, settings_.stop.time);
   const double rate = settings_.method.step ? std::min(1.0, decade / step) : 1;
   level_ *= portable::exp(rate * (position.t - t));
   position.t = t;
-  position.progress = std::min(0.95, rate * t / (6 * decade));
+  position.progress = std::min(0.95, rate * t / (7 * decade));
   pose(solver, position);
-  if (KNOB(TRACE, 0) > 0) printf("spread %.1e certainty %.1e\n", spread_, certainty_);
-  testing_ = end && spread_ <= KNOB(SPREAD, 1) * tolerance_ && certainty_ <= std::max(tolerance_, default_tolerance) / 2;
-  if (testing_) solver.look_at(*end);
+  if (end.empty() || error_ > tolerance_ || certainty_ > flat_tolerance_ / 2) return;
+  phase_ = Phase::testing;
+  solver.look_at(std::move(end));
 }
 
-/// Neville's scheme at delta = 0. Of the degrees it takes the one that moved least with the newest mark.
+void Path::add_mark(const StepSolver& solver) {
+  const auto x = actions(solver.solution());
+  if (!marks_.empty() && scale_of(x) > 2 * scale_of(actions(marks_.front().point))) ++rises_;
+  if (marks_.size() == marks_kept) marks_.pop_back();
+  marks_.insert(marks_.begin(), {unit_ * level_, solver.solution()});
+  certainty_ = std::min(certainty_, largest_entry(solver.leeway()));
+  if (marks_.size() < 3) return;
+  const Numbers rounding = solver.map().rounding(solver.solution()), resolution = solver.map().resolution();
+  const double scale = fine_scale_of(x);
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const double off_line = std::abs(x[j] - solver.map().step().origin[j]);
+    const double room = std::max(rounding[j] / (resolution[j] * scale), solver.leeway()[j]);
+    const double blur = std::min(off_line / scale, room);
+    blur_[j] = std::max(blur_[j], blur);
+    if (blur <= flat_tolerance_ / 2) continue;
+    shake_weights_[j] =
+        std::max(shake_weights_[j], room / flat_tolerance_ * resolution[j] / solver.map().roots()[j]);
+  }
+}
+
+/// Neville's scheme at delta = 0, of the degree that moved least with the newest mark. The error is that
+/// move, or the rest of the way if it is longer, since the path may still turn a corner there.
 Numbers Path::extrapolate() {
   std::vector<Numbers> ends;
   for (const Mark& mark : marks_) ends.push_back(mark.point);
-  Numbers best = ends.front();
-  spread_ = infinity;
+  Numbers end = ends.front();
+  double least = infinity;
   for (std::size_t degree = 1; degree < marks_.size(); ++degree) {
-    const double spread = largest_gap(actions(ends[0]), actions(ends[1])) / scale_of(actions(ends[0]));
+    const double move = largest_gap(actions(ends[0]), actions(ends[1]));
     for (std::size_t k = 0; k + degree < marks_.size(); ++k) {
       ends[k] = along(ends[k], ends[k + 1], marks_[k].delta / (marks_[k].delta - marks_[k + degree].delta));
     }
-    if (spread >= spread_) continue;
-    spread_ = spread;
-    best = ends[0];
+    if (move >= least) continue;
+    least = move;
+    end = ends[0];
   }
-  project_all(game_, best);
-  for (std::size_t k = 0, j = game_.variables.size(); j < best.size(); ++k, ++j) {
+  const Numbers& last = marks_.front().point;
+  error_ = std::max(least, largest_gap(actions(end), actions(last))) / fine_scale_of(actions(last));
+  project_all(game_, end);
+  for (std::size_t k = 0, j = blur_.size(); j < end.size(); ++k, ++j) {
     const Row& row = game_.constraints[k].row;
-    if (row.lower < row.upper && !(best[j] * marks_.front().point[j] > 0)) best[j] = 0;
-    if ((best[j] > 0 ? row.upper : -row.lower) == infinity) best[j] = 0;
+    const bool turned = row.lower < row.upper && !(end[j] * last[j] > 0);
+    if (turned || (end[j] > 0 ? row.upper : -row.lower) == infinity) end[j] = 0;
   }
-  return best;
+  return end;
 }
 
-bool Path::passes(const StepSolver& solver, Position& position) const {
-  if (solver.visited() != position.point && false) return false;
-  const double residual = solver.residual() / scale_of(actions(solver.visited()));
-  if (KNOB(TRACE, 0) > 0) printf("test %.1e\n", residual);
-  if (!(residual <= std::max(KNOB(RES, 1e-4) * tolerance_, std::min(tolerance_, 1e-13)))) return false;
-  position.point = solver.visited();
-  position.ending = {Status::converged, "Converged.", std::max(spread_, residual), tolerance_};
-  return true;
+// A faint force has not moved the path yet and shows only here, so the test is far stricter than the
+// tolerance until delta is too small to hide one.
+bool Path::passes(const StepSolver& solver) const {
+  const double allowed = std::min(tolerance_, std::max(1e-6 * tolerance_, 1e-24 / level_));
+  return solver.residual() <= allowed * fine_scale_of(actions(solver.visited()));
+}
+
+/// Pulls the blurred variables aside with a force so weak that only a flat direction gives way.
+void Path::shake(StepSolver& solver, const Numbers& end) {
+  Step step = step_at_level();
+  step.least_weights = weights_against_rounding(solver, flat_tolerance_);
+  const double size = shake_size * fine_scale_of(actions(end));
+  Random random(1);
+  for (std::size_t j = 0; j < blur_.size(); ++j) {
+    const double side = shake_weights_[j] == 0 ? 0 : random.chance(0.5) ? 1 : -1;
+    step.origin.push_back(end[j] + side * size * random.uniform(0.5, 1));
+    step.least_weights[j] = std::max(step.least_weights[j], shake_weights_[j]);
+  }
+  solver.pose(std::move(step), shake_size / 200);
+  phase_ = Phase::shaking;
+}
+
+Ending Path::verdict_of_shake(const StepSolver& solver, const Numbers& end) const {
+  const auto shaken = actions(solver.solution());
+  if (largest_gap(shaken, actions(end)) <= shake_size / 20 * fine_scale_of(shaken)) return converged();
+  return {Status::limit,
+          fmt::format("This is an equilibrium, but the game's scales differ so much that rounding may have "
+                      "moved it from the least-norm one by {:.1e}, most of all in variable {}. Use more even "
+                      "units, or raise stop.tolerance.",
+                      largest_entry(blur_), quoted_name(game_.variables[widest_gap(shaken, actions(end))])),
+          largest_entry(blur_), tolerance_};
+}
+
+Ending Path::converged() const {
+  std::string reason =
+      "The regularised path, which ends at the least-norm equilibrium, came within the tolerance of its "
+      "extrapolated end, and that end passed the original game's optimality test.";
+  if (tolerance_ < flat_tolerance_) {
+    reason += " If there are many equilibria, rounding lets the choice among them be shown only to 1e-6.";
+  }
+  return {Status::converged, reason, error_, tolerance_};
 }
 
 std::optional<Ending> Path::dead_end(const StepSolver& solver) const {
+  if (marks_.size() < 2) return std::nullopt;
   const auto x = actions(marks_.front().point);
-  if (rising_ >= 14) {
-    const std::size_t j = widest_gap(x, actions(marks_[1].point));
-    return Ending{Status::diverged, fmt::format("Variable {} runs away", quoted_name(game_.variables[j]))};
+  for (const auto& [name, row, owner] : game_.constraints) {
+    const double excess = std::abs(row.excess(row.dot(x)));
+    if (level_ > 1e-18 || !(excess > flat_tolerance_ * scale_of(x) * row_length(row))) continue;
+    return Ending{Status::diverged, fmt::format("Constraint {} stays violated by {:.3g} however high its "
+                                                "penalty. The constraints may have no point in common.",
+                                                quoted_name(name), excess)};
   }
-  if (level_ > 1e-30) return std::nullopt;
-  return Ending{Status::diverged, "Stalled at " + solver.worst()};
+  const bool spent = level_ < 1e-90 || unit_ * level_ < 1e-18 * std::ranges::min(solver.map().stiffness());
+  if (!spent && rises_ < 15) return std::nullopt;
+  const std::size_t j = widest_gap(x, actions(marks_[1].point));
+  if (rises_ >= 3) {
+    return Ending{Status::diverged, fmt::format("Variable {} runs away: it has reached {:.3g} and does not "
+                                                "settle. The game may have no equilibrium; try bounding it.",
+                                                quoted_name(game_.variables[j]), x[j])};
+  }
+  return Ending{
+      Status::diverged,
+      fmt::format("The run stalled: delta is lost in rounding, and {} has not settled. The game may "
+                  "have no equilibrium, or the tolerance may be too fine for it.",
+                  error_ > tolerance_ ? "variable " + quoted_name(game_.variables[j]) : solver.worst()),
+      error_ > tolerance_ ? error_ : solver.residual(), tolerance_};
 }
 
 }  // namespace

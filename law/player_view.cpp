@@ -14,10 +14,13 @@ PlayerView::PlayerView(const Seat& seat)
       cost_(seat.cost),
       own_scratch_(player_.size()),
       scratch_(seat.game.variables.size()) {
-  const auto before = [](const Coefficient& entry, std::size_t variable) { return entry.variable < variable; };
+  const auto before = [](const Coefficient& entry, std::size_t variable) {
+    return entry.variable < variable;
+  };
   for (std::size_t k = 0; k < game_.constraints.size(); ++k) {
     const Row& row = game_.constraints[k].row;
-    const auto begin = std::lower_bound(row.coefficients.begin(), row.coefficients.end(), player_.first, before);
+    const auto begin =
+        std::lower_bound(row.coefficients.begin(), row.coefficients.end(), player_.first, before);
     const auto end = std::lower_bound(begin, row.coefficients.end(), player_.first + player_.size(), before);
     if (begin != end) shares_.push_back({k, &row, {begin, end}});
   }
@@ -71,6 +74,13 @@ void PlayerView::differenced_row_sums(std::span<const double> x, std::span<const
   }
 }
 
+bool PlayerView::rotates(std::span<const double> x) {
+  for (std::size_t k = 0; k < player_.size() && cost_.jacobian_row(x, k, scratch_); ++k) {
+    if (100 * std::abs(scratch_[player_.first + k]) < largest_entry(scratch_)) return true;
+  }
+  return false;
+}
+
 double PlayerView::residual(std::span<const double> x, std::span<const double> force,
                             std::span<const double> stiffness) {
   const auto own = player_.block(x);
@@ -84,7 +94,8 @@ double PlayerView::violation(std::span<const double> x) {
   std::copy(own.begin(), own.end(), own_scratch_.begin());
   player_.set.project(own_scratch_);
   double largest = largest_gap(own, own_scratch_);
-  for (const Share& share : shares_) largest = std::max(largest, std::abs(share.row->excess(share.row->dot(x))));
+  for (const Share& share : shares_)
+    largest = std::max(largest, std::abs(share.row->excess(share.row->dot(x))));
   return largest;
 }
 

@@ -35,6 +35,9 @@ class PlayerView {
   void row_sums(std::span<const double> x, std::span<const double> gradient, std::span<const double> weights,
                 std::span<double> sums);
 
+  /// Whether a variable answers to another far more than to itself, as in a zero-sum game.
+  bool rotates(std::span<const double> x);
+
   /// The longest move of a projected step against `force`, with step sizes of 1/stiffness.
   double residual(std::span<const double> x, std::span<const double> force,
                   std::span<const double> stiffness);

@@ -59,9 +59,10 @@ std::optional<ScheduleFault> fault_in(const ScheduleValues& values, double t) {
   for (const auto& [name, value] : named) {
     if (!(value < 0 || value == infinity)) continue;
     const std::string what = std::isinf(value) ? "not a finite number" : fmt::format("{:.3g}", value);
-    return ScheduleFault{name, fmt::format("The schedule's {} is {} at t = {:.6g}. Change it so that it stays "
-                                           "finite and at least 0 for the whole run.",
-                                           name, what, t)};
+    return ScheduleFault{name,
+                         fmt::format("The schedule's {} is {} at t = {:.6g}. Change it so that it stays "
+                                     "finite and at least 0 for the whole run.",
+                                     name, what, t)};
   }
   return std::nullopt;
 }

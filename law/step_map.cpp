@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "law/knob.h"
 #include "law/measures.h"
 
 namespace nashmesh {
 namespace {
 
 /// The multipliers answer to the actions this far along their move.
-#define reflection KNOB(REFLECT, 2)
+constexpr double reflection = 2;
 
 std::int8_t side_held(const Row& row, std::span<const double> z) {
   double size = 0;
@@ -27,6 +26,11 @@ bool on_sphere(const Ball& ball, std::span<const double> z) {
 }
 
 }  // namespace
+
+void StepMap::visit(Archive& archive) {
+  archive(step_, stiffness_, damping_, anchor_);
+  if (archive.reading()) pose(step_);
+}
 
 StepMap::StepMap(const Game& game)
     : game_(game),
@@ -50,6 +54,9 @@ double StepMap::epsilon() const {
 void StepMap::pose(Step step) {
   step_ = std::move(step);
   step_.origin.resize(variables_);
+  step_.least_weights.resize(variables_);
+  weights_ = step_.least_weights;
+  for (double& weight : weights_) weight = std::max(weight, step_.delta + step_.inertia);
   choose_sizes();
 }
 
@@ -64,30 +71,68 @@ void StepMap::damp(double damping, const Numbers& anchor) {
   anchor_ = anchor;
 }
 
-double StepMap::size_for(double stiffness) const { return 1 / (stiffness * KNOB(STIFF, 1) + step_.delta + step_.inertia); }
+double StepMap::extent(std::span<const double> point) const {
+  Numbers scaled(point.begin(), point.end());
+  multiply(scaled, inverse_roots_);
+  return length(scaled);
+}
+
+Numbers StepMap::resolution() const {
+  Numbers resolution;
+  for (std::size_t j = 0; j < variables_; ++j) resolution.push_back(weights_[j] * roots_[j]);
+  for (const Constraint& constraint : game_.constraints) {
+    double finest = infinity;
+    for (const auto& entry : constraint.row.coefficients)
+      finest = std::min(finest, resolution[entry.variable]);
+    resolution.push_back(finest);
+  }
+  return resolution;
+}
+
+Numbers StepMap::rounding(std::span<const double> point) const {
+  const double largest = largest_entry(point.first(variables_));
+  double heaviest = 0;
+  for (std::size_t j = 0; j < variables_; ++j)
+    heaviest = std::max(heaviest, std::abs(point[j]) * inverse_roots_[j]);
+  Numbers sizes(point.size());
+  for (std::size_t j = 0; j < variables_; ++j) sizes[j] = std::min(heaviest, largest * inverse_roots_[j]);
+  for (std::size_t k = variables_; k < point.size(); ++k) {
+    sizes[k] = std::abs(point[k]) / roots_[k];
+    for (const auto& [j, a] : game_.constraints[k - variables_].row.coefficients) {
+      sizes[j] += std::abs(a * point[k]) * roots_[j];
+      sizes[k] += std::abs(a) * largest * roots_[k];
+    }
+  }
+  for (double& size : sizes) size *= 0x1p-52;
+  return sizes;
+}
 
 void StepMap::choose_sizes() {
   sizes_.clear();
-  for (const double stiffness : stiffness_) sizes_.push_back(size_for(stiffness));
-  Numbers weights;
+  for (const double stiffness : stiffness_) sizes_.push_back(1 / (stiffness + step_.delta + step_.inertia));
+  Numbers row_weights;
   for (const Constraint& constraint : game_.constraints) {
     double squared = 0;
     for (const auto& [j, a] : constraint.row.coefficients) squared += a * a * sizes_[j];
-    weights.push_back(squared > 0 ? 1 / squared : 1);
+    row_weights.push_back(squared > 0 ? 1 / squared : 1);
   }
-  const double overlap = std::max(1.0, squared_row_norm(game_, weights, sizes_));
+  const double overlap = std::max(1.0, squared_row_norm(game_, row_weights, sizes_));
   gives_.clear();
-  for (const double weight : weights) {
+  for (const double weight : row_weights) {
     gives_.push_back(step_.give + step_.relative_give / weight);
-    sizes_.push_back(1 / (KNOB(DUAL, 2) * overlap / weight + gives_.back()));
+    sizes_.push_back(1 / (overlap / weight + gives_.back()));
   }
-  roots_.clear();
-  for (const double size : sizes_) roots_.push_back(std::sqrt(size));
+  roots_ = inverse_roots_ = sizes_;
+  for (std::size_t j = 0; j < sizes_.size(); ++j) {
+    roots_[j] = std::sqrt(sizes_[j]);
+    inverse_roots_[j] = 1 / roots_[j];
+  }
 }
 
-double StepMap::aim(std::size_t j, double x, double force, double size) const {
-  const double pull = force + step_.delta * x + step_.inertia * (x - step_.origin[j]);
-  return damping_ * (anchor_[j] - x) - (1 - damping_) * size * pull;
+double StepMap::aim(std::size_t j, double x, double force, double stiffness) const {
+  const double weight = weights_[j];
+  const double pull = force + step_.delta * x + (weight - step_.delta) * (x - step_.origin[j]);
+  return damping_ * (anchor_[j] - x) - (1 - damping_) * pull / (stiffness + step_.delta + step_.inertia);
 }
 
 void StepMap::add_prices(std::span<const double> multipliers, std::span<double> force) const {
@@ -101,7 +146,7 @@ void StepMap::propose(const Player& player, std::span<const double> point, std::
                       std::span<double> block) const {
   for (std::size_t k = 0; k < block.size(); ++k) {
     const std::size_t j = player.first + k;
-    const double target = point[j] + aim(j, point[j], block[k], size_for(stiffness[k]));
+    const double target = point[j] + aim(j, point[j], block[k], stiffness[k]);
     block[k] = step_.origin[j] + (target - step_.origin[j]) / step_.theta;
   }
   player.set.project(block);
@@ -116,7 +161,8 @@ Visit StepMap::recover(const Numbers& point, std::span<const double> proposals) 
     for (std::size_t k = 0; k < z.size(); ++k) {
       const std::size_t j = player.first + k;
       const double move = step_.origin[j] + step_.theta * (z[k] - step_.origin[j]) - point[j];
-      visit.force[j] = (aim(j, point[j], visit.force[j], sizes_[j]) - move) / ((1 - damping_) * sizes_[j]);
+      visit.force[j] =
+          (aim(j, point[j], visit.force[j], stiffness_[j]) - move) / ((1 - damping_) * sizes_[j]);
       visit.held[j] = static_cast<std::int8_t>(z[k] >= set.upper[k] ? 1 : z[k] <= set.lower[k] ? -1 : 0);
     }
     for (const Row& row : set.rows) visit.held.push_back(side_held(row, z));
@@ -163,7 +209,7 @@ StepMap::Piece StepMap::piece_at(const Visit& base) const {
   const Numbers& point = base.point;
   Numbers& move = piece.residual;
   add_prices(std::span(point).subspan(variables_), move);
-  for (std::size_t j = 0; j < variables_; ++j) move[j] = aim(j, point[j], move[j], sizes_[j]);
+  for (std::size_t j = 0; j < variables_; ++j) move[j] = aim(j, point[j], move[j], stiffness_[j]);
   hold(base, true, move);
   for (std::size_t k = 0, j = variables_; j < point.size(); ++k, ++j) {
     const Row& row = game_.constraints[k].row;
@@ -176,32 +222,31 @@ StepMap::Piece StepMap::piece_at(const Visit& base) const {
     piece.binding.push_back(row.lower == row.upper || point[j] + above > 0 || point[j] + below < 0);
     move.push_back(!piece.binding[k] ? -point[j] : point[j] + above > 0 ? above : below);
   }
-  for (std::size_t j = 0; j < move.size(); ++j) move[j] /= roots_[j];
+  multiply(move, inverse_roots_);
   return piece;
 }
 
-void StepMap::change_to(const Piece& piece, const Visit& other, std::span<double> change) const {
+void StepMap::change_to(const Piece& piece, const Visit& other, std::span<const double> shift,
+                        std::span<double> change) const {
   const Visit& base = piece.base;
-  const auto shift = [&](std::size_t j) { return other.point[j] - base.point[j]; };
-  for (std::size_t j = 0; j < variables_; ++j) change[j] = other.force[j] - base.force[j];
-  for (std::size_t j = variables_; j < change.size(); ++j) change[j] = shift(j);
-  add_prices(change.subspan(variables_), change);
-  const double weight = step_.delta + step_.inertia, kept = 1 - damping_;
+  const double kept = 1 - damping_;
   for (std::size_t j = 0; j < variables_; ++j) {
-    change[j] = kept * (shift(j) - sizes_[j] * (change[j] + weight * shift(j)));
+    const double force = other.force[j] - base.force[j];
+    change[j] = (other.held[j] == 0 ? force : 0) + weights_[j] * shift[j];
   }
+  add_prices(shift.subspan(variables_), change);
+  for (std::size_t j = 0; j < variables_; ++j) change[j] = kept * (shift[j] - sizes_[j] * change[j]);
   hold(base, false, change);
-  for (std::size_t j = 0; j < variables_; ++j) change[j] -= shift(j);
+  add_scaled(change.first(variables_), -1, shift);
   for (std::size_t k = 0, j = variables_; j < change.size(); ++k, ++j) {
-    change[j] = -shift(j);
+    change[j] = -shift[j];
     if (!piece.binding[k]) continue;
-    double value = -gives_[k] * shift(j);
-    for (const auto& [i, a] : game_.constraints[k].row.coefficients) {
-      value += a * (shift(i) + reflection * change[i]);
-    }
-    change[j] = kept * sizes_[j] * value - damping_ * shift(j);
+    double value = -gives_[k] * shift[j];
+    for (const auto& [i, a] : game_.constraints[k].row.coefficients)
+      value += a * (shift[i] + reflection * change[i]);
+    change[j] = kept * sizes_[j] * value - damping_ * shift[j];
   }
-  for (std::size_t j = 0; j < change.size(); ++j) change[j] /= roots_[j];
+  multiply(change, inverse_roots_);
 }
 
 void StepMap::keep_free(const Piece& piece, std::span<double> move) const {

@@ -13,8 +13,9 @@ namespace nashmesh {
 /// One backward Euler step from `origin`. Its unknown is a point: the actions x, then a multiplier per row.
 ///   0 in F(x) + A'multipliers + delta x + inertia (x - origin) + the normal cone at x
 ///   multipliers = 2 epsilon excess(x)
-/// where x lies in origin + theta (own sets - origin). A step of length h has theta = h sigma/(1 + h sigma) and
-/// inertia = 1/(h sigma gamma); the defaults are an endless step, which lands on the regularised solution.
+/// where x lies in origin + theta (own sets - origin). A step of length h has theta = h sigma/(1 + h sigma)
+/// and inertia = 1/(h sigma gamma); the defaults are an endless step, which lands on the regularised
+/// solution.
 struct Step {
   double delta = 0;
   double inertia = 0;
@@ -22,8 +23,10 @@ struct Step {
   double give = 0;           ///< 1/(2 epsilon)
   double relative_give = 0;  ///< The same for each row in its own units.
   Numbers origin;
+  /// Empty, or for each variable a floor under delta + inertia. More inertia makes up the difference.
+  Numbers least_weights;
 
-  void visit(Archive& archive) { archive(delta, inertia, theta, give, relative_give, origin); }
+  void visit(Archive& archive) { archive(delta, inertia, theta, give, relative_give, origin, least_weights); }
 };
 
 /// What a sweep showed at one point, in a form that still holds when the step changes.
@@ -52,6 +55,14 @@ class StepMap {
   /// The epsilon of a typical row.
   double epsilon() const;
 
+  /// A length in the residual's units.
+  double extent(std::span<const double> point) const;
+  double distance(const Numbers& from, const Numbers& to) const { return extent(difference(to, from)); }
+  /// For each entry of the residual, the size that could hide an error of 1 in the actions.
+  Numbers resolution() const;
+  /// For each entry of the residual at a point, the size of its rounding error.
+  Numbers rounding(std::span<const double> point) const;
+
   void pose(Step step);
   /// Takes each variable's Lipschitz bound. Those that share an own row or a ball must have the same.
   void stiffen(const Numbers& stiffness);
@@ -70,18 +81,18 @@ class StepMap {
     std::vector<bool> binding;  ///< By row.
   };
   Piece piece_at(const Visit& base) const;
-  /// How the residual changes on the way to another visit, were the piece to reach that far.
-  void change_to(const Piece& piece, const Visit& other, std::span<double> change) const;
+  /// How the residual changes on the way to another visit, `shift` away, were the piece to reach that far.
+  void change_to(const Piece& piece, const Visit& other, std::span<const double> shift,
+                 std::span<double> change) const;
   /// Removes from a move of the point all that the piece's bounds and rows do not allow.
   void keep_free(const Piece& piece, std::span<double> move) const;
 
-  void visit(Archive& archive) { archive(step_, stiffness_, sizes_, roots_, gives_, damping_, anchor_); }
+  void visit(Archive& archive);
 
  private:
   void choose_sizes();
-  double size_for(double stiffness) const;
-  /// Where the iteration takes variable j before the projection.
-  double aim(std::size_t j, double x, double force, double size) const;
+  /// How far the iteration moves variable j before the projection.
+  double aim(std::size_t j, double x, double force, double stiffness) const;
   void add_prices(std::span<const double> multipliers, std::span<double> force) const;
   /// Projects a move onto the visit's held bounds and rows: from its point, or from a point already on them.
   void hold(const Visit& base, bool from_point, std::span<double> move) const;
@@ -90,9 +101,14 @@ class StepMap {
   std::size_t variables_;
   std::vector<const Player*> with_rows_;
   Step step_;
-  Numbers stiffness_, sizes_, roots_, gives_;
+  Numbers stiffness_;
   double damping_ = 0;
   Numbers anchor_;
+
+  // These follow from the step and the stiffness.
+  Numbers weights_;  ///< By variable: delta + inertia.
+  Numbers gives_;    ///< By row.
+  Numbers sizes_, roots_, inverse_roots_;
 };
 
 }  // namespace nashmesh

@@ -2,23 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
-#include "law/knob.h"
 #include "law/measures.h"
-#include "law/portable.h"
 
 namespace nashmesh {
 namespace {
 
-constexpr double unit_rounding = 0x1p-52;
 constexpr std::uint64_t most_retreats = 30;
-
-/// The work of a sweep grows with the square of this, so large games keep fewer visits.
-std::size_t visits_kept(std::size_t unknowns) {
-  const auto affordable = static_cast<std::size_t>(std::sqrt(KNOB(BUDGET, 3e5) / static_cast<double>(unknowns)));
-  return std::clamp<std::size_t>(std::min<std::size_t>(affordable, 2 * unknowns + 10), 10, KNOB(MEM, 60));
-}
+/// Sweeps without a better residual before the damping grows.
+constexpr std::uint64_t patience = 5;
+constexpr double first_damping = 0.1;
+/// From here up the plain iteration contracts, if the stiffness is measured well.
+constexpr double safe_damping = 0.5;
 
 /// A projection is exact only if the variables that it ties together take equal steps.
 void level_groups(const OwnSet& set, std::span<double> stiffness) {
@@ -30,36 +25,59 @@ void level_groups(const OwnSet& set, std::span<double> stiffness) {
   }
 }
 
+/// The power 3/8. A square root would balance a Jacobian best, but lets two opposed players drift apart.
+double balancing_root(double stiffness) {
+  const double fourth_root = std::sqrt(std::sqrt(stiffness));
+  return fourth_root * std::sqrt(fourth_root);
+}
+
 }  // namespace
 
 StepSolver::StepSolver(const Game& game)
     : game_(game),
       variables_(game.variables.size()),
-      capacity_(visits_kept(variables_ + game.constraints.size())),
       map_(game),
+      accelerator_(variables_ + game.constraints.size()),
       query_(game.start) {
   project_all(game, query_);
   query_.resize(variables_ + game.constraints.size());
-  solution_ = query_;
 }
 
 void StepSolver::visit(Archive& archive) {
-  archive(map_, visits_, query_, solution_, accuracy_, certainty_, residual_, measuring_, affine_, disturbed_);
-  archive(typical_stiffness_, measured_scale_, sweeps_, retreats_, culprit_, record_, best_, since_best_, stride_, expected_);
+  archive(map_, accelerator_, query_, visited_, solution_, leeway_, accuracy_, residual_);
+  archive(sweeps_, retreats_, culprit_, measuring_, affine_, typical_stiffness_, measured_scale_);
+  archive(record_, best_, since_best_, ease_, stride_, unexplained_, slack_);
+}
+
+void StepSolver::write_block(PlayerView& view, std::span<double> block) const {
+  const Player& player = view.player();
+  const auto proposal = block.first(player.size());
+  if (!view.gradient(actions(query_), proposal)) return std::fill(block.begin(), block.end(), not_known);
+  const auto known = player.block(map_.stiffness());
+  Numbers stiffness(known.begin(), known.end());
+  if (measuring_) {
+    block[player.size() + 1] = view.affine() ? 1 : 0;
+    write_stiffness(view, proposal, stiffness);
+    std::copy(stiffness.begin(), stiffness.end(), block.last(player.size()).begin());
+    std::replace(stiffness.begin(), stiffness.end(), 0.0, typical_stiffness_);
+  }
+  view.add_prices(std::span(query_).subspan(variables_), proposal);
+  block[player.size()] = view.residual(actions(query_), proposal, stiffness);
+  map_.propose(player, query_, stiffness, proposal);
 }
 
 void StepSolver::write_stiffness(PlayerView& view, std::span<const double> gradient,
                                  std::span<double> stiffness) const {
-  const auto x = std::span(query_).first(variables_);
   const auto before = view.player().block(map_.stiffness());
   // Weighing each entry by its variable's last step size brings the scaled row sums toward 1.
   Numbers weights;
-  for (const double last : map_.stiffness()) weights.push_back(1 / std::sqrt(last));
-  view.row_sums(x, gradient, weights, stiffness);
-  const double scale = scale_of(x);
+  for (const double last : map_.stiffness()) weights.push_back(1 / balancing_root(last));
+  view.row_sums(actions(query_), gradient, weights, stiffness);
+  const double scale = fine_scale_of(actions(query_));
   for (std::size_t j = 0; j < stiffness.size(); ++j) {
-    const double slope = stiffness[j] * std::sqrt(before[j]), push = std::abs(gradient[j]) / scale;
-    stiffness[j] = std::min(1e100, slope > 0 ? std::max(slope, KNOB(PUSH, 0.01) * push) : push);
+    // Where a cost is nearly linear, the step is instead kept within reach of the actions' scale.
+    const double slope = stiffness[j] * balancing_root(before[j]), push = std::abs(gradient[j]) / scale;
+    stiffness[j] = std::min(1e100, slope > 0 ? std::max(slope, push / 100) : push);
     if (stiffness[j] < 1e-100) stiffness[j] = 0;
   }
   level_groups(view.player().set, stiffness);
@@ -68,32 +86,43 @@ void StepSolver::write_stiffness(PlayerView& view, std::span<const double> gradi
   }
 }
 
-void StepSolver::write_block(PlayerView& view, std::span<double> block) const {
-  const Player& player = view.player();
-  const auto x = std::span(query_).first(variables_);
-  const auto proposal = block.first(player.size());
-  if (!view.gradient(x, proposal)) return std::fill(block.begin(), block.end(), not_known);
-  const auto known = player.block(map_.stiffness());
-  Numbers stiffness(known.begin(), known.end());
-  if (measuring_) {
-    block[player.size() + 1] = view.affine() ? 1 : 0;
-    const auto measured = block.last(player.size());
-    write_stiffness(view, proposal, measured);
-    for (std::size_t j = 0; j < measured.size(); ++j) stiffness[j] = measured[j] > 0 ? measured[j] : typical_stiffness_;
+StepSolver::Outcome StepSolver::absorb(std::span<const double> blocks) {
+  Numbers proposals, stiffness;
+  if (!read_blocks(blocks, proposals, stiffness)) return retreat();
+  retreats_ = 0;
+  visited_ = query_;
+  if (measuring_) adopt(stiffness);
+  accelerator_.add(map_.recover(query_, proposals));
+  for (std::size_t k = 0; k < game_.constraints.size(); ++k) {
+    const Row& row = game_.constraints[k].row;
+    residual_ = std::max(residual_, row_residual(row, query_, query_[variables_ + k], map_.stiffness()));
   }
-  view.add_prices(std::span(query_).subspan(variables_), proposal);
-  block[player.size()] = view.residual(x, proposal, stiffness);
-  map_.propose(player, query_, stiffness, proposal);
+  if (++sweeps_ == 1) {
+    adopt(stiffness);  // Now with the typical stiffness known.
+    solution_ = query_;
+    return Outcome::solved;
+  }
+  const double growth = fine_scale_of(actions(query_)) / measured_scale_;
+  measuring_ = !affine_ || growth > 4 || growth < 0.25;
+  const Headway headway = measure();
+  if (headway.solved) return Outcome::solved;
+  adapt_stride(headway.residual);
+  adapt_damping(headway);
+  choose_query();
+  return Outcome::working;
 }
 
 bool StepSolver::read_blocks(std::span<const double> blocks, Numbers& proposals, Numbers& stiffness) {
   double residual = 0;
   bool affine = true;
-  for (culprit_ = 0; culprit_ < game_.players.size(); ++culprit_) {
-    const std::size_t size = game_.players[culprit_].size();
-    const auto block = layout().block(blocks, game_, culprit_);
-    if (!(largest_entry(block) <= 1e100)) return false;
-    for (std::size_t j = 0; j < size; ++j) proposals.push_back(block[j]);
+  for (std::size_t player = 0; player < game_.players.size(); ++player) {
+    const std::size_t size = game_.players[player].size();
+    const auto block = layout().block(blocks, game_, player);
+    if (largest_entry(block) > 1e100) {
+      culprit_ = player;
+      return false;
+    }
+    for (const double proposal : block.first(size)) proposals.push_back(proposal);
     residual = std::max(residual, block[size]);
     if (!measuring_) continue;
     affine = affine && block[size + 1] == 1;
@@ -104,192 +133,133 @@ bool StepSolver::read_blocks(std::span<const double> blocks, Numbers& proposals,
   return true;
 }
 
-/// A variable that no cost depends on reports 0 and takes the geometric mean of the others.
+/// A variable that its player's cost ignores reports 0, and takes about the geometric mean of the others.
 void StepSolver::adopt(Numbers stiffness) {
-  double logarithms = 0, count = 0;
+  double all_twos = 0, count = 0;
   for (double& entry : stiffness) {
     if (entry > 0) {
       int twos = 0;
       std::frexp(entry, &twos);
-      logarithms += twos;
+      all_twos += twos;
       ++count;
     } else {
       entry = typical_stiffness_;
     }
   }
-  if (count > 0) typical_stiffness_ = std::ldexp(1.0, static_cast<int>(std::floor(logarithms / count)));
-  measured_scale_ = scale_of(std::span(query_).first(variables_));
+  if (count > 0) typical_stiffness_ = std::ldexp(1.0, static_cast<int>(std::floor(all_twos / count)));
+  measured_scale_ = fine_scale_of(actions(query_));
   map_.stiffen(stiffness);
 }
 
-StepSolver::Outcome StepSolver::absorb(std::span<const double> blocks) {
-  Numbers proposals, stiffness;
-  if (!read_blocks(blocks, proposals, stiffness)) return retreat();
-  retreats_ = 0;
-  if (measuring_) adopt(stiffness);
-  if (visits_.size() == capacity_) visits_.pop_back();
-  visits_.insert(visits_.begin(), map_.recover(query_, proposals));
-  if (sweeps_ == 0) adopt(stiffness);
-  for (std::size_t k = 0; k < game_.constraints.size(); ++k) {
-    residual_ = std::max(residual_, row_residual(game_.constraints[k].row, query_, query_[variables_ + k], map_.stiffness()));
-  }
-  const double growth = scale_of(std::span(query_).first(variables_)) / measured_scale_;
-  measuring_ = ++sweeps_ < KNOB(MEASURES, 4) || !affine_ || growth > 4 || growth < 0.25;
-  if (sweeps_ == 1) return Outcome::solved;
-  const Outcome outcome = judge();
-  if (outcome == Outcome::working) choose_query();
-  return outcome;
-}
-
-/// Backs off from a point where a cost is undefined.
 StepSolver::Outcome StepSolver::retreat() {
   if (retreats_ == (started() ? most_retreats : most_nudges)) return Outcome::undefined;
   if (started()) {
-    query_ = along(visited(), query_, retreats_ == 0 ? 0.9 : retreats_ < 3 ? 0.5 : 0.2);
+    // Often only the bound itself is undefined, so the first retreat is short.
+    query_ = along(accelerator_.base().point, query_, retreats_ == 0 ? 0.9 : retreats_ < 3 ? 0.5 : 0.2);
     stride_ = 1;
   } else {
     std::copy(game_.start.begin(), game_.start.end(), query_.begin());
     for (const Player& player : game_.players) nudge(player.set, retreats_, player.block(query_));
   }
   ++retreats_;
-  return Outcome::working;
+  return Outcome::retreating;
 }
 
 void StepSolver::pose(Step step, double accuracy) {
   map_.pose(std::move(step));
   accuracy_ = accuracy;
   record_ = infinity;
-  re_anchor(sweeps_ == 1 ? KNOB(DAMP0, 0.1) : map_.damping());
+  slack_ = 1;
   stride_ = 1;
+  damp(sweeps_ == 1 ? first_damping : map_.damping(), accelerator_.base().point);
   choose_query();
 }
 
-void StepSolver::re_anchor(double damping) {
-  map_.damp(damping, visited());
+Numbers StepSolver::rounding_at(const Numbers& point) const {
+  Numbers rounding = map_.rounding(point);
+  for (double& entry : rounding) entry *= slack_;
+  return rounding;
+}
+
+StepSolver::Headway StepSolver::measure() {
+  Numbers residual = map_.piece_at(accelerator_.base()).residual;
+  const Numbers resolution = map_.resolution(), rounding = rounding_at(visited_);
+  const double damping = map_.damping(), scale = fine_scale_of(actions(visited_));
+  bool solved = true;
+  leeway_.clear();
+  solution_ = visited_;
+  for (std::size_t j = 0; j < residual.size(); ++j) {
+    const double root = map_.roots()[j], pull = damping * std::abs(visited_[j] - map_.anchor()[j]) / root;
+    const double undamped = (std::abs(residual[j]) + pull) / (1 - damping);
+    solution_[j] += residual[j] * root;
+    leeway_.push_back(undamped / (resolution[j] * scale));
+    solved = solved && (leeway_[j] <= accuracy_ || undamped <= 4 * rounding[j]);
+  }
+  drop_noise(residual, rounding);
+  return {length(residual), damping * map_.distance(visited_, map_.anchor()), solved};
+}
+
+/// Along a flat direction a plain iteration changes nothing that the accelerator could learn from.
+void StepSolver::adapt_stride(double residual) {
+  if (std::abs(residual - unexplained_) < 0.05 * unexplained_) {
+    stride_ = std::min(4 * stride_, 1 / std::max(map_.damping(), 1e-12));
+  } else if (residual > 2 * unexplained_) {
+    stride_ = std::max(1.0, stride_ * std::max(0.01, unexplained_ / residual));
+  }
+}
+
+// A residual well below the pull makes the point a proximal step, which is nearer than the anchor to every
+// solution of a monotone game. The only other way to move the anchor is to halve the record.
+void StepSolver::adapt_damping(const Headway& headway) {
+  const double undamped = (headway.residual + headway.pull) / (1 - map_.damping());
+  if (headway.residual <= headway.pull / 2 || undamped <= record_ / 2) {
+    const double quality = headway.pull > 0 ? headway.residual / headway.pull : 1;
+    damp(std::max(map_.damping() * std::max(ease_, std::min(quality, 0.2)), 1e-14), visited_);
+    ease_ = std::max(1e-3, 0.3 * ease_);
+    record_ = std::min(record_, undamped);
+    best_ = undamped;
+  } else if (headway.residual < 0.9 * best_) {
+    best_ = headway.residual;
+    since_best_ = 0;
+  } else if (++since_best_ == patience) {
+    start_again_from_best();
+  }
+}
+
+void StepSolver::start_again_from_best() {
+  const double farthest = accelerator_.go_back(since_best_, map_), damping = map_.damping();
+  // A cost that cancels digits inside is noisier than anyone else can tell.
+  if (best_ <= 1e5 * largest_entry(map_.rounding(accelerator_.base().point))) slack_ *= 4;
+  if (damping >= safe_damping) {
+    accelerator_.forget_all_but_base();
+    damp(std::min((1 + damping) / 2, 0.99), map_.anchor());
+  } else {
+    damp(std::min(std::max(10 * damping, farthest > 0 ? best_ / farthest : 0), safe_damping), map_.anchor());
+  }
+  ease_ = 0.3;
+  stride_ = 1;
+}
+
+void StepSolver::damp(double damping, const Numbers& anchor) {
+  map_.damp(damping, anchor);
   best_ = infinity;
   since_best_ = 0;
 }
 
-double StepSolver::scaled_gap(std::span<const double> a, std::span<const double> b) const {
-  double squared = 0;
-  for (std::size_t j = 0; j < a.size(); ++j) {
-    const double gap = (a[j] - b[j]) / map_.roots()[j];
-    squared += gap * gap;
-  }
-  return std::sqrt(squared);
-}
-
-double StepSolver::rounding_at(const Visit& visit) const {
-  double largest = 0;
-  for (std::size_t j = 0; j < visit.point.size(); ++j) {
-    largest = std::max(largest, std::abs(visit.point[j]) / map_.roots()[j]);
-  }
-  return unit_rounding * largest;
-}
-
-StepSolver::Outcome StepSolver::judge() {
-  const Numbers& roots = map_.roots();
-  const Numbers residual = map_.piece_at(visits_.front()).residual;
-  const double damping = map_.damping(), size = length(residual);
-  double largest = 0;
-  solution_ = visited();
-  for (std::size_t j = 0; j < residual.size(); ++j) {
-    solution_[j] += residual[j] * roots[j];
-    largest = std::max(largest, std::abs(residual[j]) + damping * std::abs(visited()[j] - map_.anchor()[j]) / roots[j]);
-  }
-  largest /= 1 - damping;
-  const double pull = damping * scaled_gap(visited(), map_.anchor());
-  const double undamped = (size + pull) / (1 - damping);
-  const double finest = *std::min_element(roots.begin(), roots.begin() + static_cast<std::ptrdiff_t>(variables_));
-  const double weight = map_.step().delta + map_.step().inertia;
-  const double rounding = rounding_at(visits_.front());
-  certainty_ = largest / (weight * finest * scale_of(std::span(visited()).first(variables_)));
-  if (KNOB(TRACE, 0) > 0) {
-    int changed = 0, held = 0;
-    for (std::size_t j = 0; j < visits_[0].held.size(); ++j) changed += visits_[0].held[j] != visits_[1].held[j], held += visits_[0].held[j] != 0;
-    printf("%4d d=%.0e w=%.1e size=%.2e exp=%.1e pull=%.1e cert=%.1e rnd=%.0e stride=%.0e step=%.1e held=%d ch=%d ", (int)sweeps_, weight, damping, size, expected_, pull, certainty_, rounding, stride_, scaled_gap(visited(), visits_[1].point), held, changed);
-    for (bool b : map_.piece_at(visits_.front()).binding) printf("%d", b);
-    puts("");
-  }
-  if (certainty_ <= accuracy_ || largest <= KNOB(FLOOR, 8) * rounding) return Outcome::solved;
-
-  if (expected_ > 0 && std::abs(size - expected_) < KNOB(SAME, 0.05) * expected_) {
-    stride_ = std::min(stride_ * KNOB(GROW, 4), 1 / std::max(damping, 1e-12));
-  } else if (size > 2 * expected_) {
-    stride_ = std::max(1.0, stride_ * std::max(0.01, expected_ / size));
-  }
-
-  if (size <= KNOB(SIGMA, 0.5) * pull || undamped <= KNOB(RECORD, 0.5) * record_) {
-    record_ = std::min(record_, undamped);
-    re_anchor(std::max(damping * KNOB(EASE, 0.2), 1e-14));
-    best_ = undamped;
-  } else if (size < KNOB(BETTER, 0.9) * best_) {
-    best_ = size;
-    since_best_ = 0;
-  } else if (++since_best_ >= KNOB(PATIENCE, 6)) {
-    if (since_best_ < visits_.size()) {
-      const auto best = visits_.begin() + static_cast<std::ptrdiff_t>(since_best_);
-      std::rotate(visits_.begin(), best, best + 1);
-    }
-    if (best_ <= KNOB(FLOOR2, 200) * rounding_at(visits_.front())) {
-      solution_ = visited();
-      return Outcome::solved;
-    }
-    const double reach = scaled_gap(visits_[0].point, visits_[1].point);
-    const double firmer = std::max(damping * KNOB(FIRM, 10), reach > 0 ? KNOB(REACH, 0.1) * best_ / reach : 0);
-    const double best = best_;
-    re_anchor(std::min(firmer, 0.5));
-    best_ = best;
-    stride_ = 1;
-  }
-  return Outcome::working;
-}
-
-/// How wrong the change of residual toward another visit may be.
-double StepSolver::doubt_of(const Visit& other, double rounding) const {
-  const Visit& base = visits_.front();
-  double released = 0;
-  for (std::size_t j = 0; j < base.held.size(); ++j) released += base.held[j] == 0 && other.held[j] != 0 ? 1 : 0;
-  const double gap = scaled_gap(base.point, other.point);
-  double doubt = KNOB(NOISE, 2) * rounding + gap * (KNOB(RIDGE, 1e-14) + KNOB(STALE, 0.1) * std::sqrt(released / static_cast<double>(variables_)));
-  if (!affine_ || base.on_ball || other.on_ball) {
-    double squared = 0;
-    for (std::size_t j = 0; j < variables_; ++j) {
-      const double change = (other.force[j] - base.force[j]) * map_.roots()[j];
-      squared += change * change;
-    }
-    doubt += KNOB(CURVE, 0.1) * std::sqrt(squared) * std::min(1.0, gap * unit_rounding / std::max(rounding, 1e-300));
-  }
-  return doubt;
-}
-
 void StepSolver::choose_query() {
-  const Visit& base = visits_.front();
-  StepMap::Piece piece = map_.piece_at(base);
-  const std::size_t size = query_.size(), count = visits_.size() - 1;
-  Numbers columns(size * count), doubts;
-  const double rounding = rounding_at(base);
-  for (std::size_t k = 0; k < count; ++k) {
-    map_.change_to(piece, visits_[k + 1], std::span(columns).subspan(k * size, size));
-    doubts.push_back(doubt_of(visits_[k + 1], rounding));
-  }
-  Numbers& move = piece.residual;
-  const Numbers weights = least_squares(columns, doubts, move);
-  expected_ = length(move);
-  for (std::size_t j = 0; j < size; ++j) move[j] *= map_.roots()[j];
-  Numbers free = move;
-  map_.keep_free(piece, free);
-  add_scaled(move, stride_ - 1, free);
-  for (std::size_t k = 0; k < count; ++k) {
-    for (std::size_t j = 0; j < size; ++j) move[j] += weights[k] * (visits_[k + 1].point[j] - base.point[j]);
-  }
-  query_ = base.point;
-  if (all_finite(move)) add_scaled(query_, 1, move);
-  if ((!affine_ || KNOB(PROJECT, 0) > 0) && map_.step().theta == 1) project_all(game_, query_);
+  const auto [change, unexplained] =
+      accelerator_.next_move(map_, rounding_at(accelerator_.base().point), stride_, affine_);
+  unexplained_ = unexplained;
+  query_ = accelerator_.base().point;
+  // Multipliers need not be unique, and a leap to huge ones would drown the actions in rounding.
+  const double reach = 2 * (map_.extent(map_.anchor()) + length(map_.piece_at(accelerator_.base()).residual));
+  const double leap = map_.extent(change);
+  if (leap < infinity) add_scaled(query_, leap > reach ? reach / leap : 1, change);
+  if (map_.step().theta == 1) project_all(game_, query_);
 }
 
 std::string StepSolver::worst() const {
-  const Numbers residual = map_.piece_at(visits_.front()).residual;
+  const Numbers residual = map_.piece_at(accelerator_.base()).residual;
   const std::size_t j = widest_gap(residual, Numbers(residual.size()));
   return j < variables_ ? "variable " + quoted_name(game_.variables[j])
                         : "constraint " + quoted_name(game_.constraints[j - variables_].name);

@@ -2,32 +2,37 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
+#include <string>
 
+#include "law/accelerator.h"
 #include "law/player_view.h"
 #include "law/relay.h"
-#include "law/step_map.h"
 
 namespace nashmesh {
 
 /// Solves backward Euler steps a sweep at a time. Each player runs a copy; the copies see the same blocks and
 /// so stay equal, bit for bit.
 ///
-/// A player's block is its proposal and its residual at the query. When `measuring`, it goes on with whether
-/// its gradient is affine and the stiffness of each of its variables.
+/// A player's block is its proposal and its residual at the query. While step sizes are being measured, it
+/// goes on with whether the player's gradient is affine, and the stiffness of each of its variables.
+///
+/// Accelerated moves are safeguarded by a proximal term. It fades while they succeed, and grows when they do
+/// not, until the plain iteration contracts.
 class StepSolver {
  public:
   enum class Outcome : std::uint8_t {
     working,
     solved,
-    undefined,  ///< No point could be found at which the cost of `culprit()` is defined.
+    retreating,  ///< A cost was undefined at the query.
+    undefined,   ///< No point could be found at which the cost of `culprit()` is defined.
   };
 
   explicit StepSolver(const Game& game);
 
   Layout layout() const { return measuring_ ? Layout{2, 2} : Layout{1, 1}; }
   void write_block(PlayerView& view, std::span<double> block) const;
-  /// Takes everyone's blocks and, unless that solves the step, chooses the next query.
+  /// Takes everyone's blocks and, unless that solves the step, chooses the next query. The first sweep only
+  /// looks at the start, and counts as solved.
   Outcome absorb(std::span<const double> blocks);
 
   /// Turns to a step, to be solved until the actions are sure to `accuracy`, relative to their scale.
@@ -38,14 +43,15 @@ class StepSolver {
   const StepMap& map() const { return map_; }
   const Numbers& query() const { return query_; }
   /// Whether any sweep has found all costs defined.
-  bool started() const { return !visits_.empty(); }
-  /// The last such point, and the original game's residual there.
-  const Numbers& visited() const { return visits_.front().point; }
+  bool started() const { return !accelerator_.empty(); }
+  /// The point of the last such sweep, and the original game's residual there.
+  const Numbers& visited() const { return visited_; }
   double residual() const { return residual_; }
   /// That point after one plain iteration.
   const Numbers& solution() const { return solution_; }
-  /// The relative error in the actions that the step's residual leaves room for.
-  double certainty() const { return certainty_; }
+  /// For each unknown, the relative error in the actions that its part of the step's residual leaves room
+  /// for.
+  const Numbers& leeway() const { return leeway_; }
   /// Names the variable or constraint that is farthest from settled.
   std::string worst() const;
   std::size_t culprit() const { return culprit_; }
@@ -53,34 +59,45 @@ class StepSolver {
   void visit(Archive& archive);
 
  private:
+  /// Lengths that show how a damped solve is going.
+  struct Headway {
+    double residual;
+    double pull;  ///< Of the proximal term.
+    bool solved;
+  };
+
+  std::span<const double> actions(const Numbers& point) const { return std::span(point).first(variables_); }
   void write_stiffness(PlayerView& view, std::span<const double> gradient, std::span<double> stiffness) const;
   bool read_blocks(std::span<const double> blocks, Numbers& proposals, Numbers& stiffness);
   void adopt(Numbers stiffness);
   Outcome retreat();
-  Outcome judge();
-  void re_anchor(double damping);
+  Numbers rounding_at(const Numbers& point) const;
+  Headway measure();
+  void adapt_stride(double residual);
+  void adapt_damping(const Headway& headway);
+  void start_again_from_best();
+  void damp(double damping, const Numbers& anchor);
   void choose_query();
-  double scaled_gap(std::span<const double> a, std::span<const double> b) const;
-  double doubt_of(const Visit& other, double rounding) const;
-  double rounding_at(const Visit& visit) const;
 
   const Game& game_;
   std::size_t variables_;
-  std::size_t capacity_;
   StepMap map_;
-  std::vector<Visit> visits_;  ///< Newest first.
-  Numbers query_, solution_;
-  double accuracy_ = 0, certainty_ = infinity, residual_ = infinity;
-
-  bool measuring_ = true, affine_ = true, disturbed_ = false;
-  double typical_stiffness_ = 1, measured_scale_ = 1;
+  Accelerator accelerator_;
+  Numbers query_, visited_, solution_, leeway_;
+  double accuracy_ = 0, residual_ = infinity;
   std::uint64_t sweeps_ = 0, retreats_ = 0, culprit_ = 0;
 
-  double record_ = infinity;  ///< The least residual of the step so far.
-  double best_ = infinity;    ///< The least residual with the present anchor,
+  bool measuring_ = true, affine_ = true;
+  double typical_stiffness_ = 1;
+  double measured_scale_ = 1;  ///< Of the actions, when step sizes were last measured.
+
+  double record_ = infinity;  ///< The least residual of this step without damping.
+  double best_ = infinity;    ///< The least residual under the present damping.
   std::uint64_t since_best_ = 0;
+  double ease_ = 0.01;  ///< The most that one success may shrink the damping by.
   double stride_ = 1;
-  double expected_ = 0;
+  double unexplained_ = 0;
+  double slack_ = 1;  ///< How much noisier the residual has proved than rounding should make it.
 };
 
 }  // namespace nashmesh

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "law/course.h"
-#include "law/knob.h"
 #include "law/measures.h"
 #include "law/portable.h"
 #include "law/schedule.h"
@@ -17,7 +16,7 @@ namespace {
 
 constexpr double default_time = 1000;
 constexpr double time_for_tolerance = 1e15;
-#define local_tolerance KNOB(LOCAL, 3e-5)
+constexpr double local_tolerance = 1e-5;
 /// For the straight lines that a plot draws between steps.
 constexpr double chord_tolerance = 1e-3;
 constexpr double runaway_scale = 1e50;
@@ -100,7 +99,8 @@ void Trajectory::pose(StepSolver& solver, Position& position) {
     return;
   }
   double span = target_ - t;
-  Step step{.delta = values_.delta, .give = std::min(0.5 / values_.epsilon, 1e100), .origin = knots_.front().x};
+  Step step{
+      .delta = values_.delta, .give = std::min(0.5 / values_.epsilon, 1e100), .origin = knots_.front().x};
   if (!settings_.method.step && knots_.size() > 1) {
     const double ratio = span / (t - knots_[1].t);
     step.origin = shifted_origin(ratio * ratio / (1 + 2 * ratio));
@@ -109,7 +109,7 @@ void Trajectory::pose(StepSolver& solver, Position& position) {
   const double pace = std::clamp(span * values_.sigma, 1e-30, 1e100);
   step.theta = pace / (1 + pace);
   step.inertia = std::min(1 / (pace * values_.gamma), 1e100);
-  const double accuracy = std::min(KNOB(TACC, 1e-6), 0.1 * settings_.stop.tolerance.value_or(1));
+  const double accuracy = std::min(local_tolerance / 10, 0.1 * settings_.stop.tolerance.value_or(1));
   solver.pose(std::move(step), settings_.method.step ? std::min(accuracy, 1e-10) : accuracy);
 }
 
@@ -127,7 +127,9 @@ Numbers Trajectory::shifted_origin(double share) const {
 
 /// Compares the solved step with what the last states foretold, and sizes the next attempt.
 bool Trajectory::accurate(std::span<const double> x) {
-  const auto line = [&](const Knot& a, const Knot& b) { return along(a.x, b.x, (target_ - a.t) / (b.t - a.t)); };
+  const auto line = [&](const Knot& a, const Knot& b) {
+    return along(a.x, b.x, (target_ - a.t) / (b.t - a.t));
+  };
   const double step = target_ - knots_[0].t, scale = scale_of(x);
   const Numbers straight = knots_.size() > 1 ? line(knots_[0], knots_[1]) : knots_[0].x;
   const double bend = largest_gap(x, straight) / scale;
@@ -139,7 +141,8 @@ bool Trajectory::accurate(std::span<const double> x) {
   } else {
     excess = bend / (10 * local_tolerance);
   }
-  const double shortest = 1e-10 * std::max(knots_[0].t, 1e-10);  // Shorter steps would cross a jump no better.
+  const double shortest =
+      1e-10 * std::max(knots_[0].t, 1e-10);  // Shorter steps would cross a jump no better.
   step_ = std::max(shortest, step * std::clamp(0.8 / excess, 0.1, 2.0));
   step_ = std::min(step_, 0.25 * (1 + target_));
   return excess <= 1.2 || step <= 2 * shortest;
@@ -151,8 +154,9 @@ void Trajectory::accept(const StepSolver& solver, Position& position) {
   position = {target_, solver.solution(), values_, position.moment + 1,
               portable::log(1 + target_) / portable::log(1 + end_)};
   if (scale > runaway_scale) {
-    position.ending = {Status::diverged, fmt::format("Variable {} grew without bound.",
-                                                     quoted_name(game_.variables[widest_gap(x, knots_[0].x)]))};
+    position.ending = {Status::diverged,
+                       fmt::format("Variable {} grew without bound. The game may not be monotone.",
+                                   quoted_name(game_.variables[widest_gap(x, knots_[0].x)]))};
   } else if (residual <= settings_.stop.tolerance.value_or(-1)) {
     position.point = solver.visited();
     position.ending = {Status::converged,

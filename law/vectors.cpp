@@ -54,13 +54,17 @@ double largest_gap(std::span<const double> a, std::span<const double> b) {
 bool all_finite(std::span<const double> a) { return largest_entry(a) < infinity; }
 
 void add_scaled(std::span<double> sum, double factor, std::span<const double> a) {
-  std::size_t j = 0;
-  for (; j + 2 <= sum.size(); j += 2) {
-    const double first = sum[j] + factor * a[j], second = sum[j + 1] + factor * a[j + 1];
-    sum[j] = first;
-    sum[j + 1] = second;
-  }
-  if (j < sum.size()) sum[j] += factor * a[j];
+  for (std::size_t j = 0; j < sum.size(); ++j) sum[j] += factor * a[j];
+}
+
+void multiply(std::span<double> product, std::span<const double> factors) {
+  for (std::size_t j = 0; j < product.size(); ++j) product[j] *= factors[j];
+}
+
+Numbers difference(std::span<const double> a, std::span<const double> b) {
+  Numbers gaps(a.begin(), a.end());
+  add_scaled(gaps, -1, b);
+  return gaps;
 }
 
 Numbers along(std::span<const double> from, std::span<const double> to, double share) {
@@ -75,7 +79,9 @@ Numbers least_squares(std::span<double> columns, std::span<const double> doubts,
   // The doubts are further rows, which stay triangular. The target is the last column.
   Numbers tails((count + 1) * count), shares((count + 1) * count);
   const auto head = [&](std::size_t k) { return k < count ? columns.subspan(k * size, size) : target; };
-  const auto tail = [&](std::size_t k, std::size_t rows) { return std::span(tails).subspan(k * count, rows); };
+  const auto tail = [&](std::size_t k, std::size_t rows) {
+    return std::span(tails).subspan(k * count, rows);
+  };
   for (std::size_t k = 0; k < count; ++k) {
     const auto pivot = head(k), pivot_tail = tail(k, k + 1);
     pivot_tail[k] = doubts[k];

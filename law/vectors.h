@@ -19,6 +19,9 @@ std::size_t widest_gap(std::span<const double> a, std::span<const double> b);
 bool all_finite(std::span<const double> a);
 /// sum += factor * a
 void add_scaled(std::span<double> sum, double factor, std::span<const double> a);
+/// Entry by entry.
+void multiply(std::span<double> product, std::span<const double> factors);
+Numbers difference(std::span<const double> a, std::span<const double> b);
 /// from + share * (to - from)
 Numbers along(std::span<const double> from, std::span<const double> to, double share);
 

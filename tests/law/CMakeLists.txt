@@ -1,0 +1,9 @@
+nashmesh_module(lock_step SOURCES lock_step.cpp USES nashmesh_law nashmesh_scenario)
+nashmesh_test(law
+  SOURCES
+    answers_test.cpp
+    explicit_test.cpp
+    parts_test.cpp
+    state_test.cpp
+    trajectory_test.cpp
+  USES nashmesh_lock_step nashmesh_oracle)
