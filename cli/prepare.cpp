@@ -27,6 +27,9 @@ std::filesystem::path new_run_folder(const std::string& name) {
 CheckedScenario read_and_check(const ScenarioArguments& arguments) {
   CheckedScenario checked{read_scenario(arguments.file, {arguments.overrides})};
   checked.findings = check_scenario(checked.scenario, {arguments.force});
+  for (const auto& note : checked.scenario.notes) {
+    checked.findings.push_back({"Settings", "Input", Finding::Verdict::note, note});
+  }
   return checked;
 }
 

@@ -137,6 +137,12 @@ class Commands(SystemTest):
         self.assertIn("nowhere.yaml", self.nashmesh("run", "nowhere.yaml", code=2).err)
         self.assertFalse((self.folder / "runs").exists())
 
+    def test_what_the_reader_had_to_guess_is_said(self):
+        game = self.folder / "game.yaml"
+        game.write_bytes("players: [{name: Zoé, variables: [x], cost: x^2}]".encode("cp1252"))
+        self.assertIn("Windows-1252", self.nashmesh("check", game).out)
+        self.assertIn("Windows-1252", self.nashmesh("run", game, "--simulate").err)
+
     def test_reports_and_logs_are_rebuilt_from_the_folder(self):
         self.nashmesh("run", EXAMPLES / "five-players.yaml", "--out", "out", "--log-json")
         page = self.folder / "out" / "report.html"
