@@ -120,7 +120,8 @@ Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& fil
   return std::move(reader.scenario);
 }
 
-Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player) {
+Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player,
+                          std::map<std::string, std::filesystem::path>* data_files) {
   using namespace reading;
   const ReadOptions options;
   Reader reader(file, options);
@@ -142,6 +143,7 @@ Formula read_private_cost(const std::filesystem::path& file, const Game& game, s
   if (formulas.knows("i")) formulas.roster.groups[formulas.roster.group_of[player]].index.clear();
   formulas.speak_for(static_cast<std::uint32_t>(player));
   const std::uint32_t root = read_cost_formula(formulas, cost, game.players[player]);
+  if (data_files != nullptr) *data_files = reader.scenario.data_files;
   return extract(formulas.pool.formula(), root);
 }
 

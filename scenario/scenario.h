@@ -68,6 +68,8 @@ Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& fil
                         const ReadOptions& options = {});
 
 /// Reads the file in which a player keeps its cost. It may use the game's variables and its own parameters.
-Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player);
+/// `data_files`, if given, receives the other files that were read.
+Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player,
+                          std::map<std::string, std::filesystem::path>* data_files = nullptr);
 
 }  // namespace nashmesh
