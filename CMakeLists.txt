@@ -4,6 +4,7 @@ project(nashmesh VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Finds a game's equilibrium with one process per player and no central solver")
 
 option(NASHMESH_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(NASHMESH_INSTALL "Add the install rules and the Debian package" ${PROJECT_IS_TOP_LEVEL})
 option(NASHMESH_STRICT "Treat compiler warnings as errors" OFF)
 option(NASHMESH_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(NASHMESH_FUZZ "Build the fuzz targets, with the sanitizers; needs Clang" OFF)
@@ -44,7 +45,12 @@ add_subdirectory(agent)
 add_subdirectory(coordinator)
 add_subdirectory(simulator)
 add_subdirectory(player)
+add_subdirectory(deploy)
 add_subdirectory(cli)
+
+if(NASHMESH_INSTALL)
+  include(cmake/Install.cmake)
+endif()
 
 if(NASHMESH_TESTS)
   enable_testing()

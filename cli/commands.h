@@ -19,6 +19,7 @@ struct ScenarioArguments {
   std::string file;
   std::vector<std::string> overrides;
   bool force = false;
+  std::vector<std::string> data;  ///< NAME=FILE
 };
 
 /// What `run` and `coordinator` share.
@@ -62,6 +63,15 @@ struct KeygenArguments {
   bool keep = false;
 };
 int keygen_command(const KeygenArguments& arguments);
+
+struct DeployArguments {
+  ScenarioArguments scenario;
+  std::string folder;
+  std::string source;  ///< For Compose.
+  std::string hosts;   ///< For a LAN.
+};
+int deploy_compose_command(const DeployArguments& arguments);
+int deploy_lan_command(const DeployArguments& arguments);
 
 int check_command(const ScenarioArguments& arguments);
 

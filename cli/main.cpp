@@ -24,6 +24,7 @@ class CommandLine {
     add_check();
     add_report();
     add_logs();
+    add_deploy();
     add_coordinator();
     add_agent();
     add_keygen();
@@ -129,11 +130,44 @@ class CommandLine {
     command.add_flag("--json", arguments.merge.json, "Print JSON lines");
   }
 
+  void add_deploy() {
+    CLI::App& deploy =
+        *app_.add_subcommand("deploy", "Write the files for a run in containers or across machines");
+    deploy.footer("Example:\n  nashmesh deploy compose examples/robots.yaml --out robots");
+    deploy.require_subcommand(1);
+    const auto add_target = [&](const char* name, const char* purpose, const char* example, auto* handler) {
+      auto target = add(deploy, name, purpose, example, handler);
+      add_scenario(target.first, target.second.scenario);
+      target.first.add_option("--out", target.second.folder, "Where to write; nothing there is overwritten")
+          ->type_name("DIR")
+          ->required();
+      return target;
+    };
+    auto [compose, project] =
+        add_target("compose", "Write a Compose project with one container per player",
+                   "deploy compose examples/robots.yaml --out robots && cd robots && docker-compose up",
+                   deploy_compose_command);
+    compose
+        .add_option("--source", project.source,
+                    "Build the image from this checkout (default: carry this program)")
+        ->type_name("DIR");
+    auto [lan, bundles] =
+        add_target("lan", "Write one bundle per machine: keys, settings, start script and systemd unit",
+                   "deploy lan examples/robots.yaml --hosts examples/lan/robots-hosts.yaml --out bundles",
+                   deploy_lan_command);
+    lan.add_option("--hosts", bundles.hosts,
+                   "YAML lines of `NAME: HOST[:PORT]`, for `coordinator` and each player")
+        ->type_name("FILE")
+        ->required();
+  }
+
   void add_coordinator() {
     auto [command, arguments] = add(
         app_, "coordinator", "Admit the agents of a run that spans machines, and gather its result",
         "coordinator game.yaml --key coordinator.key --player-keys players --out out", coordinator_command);
     add_scenario(command, arguments.scenario);
+    add_list(command, "--data", arguments.scenario.data, "NAME=FILE",
+             "Read FILE in place of the data file that the scenario calls NAME");
     arguments.listen = "0.0.0.0:" + std::to_string(default_coordinator_port);
     command.add_option("--listen", arguments.listen, "Where to listen for agents")
         ->type_name("HOST:PORT")

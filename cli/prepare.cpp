@@ -25,7 +25,13 @@ std::filesystem::path new_run_folder(const std::string& name) {
 }  // namespace
 
 CheckedScenario read_and_check(const ScenarioArguments& arguments) {
-  CheckedScenario checked{read_scenario(arguments.file, {arguments.overrides})};
+  ReadOptions options{arguments.overrides};
+  for (const auto& pair : arguments.data) {
+    const std::size_t equals = pair.rfind('=');
+    if (equals == std::string::npos) throw InputError({"--data " + printable(pair)}, "expected NAME=FILE.");
+    options.data_files[pair.substr(0, equals)] = pair.substr(equals + 1);
+  }
+  CheckedScenario checked{read_scenario(arguments.file, options)};
   checked.findings = check_scenario(checked.scenario, {arguments.force});
   for (const auto& note : checked.scenario.notes) {
     checked.findings.push_back({"Settings", "Input", Finding::Verdict::note, note});

@@ -1,0 +1,14 @@
+# The generators carry these files, so that an installed nashmesh needs no checkout.
+set(text "#include \"deploy/assets.h\"\n")
+foreach(name carried.Dockerfile container.sh start.sh supervise.sh)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${name})
+  file(READ ${name} content)
+  string(MAKE_C_IDENTIFIER ${name} symbol)
+  string(TOLOWER ${symbol} symbol)
+  string(APPEND text "const char* const nashmesh::assets::${symbol} = R\"asset(${content})asset\";\n")
+endforeach()
+file(CONFIGURE OUTPUT assets.cpp CONTENT "@text@" @ONLY)
+
+nashmesh_module(deploy
+  SOURCES bundle.cpp cargo.cpp compose.cpp hosts.cpp lan.cpp names.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
+  USES nashmesh_agent)

@@ -1,0 +1,11 @@
+#pragma once
+
+// The text of the files of these names in deploy/.
+namespace nashmesh::assets {
+
+extern const char* const carried_dockerfile;
+extern const char* const container_sh;
+extern const char* const start_sh;  ///< All but the head, which depends on the machine.
+extern const char* const supervise_sh;
+
+}  // namespace nashmesh::assets

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "deploy/bundle.h"
+#include "scenario/scenario.h"
+
+// What both kinds of bundle carry. Each `folder` is a path inside the bundle.
+namespace nashmesh {
+
+/// What is deployed.
+struct Deployment {
+  const Scenario& scenario;
+  bool force = false;
+};
+
+/// The arguments with which a coordinator reads the scenario as it was read here, from copies in `seen_at`.
+/// The first is the scenario's file.
+std::vector<std::string> scenario_words(const Deployment& deployment, const std::filesystem::path& seen_at);
+void add_scenario_files(Bundle& bundle, const std::filesystem::path& folder, const Scenario& scenario);
+
+inline constexpr const char* private_cost_name = "cost.yaml";
+
+/// Copies a player's private cost and its data. If its file is not on this machine, leaves a note that says
+/// what to put there, and returns false.
+bool add_private_cost(Bundle& bundle, const std::filesystem::path& folder, const Scenario& scenario,
+                      std::size_t player, unsigned mode);
+
+}  // namespace nashmesh

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "game/game.h"
+#include "net/address.h"
+
+namespace nashmesh {
+
+struct Machine {
+  std::string name;  ///< Plain and unique: the name of its bundle.
+  std::string host;
+};
+
+/// Where one process runs. Both addresses are whole.
+struct Seat {
+  std::size_t machine = 0;
+  Address listen;
+  Address advertise;
+};
+
+struct Hosts {
+  std::vector<Machine> machines;  ///< Only those that run something.
+  Seat coordinator;
+  std::vector<Seat> players;
+};
+
+/// Reads a hosts file, and chooses the ports that it leaves open. Throws InputError.
+Hosts read_hosts(const std::filesystem::path& file, const Game& game);
+
+}  // namespace nashmesh

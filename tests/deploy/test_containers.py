@@ -1,0 +1,69 @@
+"""Generated Compose projects, on a real engine."""
+
+import yaml
+from deployed import ODD_NAMES, EngineTest, odd_game
+from harness import EXAMPLES, FIVE_PLAYERS, ROBOTS, settings
+
+OUT = "project/out"
+
+
+class Containers(EngineTest):
+    def deploy(self, scenario, *flags):
+        """Writes the project in one place and moves it to another."""
+        self.nashmesh("deploy", "compose", scenario, "--out", "first", *flags)
+        project = (self.folder / "first").rename(self.folder / "project")
+        self.clean_up_project(yaml.safe_load((project / "docker-compose.yml").read_text())["x-process"]["image"])
+
+    def test_up_exits_by_itself_twice_and_the_results_are_the_users(self):
+        self.deploy(EXAMPLES / "five-players.yaml")
+        self.assert_two_runs_belong_to(self.give_project_to_an_ordinary_user(), FIVE_PLAYERS)
+
+    def test_robots_killed_and_cut_off_give_the_undisturbed_answer(self):
+        robots = [EXAMPLES / "robots.yaml", *settings("network.delay=20ms")]
+        self.deploy(*robots)
+        self.finish(self.compose("up", "--no-start"))
+        found = {service: entry["Id"] for service, entry in self.containers().items()}
+        network = f"{self.project}_default"
+        up = self.compose("up")
+        self.await_round(20, OUT)
+        # The cut holds the run still, so all that follows is mid-run however slow the machine is.
+        self.docker("network", "disconnect", network, found["robot6"])
+        self.docker("kill", found["robot3"])
+        self.docker("start", found["robot3"])
+        # An engine takes `docker kill` for a wish to stop, but restarts a container whose process dies.
+        self.docker("exec", "-d", found["robot1"], "sh", "-c", "kill -9 $(cat /proc/1/task/1/children)")
+        self.until(lambda: self.containers()["robot1"]["RestartCount"] == 1)
+        keys = self.docker("exec", found["robot2"], "sh", "-c", "id -u; grep -rl secret-key /own /public /out")
+        self.assertEqual(keys.split(), ["10001", "/own/player.key"])
+        self.assertFalse((self.folder / OUT / "result.json").exists())
+        self.docker("network", "connect", network, found["robot6"])
+        self.docker("wait", *found.values())
+        self.finish(up)
+        self.assert_all_exited()
+        self.assert_close(self.result(OUT)["x"], ROBOTS, 1e-4)
+        self.assert_same_as_simulated(*robots, out=OUT, trajectory=False)
+        restarted = {row["player"] for row in self.table("events.csv", OUT) if row["event"] == "restarted"}
+        self.assertEqual(restarted, {"robot1", "robot3"})
+
+    def test_any_name_runs_and_no_answer_is_exit_1_and_no_restart(self):
+        self.deploy(self.write("$odd: it's.yaml", odd_game(ODD_NAMES)), *settings("stop={rounds: 20, tolerance: 1e-9}"))
+        self.finish(self.compose("up"))
+        self.assert_all_exited(coordinator=1)
+        self.assertEqual(self.result(OUT)["status"], "limit")
+        self.assertEqual([player["name"] for player in self.result(OUT)["players"]], ODD_NAMES)
+
+    def test_private_costs_and_data_travel_and_a_stopped_run_goes_on(self):
+        self.deploy(self.write_private_game(), *settings("shift=2", "network.delay=40ms"))
+        self.remove_private_game()
+        self.write("project/private/cleo/cost.yaml", "cost: (c - 3)^2").chmod(0o644)
+        up = self.compose("up")
+        self.await_round(2, OUT)
+        self.docker("pause", self.containers()["ann"]["Id"])
+        self.docker("kill", "--signal", "TERM", self.containers()["coordinator"]["Id"])
+        self.docker("unpause", self.containers()["ann"]["Id"])
+        self.finish(up)
+        self.assert_all_exited(coordinator=1)
+        self.assertEqual(self.result(OUT)["status"], "interrupted")
+        self.finish(self.compose("up"))
+        self.assert_close(self.result(OUT)["x"], [10.75, 2.718281, 3], 2e-5)
+        self.assertFalse((self.folder / OUT / "earlier").exists())

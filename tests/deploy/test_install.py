@@ -1,0 +1,39 @@
+"""`cmake --install` and the Debian package, used from outside the checkout."""
+
+import json
+import os
+import shutil
+
+from deployed import BASE, DeployTest, EngineTest, succeeds
+from harness import FIVE_PLAYERS, ROOT
+
+BUILD = os.environ.get("NASHMESH_BUILD", ROOT / "build")
+
+
+class Installed(DeployTest):
+    def test_another_project_finds_the_package_after_it_has_moved(self):
+        self.call("cmake", "--install", BUILD, "--prefix", self.folder / "first")
+        prefix = (self.folder / "first").rename(self.folder / "prefix")
+        examples = prefix / "share/nashmesh/examples"
+        shutil.copytree(examples / "callback-player", self.folder / "mine")
+        self.call("cmake", "-S", "mine", "-B", "mine/build", f"-DCMAKE_PREFIX_PATH={prefix}")
+        self.call("cmake", "--build", "mine/build")
+        self.assert_battery_plays(prefix / "bin/nashmesh", self.folder / "mine/build/battery", examples)
+
+
+class Package(EngineTest):
+    def test_the_package_runs_an_example_in_a_clean_container(self):
+        self.call("cpack", "--config", f"{BUILD}/CPackConfig.cmake", "-B", self.folder)
+        (package,) = self.folder.glob("nashmesh_*.deb")
+        script = """exec 3>&1 >&2
+            apt-get update -qq
+            apt-get install -qq -y --no-install-recommends /nashmesh.deb
+            ldd /usr/lib/libnashmesh_player.so /usr/lib/*/libnashmesh_player.so | tee /libraries
+            grep -q 'libzmq.* => /' /libraries
+            if grep 'not found' /libraries; then exit 1; fi
+            nashmesh run /usr/share/nashmesh/examples/five-players.yaml --out /out
+            cat /out/result.json >&3"""
+        self.addCleanup(succeeds, "docker", "rm", "--force", self.project)
+        mount = f"{package}:/nashmesh.deb:ro"
+        result = json.loads(self.docker("run", "--name", self.project, "-v", mount, BASE, "sh", "-ec", script))
+        self.assert_close(result["x"], FIVE_PLAYERS, 1e-6)

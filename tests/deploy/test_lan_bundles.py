@@ -1,0 +1,172 @@
+"""What `deploy lan` writes, and its start scripts on loopback."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+from contextlib import ExitStack
+from pathlib import Path
+
+import yaml
+from deployed import MORE_ODD_NAMES, ODD_NAMES, DeployTest, odd_game
+from harness import EXAMPLES, children, explicit
+
+TRIO = odd_game(["ann", "bob", "cleo"])
+# Each puts the coordinator and ann on one machine, and bob and cleo on another.
+FORMS = [
+    "coordinator: A\nann: A\nbob: B\ncleo: B",
+    "\ufeffCoordinator: A:7400\r\nann: A:7401\r\nbob: B\r\ncleo: B:7402\r\n",
+    "A: [coordinator, ann]\nB: [bob, cleo]",
+    "coordinator: A\nA: ann\nB: [bob, cleo]",
+    "format: 1\ncoordinator: {host: A, port: 7400}\nplayers: {ann: A, bob: {address: B}, cleo: {advertise: B}}",
+    "coordinator: A\nplayers: [{name: ann, host: A}, {name: bob, host: B}, {name: cleo, host: B}]",
+    "machines: {desk: {host: A, coordinator: true, players: [ann]}, lab: {address: B, players: [bob, cleo]}}",
+    "coordinator: desk\nhosts: [{name: desk, host: A, players: ann}, {host: B, players: [bob, cleo]}]",
+    "machines: {desk: A, lab: B}\ncoordinator: A\nplayers: {ann: desk, bob: lab, cleo: {machine: lab}}",
+    "hosts: {coordinator: A, ann: A, bob: B, cleo: B}",
+]
+MISTAKES = {
+    "": "says where each player",
+    "ann A\nbob B": "says where each player",
+    "coordinator: A\nann: A": "no host is given for bob and cleo",
+    "A: [ann, bob, cleo]": "no host is given for the coordinator",
+    "coordinator: A\nanne: A": "hosts.yaml:2:1: the game has no player 'anne'. Did you mean 'ann'?",
+    "A: [coordinator, ann, bob]\nB: [bob, cleo]": "bob has a host already, on line 1",
+    "coordinator: A:7400\nann: A:7400\nB: [bob, cleo]": "both have port 7400",
+    "coordinator: A:70000": "is not an address",
+    "coordinator: 'A; touch hit'": "is not an address",
+    "coordinator: {host: A, prot: 1}": "Did you mean 'port'?",
+    "coordinator: localhost\nB: [ann, bob, cleo]": "other machines cannot reach",
+    "coordinator: 0.0.0.0\nB: [ann, bob, cleo]": "only for `listen`",
+    "coordinator: {machine: nowhere}\nB: [ann, bob, cleo]": "Name a listed machine",
+    "format: 2": "newer nashmesh",
+}
+
+
+def with_addresses(text):
+    return text.replace("A", "192.0.2.1").replace("B", "192.0.2.2")
+
+
+class LanTest(DeployTest):
+    def deploy(self, scenario, hosts, *flags, code=0):
+        file = self.write("hosts.yaml", hosts)
+        return self.nashmesh("deploy", "lan", scenario, "--hosts", file, "--out", "lan", *flags, code=code)
+
+
+class Files(LanTest):
+    def agent(self, name):
+        (file,) = self.folder.glob(f"lan/*/{name}/agent.yaml")
+        return yaml.safe_load(file.read_text())
+
+    def test_every_form_of_the_hosts_file_means_the_same(self):
+        for form in FORMS:
+            with self.subTest(form):
+                shutil.rmtree(self.folder / "lan", ignore_errors=True)
+                self.deploy(self.write("game.yaml", TRIO), with_addresses(form))
+                advertised = " ".join(self.agent(name)["advertise"] for name in ("ann", "bob", "cleo"))
+                self.assertEqual(advertised, with_addresses("A:7401 B:7401 B:7402"))
+                self.assertEqual(self.agent("cleo")["coordinator"], with_addresses("A:7400"))
+                self.assertEqual(self.agent("cleo")["listen"], "0.0.0.0:7402")
+                self.assertEqual(len(list(self.folder.glob("lan/*/start.sh"))), 2)
+
+    def test_a_mistake_is_named_beside_the_expected_form(self):
+        for hosts, reason in MISTAKES.items():
+            with self.subTest(hosts):
+                error = self.deploy(self.write("game.yaml", TRIO), with_addresses(hosts), code=2).err
+                self.assertIn(reason, error)
+                self.assertIn("  coordinator: 192.0.2.1\n", error)
+                self.assertFalse((self.folder / "lan").exists())
+
+    def test_listening_and_advertising_are_kept_apart(self):
+        hosts = "A: [coordinator, ann]\nbob: {listen: 'B:81', advertise: 'gate.example:9000'}\ncleo: '[2001:db8::1]'"
+        told = self.deploy(self.write("game.yaml", TRIO), with_addresses(hosts)).out
+        bob, cleo = self.agent("bob"), self.agent("cleo")
+        self.assertEqual((bob["listen"], bob["advertise"]), ("192.0.2.2:81", "gate.example:9000"))
+        self.assertEqual((cleo["listen"], cleo["advertise"]), ("[::]:7401", "[2001:db8::1]:7401"))
+        self.assertIn("forward gate.example:9000", told)
+
+    def test_a_bundle_holds_only_what_its_machine_may_know(self):
+        told = self.deploy(EXAMPLES / "robots.yaml", (EXAMPLES / "lan/robots-hosts.yaml").read_text()).out
+        self.assertIn("scp -rp ./lan/lab 192.0.2.2:nashmesh-robots", told)
+        self.assertIn("TCP port 7401 for robot3, from 192.0.2.1\n", told)
+        self.assertNotIn("for robot4", told)
+        self.assertEqual(self.holders("lan", "selfish"), ["desk/coordinator/game/robots.yaml"])
+        self.assertEqual(self.holders("lan/lab", "secret-key"), [f"robot{k}/robot{k}.key" for k in (3, 4, 5)])
+        keys = list(self.folder.glob("lan/**/*.key"))
+        self.assertEqual(len({key.read_text() for key in keys}), 9)
+        self.assertEqual({key.stat().st_mode & 0o777 for key in keys}, {0o600})
+
+    def test_keys_are_never_overwritten(self):
+        arguments = self.write("game.yaml", TRIO), with_addresses(FORMS[0])
+        self.deploy(*arguments)
+        key = self.folder / "lan/192.0.2.1/ann/ann.key"
+        before = key.read_text()
+        self.assertIn("already exist", self.deploy(*arguments, code=2).err)
+        self.assertEqual(key.read_text(), before)
+
+    def test_systemd_accepts_the_unit(self):
+        self.deploy(self.write("game.yaml", TRIO), with_addresses(FORMS[0]))
+        unit = self.folder / "lan/192.0.2.1/nashmesh-odd-n-game.service"
+        environment = {**os.environ, "XDG_RUNTIME_DIR": str(self.folder)}
+        check = self.finish(self.start("--user", "verify", unit, program="systemd-analyze", env=environment))
+        self.assertNotIn(unit.name, check.err)
+
+
+class StartScripts(LanTest):
+    def deploy_on_loopback(self, scenario, names, *flags):
+        """The coordinator is on 127.0.0.1 and the players are on 127.0.0.2."""
+        with ExitStack() as held:
+            hosts = ["127.0.0.1"] + ["127.0.0.2"] * len(names)
+            probes = [held.enter_context(socket.create_server((host, 0))) for host in hosts]
+            first, *rest = ("{}:{}".format(*probe.getsockname()) for probe in probes)
+        text = json.dumps({"coordinator": first, "players": dict(zip(names, rest))}, ensure_ascii=False)
+        return self.deploy(scenario, text, *flags)
+
+    def machine(self, number, *names):
+        process = self.start(*names, program=self.folder / f"lan/127.0.0.{number}/start.sh", start_new_session=True)
+        self.addCleanup(lambda: process.poll() is None and os.killpg(process.pid, signal.SIGKILL))
+        return process
+
+    def test_any_name_stays_text_and_a_second_run_keeps_the_first(self):
+        names = ODD_NAMES + MORE_ODD_NAMES
+        self.deploy_on_loopback(self.write("$(touch hit) it's.yaml", odd_game(names)), names)
+        for _ in range(2):
+            for machine in [self.machine(1), self.machine(2)]:
+                self.finish(machine)
+        for out in ("lan/127.0.0.1/out", "lan/127.0.0.1/out/earlier/1"):
+            self.assert_close(self.result(out)["x"], range(len(names)), 1e-4)
+        self.assertEqual(list(self.folder.rglob("hit")), [])
+
+    def test_data_overrides_and_private_costs_travel(self):
+        told = self.deploy_on_loopback(self.write_private_game(), ["ann", "bob", "cleo"], "--set", "shift=1 + 1").out
+        self.remove_private_game()
+        self.assertIn("cleo/private/cost.yaml", told)
+        self.assertEqual(self.holders("lan", "2.718281"), ["127.0.0.2/bob/private/wishes.csv"])
+        self.assertIn("cleo/private/cost.yaml", self.finish(self.machine(2), 2).err)
+        self.assertIn("Usage", self.finish(self.machine(2, "dan"), 2).err)
+        self.write("lan/127.0.0.2/cleo/private/cost.yaml", "cost: (c - 3)^2")
+        for machine in [self.machine(2, "cleo"), self.machine(2, "ann", "bob"), self.machine(1)]:
+            self.finish(machine)
+        self.assert_close(self.result("lan/127.0.0.1/out")["x"], [10.75, 2.718281, 3], 2e-5)
+
+    def test_killed_processes_are_restarted_and_a_stopped_run_goes_on(self):
+        game, out = self.write("game.yaml", TRIO), "lan/127.0.0.1/out"
+        slow = explicit(4000, "network.delay=1ms")
+        self.deploy_on_loopback(game, ["ann", "bob", "cleo"], *slow)
+        machines = [self.machine(1), self.machine(2)]
+        self.await_round(50, out)
+        for machine in machines:
+            (victim,) = children(children(machine.pid)[0])
+            self.assertEqual(Path(f"/proc/{victim}/comm").read_text(), "nashmesh\n")
+            os.kill(victim, signal.SIGKILL)
+        self.until(lambda: "restarted" in machines[1].err and machines[0].out.count("listening") == 2)
+        for machine in machines:
+            machine.terminate()
+        for machine in machines:
+            self.finish(machine, 1)
+        self.assertEqual(self.result(out)["status"], "interrupted")
+        for machine in [self.machine(1), self.machine(2)]:
+            self.finish(machine)
+        self.assertFalse((self.folder / out / "earlier").exists())
+        self.assert_same_as_simulated(game, *slow, out=out, trajectory=False)

@@ -1,0 +1,92 @@
+"""LAN bundles on three machines, which are network namespaces round a bridge in a fourth."""
+
+import os
+import re
+import secrets
+import shutil
+import signal
+import unittest
+
+from deployed import DeployTest, succeeds
+from harness import EXAMPLES, PROGRAM, ROBOTS
+
+# The namespaces have no way out, so these addresses are only theirs.
+MACHINES = {"desk": "10.74.0.1", "lab": "10.74.0.2", "yard": "10.74.0.3"}
+OUT = "desk/nashmesh-robots/out"
+
+
+class ThreeMachines(DeployTest):
+    @classmethod
+    def setUpClass(cls):
+        if os.geteuid() != 0 or not succeeds("unshare", "--net", "--mount", "true"):
+            raise unittest.SkipTest("network namespaces need root")
+
+    def setUp(self):
+        super().setUp()
+        self.prefix = f"nashmesh-{secrets.token_hex(4)}-"
+        for name in ("switch", *MACHINES):
+            self.call("ip", "netns", "add", self.prefix + name)
+            self.addCleanup(self.call, "ip", "netns", "delete", self.prefix + name)
+        self.ip("switch", "link add lan up type bridge")
+        for name, address in MACHINES.items():
+            self.ip("switch", f"link add {name} up master lan type veth peer name eth0 netns {self.prefix}{name}")
+            self.ip(name, f"address add {address}/24 dev eth0", "link set eth0 up", "link set lo up")
+        sample = (EXAMPLES / "lan" / "robots-hosts.yaml").read_text()
+        hosts = self.write("hosts.yaml", sample.replace("192.0.2.", "10.74.0."))
+        self.told = self.nashmesh("deploy", "lan", EXAMPLES / "robots.yaml", "--hosts", hosts, "--out", "bundles").out
+
+    def ip(self, machine, *commands):
+        for command in commands:
+            self.call("ip", "-n", self.prefix + machine, *command.split())
+
+    def start_on(self, machine, *words, **options):
+        process = self.start(
+            "netns", "exec", self.prefix + machine, *words, program="ip", start_new_session=True, **options
+        )
+        self.addCleanup(lambda: process.poll() is None and os.killpg(process.pid, signal.SIGKILL))
+        return process
+
+    def delay(self, machine, milliseconds):
+        """Leads the machine's cable through wirefilter, which needs no netem in the kernel."""
+        near, far, hub = f"{machine}-near", f"{machine}-far", self.folder / f"{machine}-hub"
+        self.ip("switch", f"tuntap add {near} mode tap", f"tuntap add {far} mode tap")
+        self.ip("switch", f"link add {machine}-side up type bridge", f"link set {machine} master {machine}-side")
+        self.ip("switch", f"link set {near} up master {machine}-side", f"link set {far} up master lan")
+        # Both programs end when their input does.
+        self.start_on("switch", "sh", "-c", f"sleep 900 | vde_switch --hub --tap {near} --sock {hub}")
+        self.until((hub / "ctl").exists)
+        self.start_on("switch", "sh", "-c", f"sleep 900 | wirefilter -v {hub}:tap://{far} -d {milliseconds}")
+
+    def firewall(self, machine, percent_lost):
+        """Opens only the ports that `deploy lan` named."""
+        (advice,) = (part for part in self.told.split("\n\n") if part.startswith(f"{machine} runs"))
+        ports = ", ".join(re.findall(r"TCP port (\d+)", advice))
+        rules = f"""table inet test {{ chain input {{
+            type filter hook input priority 0; iif lo accept
+            numgen random mod 100 < {percent_lost} counter drop
+            tcp flags & (syn | ack) == syn tcp dport != {{ {ports} }} drop
+        }}; }}"""
+        self.finish(self.start_on(machine, "nft", "-f", self.write("rules.nft", rules + "\n")))
+
+    def solve(self, percent_lost=0):
+        started = []
+        for machine in reversed(MACHINES):
+            self.firewall(machine, percent_lost)
+            home = self.folder / machine
+            shutil.copytree(self.folder / "bundles" / machine, home / "nashmesh-robots")
+            environment = {"HOME": str(home), "PATH": f"{os.path.dirname(PROGRAM)}:{os.environ['PATH']}"}
+            started.append(self.start_on(machine, "sh", "-c", "exec ~/nashmesh-robots/start.sh", env=environment))
+        for process in started:
+            self.assertEqual(process.wait(600), 0, process.out + process.err)
+        self.assert_close(self.result(OUT)["x"], ROBOTS, 1e-4)
+        self.assert_same_as_simulated(EXAMPLES / "robots.yaml", out=OUT, trajectory=False)
+
+    def test_the_bundles_solve_the_robots(self):
+        self.solve()
+
+    def test_also_with_5_ms_of_delay_and_2_percent_loss(self):
+        # Every path between two machines crosses one of these cables, or both.
+        for machine in ("lab", "yard"):
+            self.delay(machine, 5)
+        self.solve(percent_lost=2)
+        self.assertRegex(self.finish(self.start_on("lab", "nft", "list", "ruleset")).out, r"counter packets [1-9]")
