@@ -49,19 +49,20 @@ class ImplicitIntegrator final : public SeatedIntegrator {
   void finish_sweep();
   void check_stop();
 
+  // What every round reads comes first.
+  std::uint64_t sweeps_ = 0, sweeps_on_step_ = 0, digest_ = 0;
   Relay relay_;
+  Position position_;
   StepSolver solver_;
   std::unique_ptr<Course> course_;
-  Position position_;
-  std::uint64_t sweeps_ = 0, sweeps_on_step_ = 0, digest_ = 0;
 };
 
 ImplicitIntegrator::ImplicitIntegrator(const Seat& seat)
     : SeatedIntegrator(seat),
       relay_(seat.game, seat.player, seat.diameter),
+      position_{.point = seat.game.start},
       solver_(seat.game),
-      course_(course_for(seat.game, seat.settings)),
-      position_{.point = seat.game.start} {
+      course_(course_for(seat.game, seat.settings)) {
   position_.point.resize(solver_.query().size());
   begin_sweep();
   check_stop();

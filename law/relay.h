@@ -38,26 +38,46 @@ class Relay {
   std::size_t expected_size(std::size_t link) const;
   /// Completes a round, reading the front of each message. True if that completes the sweep.
   bool advance(std::span<const std::span<const double>> messages);
+  /// Everyone's blocks, right after the round that completes a sweep.
   std::span<const double> blocks() const { return blocks_; }
 
-  void visit(Archive& archive) { archive(layout_.per_variable, layout_.per_player, hop_, blocks_); }
+  void visit(Archive& archive) { archive(layout_.per_variable, layout_.per_player, hop_, log_); }
 
  private:
-  /// The sources whose blocks cross a link in one direction, nearest first.
-  struct Route {
-    std::vector<std::uint32_t> sources;
-    std::vector<std::uint32_t> ends;  ///< How many have crossed after each round.
+  /// A number of blocks, whatever their layout.
+  struct Amount {
+    std::uint32_t variables = 0, players = 0;
 
-    void add(std::uint32_t source, std::uint32_t hop);
-    std::span<const std::uint32_t> at(std::uint32_t hop) const;
+    void add(const Player& player);
+    bool operator==(const Amount&) const = default;
+  };
+  /// A stretch of the log.
+  struct Run {
+    Amount begin, end;
+  };
+  /// What crosses one link in one round.
+  struct Slot {
+    Run incoming;
+    std::uint32_t first_outgoing = 0, outgoing = 0;  ///< Among the runs.
   };
 
+  void plan_outgoing(std::size_t link, const std::vector<Run>& places);
+  const Slot& slot(std::size_t link) const { return slots_[hop_ * links_ + link]; }
+  std::size_t numbers_in(Amount amount) const {
+    return layout_.per_variable * amount.variables + layout_.per_player * amount.players;
+  }
+  void unpack();
+
   const Game& game_;
-  std::size_t player_;
-  std::uint32_t rounds_;
-  std::vector<Route> incoming_, outgoing_;
+  std::size_t player_, links_;
+  std::uint32_t rounds_, hop_ = 0;
   Layout layout_;
-  std::uint32_t hop_ = 0;
+  /// The blocks in the order of their arrival. A round then touches little memory, which matters when one
+  /// process plays a thousand players.
+  std::vector<double> log_;
+  std::vector<Slot> slots_;
+  std::vector<Run> runs_;
+  std::vector<std::uint32_t> sources_;  ///< Of the log's blocks.
   std::vector<double> blocks_;
 };
 
