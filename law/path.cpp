@@ -57,6 +57,8 @@ class Path final : public Course {
 
   std::span<const double> actions(const Numbers& point) const { return std::span(point).first(blur_.size()); }
   void pose(StepSolver& solver, Position& position) const;
+  /// Early marks weigh little in the extrapolation, and may be rough.
+  double accuracy() const { return std::max(tolerance_ / 10, 1e3 * level_ * level_); }
   Step step_at_level() const;
   Numbers weights_against_rounding(const StepSolver& solver, double error) const;
   void descend(StepSolver& solver, Position& position);
@@ -127,15 +129,14 @@ void Path::pose(StepSolver& solver, Position& position) const {
   if (marks_.size() > 1) {
     const double share = (step.delta - marks_[0].delta) / (marks_[1].delta - marks_[0].delta);
     step.origin = along(actions(marks_[0].point), actions(marks_[1].point), share);
-    step.least_weights = weights_against_rounding(solver, default_tolerance / 100);
+    step.least_weights = weights_against_rounding(solver, std::clamp(tolerance_, 1e-11, default_tolerance) / 100);
     const Numbers& foretold = solver.map().step().origin;
-    const double margin = tolerance_ * fine_scale_of(foretold);
+    const double margin = flat_tolerance_ * fine_scale_of(foretold);
     for (std::size_t j = 0; j < foretold.size(); ++j) {
       if (std::abs(marks_[0].point[j] - foretold[j]) > margin) step.least_weights[j] = 0;
     }
   }
-  // Early marks weigh little in the extrapolation, and may be rough.
-  solver.pose(std::move(step), std::max(tolerance_ / 10, 1e3 * level_ * level_));
+  solver.pose(std::move(step), accuracy());
   position.values = {unit_ * level_, solver.map().epsilon()};
 }
 
@@ -172,7 +173,8 @@ void Path::add_mark(const StepSolver& solver) {
   const double scale = fine_scale_of(x);
   for (std::size_t j = 0; j < x.size(); ++j) {
     const double off_line = std::abs(x[j] - solver.map().step().origin[j]);
-    const double room = std::max(rounding[j] / (resolution[j] * scale), solver.leeway()[j]);
+    const double unsolved = solver.leeway()[j] > accuracy() ? solver.leeway()[j] : 0;
+    const double room = std::max(rounding[j] / (resolution[j] * scale), unsolved);
     const double blur = std::min(off_line / scale, room);
     blur_[j] = std::max(blur_[j], blur);
     if (blur <= flat_tolerance_ / 2) continue;
