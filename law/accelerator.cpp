@@ -82,7 +82,7 @@ Accelerator::Move Accelerator::next_move(const StepMap& map, const Numbers& roun
     const Numbers& shift = shifts.emplace_back(difference(other.point, base().point));
     map.change_to(piece, other, shift, change);
     const double gap = map.extent(shift);
-    const bool curved = !affine || base().on_ball || other.on_ball;
+    const bool curved = !affine || !base().normals.empty();
     doubts.push_back(noise + 1e-14 * gap + doubt_from_release(base(), other, gap, change) +
                      (curved ? doubt_from_curvature(base(), other, map.roots(), gap / extent) : 0));
     multiply(change, trust);

@@ -32,7 +32,7 @@ class Course {
   virtual void visit(Archive& archive) = 0;
 };
 
-/// The automatic schedule: follows the regularised solutions toward delta = 0.
+/// The automatic schedule: follows the regularized solutions toward delta = 0.
 std::unique_ptr<Course> make_path(const Game& game, const Settings& settings);
 /// A given schedule: follows the law in its own time.
 std::unique_ptr<Course> make_trajectory(const Game& game, const Settings& settings);

@@ -1,4 +1,4 @@
-// As delta falls, the regularised solutions run along a path that ends at the least-norm equilibrium. Near
+// As delta falls, the regularized solutions run along a path that ends at the least-norm equilibrium. Near
 // its end the path is smooth, so a few points of it give the end.
 #include <fmt/core.h>
 
@@ -35,14 +35,14 @@ class Path final : public Course {
   Path(const Game& game, const Settings& settings)
       : game_(game),
         settings_(settings),
-        tolerance_(settings.stop.tolerance.value_or(default_tolerance)),
-        flat_tolerance_(std::max(tolerance_, default_tolerance)),
+        asked_(settings.stop.tolerance.value_or(default_tolerance)),
+        tolerance_(std::max(asked_, default_tolerance)),
         blur_(game.variables.size()),
         shake_weights_(blur_) {}
 
   void follow(StepSolver& solver, bool solved, Position& position) override;
   Ending cut_short(const StepSolver& solver, const char* what, double value) const override {
-    return short_of_tolerance(solver, what, value, tolerance_);
+    return short_of_tolerance(solver, what, value, asked_);
   }
   void visit(Archive& archive) override {
     archive(phase_, unit_, level_, marks_, error_, certainty_, blur_, shake_weights_, rises_);
@@ -51,8 +51,9 @@ class Path final : public Course {
  private:
   enum class Phase : std::uint8_t {
     descending,
-    testing,  ///< This sweep looks at the extrapolated end.
-    shaking,  ///< The end has passed, but rounding may have moved it along a flat direction.
+    testing,    ///< This sweep looks at the extrapolated end.
+    shaking,    ///< The end has passed, but rounding may have moved it along a flat direction.
+    polishing,  ///< The end stands, and a finer tolerance was asked for.
   };
 
   std::span<const double> actions(const Numbers& point) const { return std::span(point).first(blur_.size()); }
@@ -66,14 +67,15 @@ class Path final : public Course {
   Numbers extrapolate();
   bool passes(const StepSolver& solver) const;
   void shake(StepSolver& solver, const Numbers& end);
-  Ending verdict_of_shake(const StepSolver& solver, const Numbers& end) const;
-  Ending converged() const;
+  std::optional<Ending> fault_from_shake(const StepSolver& solver, const Numbers& end) const;
+  void conclude(StepSolver& solver, Position& position);
+  void judge_polish(const StepSolver& solver, Position& position) const;
   std::optional<Ending> dead_end(const StepSolver& solver) const;
 
   const Game& game_;
   const Settings& settings_;
-  double tolerance_;
-  double flat_tolerance_;  ///< Along directions with no curvature, where doubles cannot show much better.
+  double asked_;
+  double tolerance_;  ///< For the path. Along directions with no curvature, doubles cannot show much better.
 
   Phase phase_ = Phase::descending;
   double unit_ = 0;  ///< delta = unit * level
@@ -88,15 +90,15 @@ class Path final : public Course {
 
 void Path::follow(StepSolver& solver, bool solved, Position& position) {
   ++position.moment;
-  if (phase_ == Phase::shaking) {
-    if (solved) position.ending = verdict_of_shake(solver, position.point);
+  if (phase_ == Phase::shaking || phase_ == Phase::polishing) {
+    if (solved && phase_ == Phase::polishing) return judge_polish(solver, position);
+    if (solved) position.ending = fault_from_shake(solver, position.point);
+    if (solved && !position.ending) conclude(solver, position);
     return;
   }
   if (std::exchange(phase_, Phase::descending) == Phase::testing && passes(solver)) {
     position.point = solver.visited();
-    if (largest_entry(blur_) > flat_tolerance_ / 2) return shake(solver, position.point);
-    position.ending = converged();
-    return;
+    return largest_entry(blur_) > tolerance_ / 2 ? shake(solver, position.point) : conclude(solver, position);
   }
   position.point = solver.solution();
   const double stiffest = largest_entry(solver.map().stiffness());
@@ -129,9 +131,9 @@ void Path::pose(StepSolver& solver, Position& position) const {
   if (marks_.size() > 1) {
     const double share = (step.delta - marks_[0].delta) / (marks_[1].delta - marks_[0].delta);
     step.origin = along(actions(marks_[0].point), actions(marks_[1].point), share);
-    step.least_weights = weights_against_rounding(solver, std::clamp(tolerance_, 1e-11, default_tolerance) / 100);
+    step.least_weights = weights_against_rounding(solver, default_tolerance / 100);
     const Numbers& foretold = solver.map().step().origin;
-    const double margin = flat_tolerance_ * fine_scale_of(foretold);
+    const double margin = tolerance_ * fine_scale_of(foretold);
     for (std::size_t j = 0; j < foretold.size(); ++j) {
       if (std::abs(marks_[0].point[j] - foretold[j]) > margin) step.least_weights[j] = 0;
     }
@@ -157,7 +159,7 @@ void Path::descend(StepSolver& solver, Position& position) {
   position.t = t;
   position.progress = std::min(0.95, rate * t / (7 * decade));
   pose(solver, position);
-  if (end.empty() || error_ > tolerance_ || certainty_ > flat_tolerance_ / 2) return;
+  if (end.empty() || error_ > tolerance_ || certainty_ > tolerance_ / 2) return;
   phase_ = Phase::testing;
   solver.look_at(std::move(end));
 }
@@ -177,9 +179,9 @@ void Path::add_mark(const StepSolver& solver) {
     const double room = std::max(rounding[j] / (resolution[j] * scale), unsolved);
     const double blur = std::min(off_line / scale, room);
     blur_[j] = std::max(blur_[j], blur);
-    if (blur <= flat_tolerance_ / 2) continue;
+    if (blur <= tolerance_ / 2) continue;
     shake_weights_[j] =
-        std::max(shake_weights_[j], room / flat_tolerance_ * resolution[j] / solver.map().roots()[j]);
+        std::max(shake_weights_[j], room / tolerance_ * resolution[j] / solver.map().roots()[j]);
   }
 }
 
@@ -220,7 +222,7 @@ bool Path::passes(const StepSolver& solver) const {
 /// Pulls the blurred variables aside with a force so weak that only a flat direction gives way.
 void Path::shake(StepSolver& solver, const Numbers& end) {
   Step step = step_at_level();
-  step.least_weights = weights_against_rounding(solver, flat_tolerance_);
+  step.least_weights = weights_against_rounding(solver, tolerance_);
   const double size = shake_size * fine_scale_of(actions(end));
   Random random(1);
   for (std::size_t j = 0; j < blur_.size(); ++j) {
@@ -232,25 +234,46 @@ void Path::shake(StepSolver& solver, const Numbers& end) {
   phase_ = Phase::shaking;
 }
 
-Ending Path::verdict_of_shake(const StepSolver& solver, const Numbers& end) const {
+std::optional<Ending> Path::fault_from_shake(const StepSolver& solver, const Numbers& end) const {
   const auto shaken = actions(solver.solution());
-  if (largest_gap(shaken, actions(end)) <= shake_size / 20 * fine_scale_of(shaken)) return converged();
-  return {Status::limit,
-          fmt::format("This is an equilibrium, but the game's scales differ so much that rounding may have "
-                      "moved it from the least-norm one by {:.1e}, most of all in variable {}. Use more even "
-                      "units, or raise stop.tolerance.",
-                      largest_entry(blur_), quoted_name(game_.variables[widest_gap(shaken, actions(end))])),
-          largest_entry(blur_), tolerance_};
+  if (largest_gap(shaken, actions(end)) <= shake_size / 20 * fine_scale_of(shaken)) return std::nullopt;
+  return Ending{
+      Status::limit,
+      fmt::format("This is an equilibrium, but the game's scales differ so much that rounding may have "
+                  "moved it from the least-norm one by {:.1e}, most of all in variable {}. Use more even "
+                  "units, or raise stop.tolerance.",
+                  largest_entry(blur_), quoted_name(game_.variables[widest_gap(shaken, actions(end))])),
+      largest_entry(blur_), tolerance_};
 }
 
-Ending Path::converged() const {
-  std::string reason =
-      "The regularised path, which ends at the least-norm equilibrium, came within the tolerance of its "
-      "extrapolated end, and that end passed the original game's optimality test.";
-  if (tolerance_ < flat_tolerance_) {
-    reason += " If there are many equilibria, rounding lets the choice among them be shown only to 1e-6.";
+/// A finer tolerance takes one proximal step in the original game, which leaves flat directions as they are.
+void Path::conclude(StepSolver& solver, Position& position) {
+  if (asked_ == tolerance_) {
+    position.ending = {Status::converged,
+                       "The regularized path, which ends at the least-norm equilibrium, came within the "
+                       "tolerance of its extrapolated end, and that end passed the game's optimality test.",
+                       error_, tolerance_};
+    return;
   }
-  return {Status::converged, reason, error_, tolerance_};
+  const auto end = actions(position.point);
+  solver.pose({.inertia = unit_ * level_,
+               .origin = {end.begin(), end.end()},
+               .least_weights = weights_against_rounding(solver, tolerance_ / 100)},
+              asked_ / 10);
+  phase_ = Phase::polishing;
+}
+
+void Path::judge_polish(const StepSolver& solver, Position& position) const {
+  position.point = solver.visited();
+  const double residual = solver.residual() / scale_of(actions(position.point));
+  const bool met = residual <= asked_;
+  position.ending = {
+      met ? Status::converged : Status::limit,
+      met ? "The residual met the tolerance. Among many equilibria, rounding lets this be shown "
+            "to be the least-norm one only to 1e-6."
+          : "This is the least-norm equilibrium to 1e-6, but rounding keeps the residual above "
+            "the tolerance. Raise stop.tolerance.",
+      residual, asked_};
 }
 
 std::optional<Ending> Path::dead_end(const StepSolver& solver) const {
@@ -258,7 +281,7 @@ std::optional<Ending> Path::dead_end(const StepSolver& solver) const {
   const auto x = actions(marks_.front().point);
   for (const auto& [name, row, owner] : game_.constraints) {
     const double excess = std::abs(row.excess(row.dot(x)));
-    if (level_ > 1e-18 || !(excess > flat_tolerance_ * scale_of(x) * row_length(row))) continue;
+    if (level_ > 1e-18 || !(excess > tolerance_ * scale_of(x) * row_length(row))) continue;
     return Ending{Status::diverged, fmt::format("Constraint {} stays violated by {:.3g} however high its "
                                                 "penalty. The constraints may have no point in common.",
                                                 quoted_name(name), excess)};
@@ -274,7 +297,7 @@ std::optional<Ending> Path::dead_end(const StepSolver& solver) const {
   return Ending{
       Status::diverged,
       fmt::format("The run stalled: delta is lost in rounding, and {} has not settled. The game may "
-                  "have no equilibrium, or the tolerance may be too fine for it.",
+                  "have no equilibrium.",
                   error_ > tolerance_ ? "variable " + quoted_name(game_.variables[j]) : solver.worst()),
       error_ > tolerance_ ? error_ : solver.residual(), tolerance_};
 }

@@ -19,10 +19,11 @@ std::int8_t side_held(const Row& row, std::span<const double> z) {
   return value <= row.lower + rounding ? -1 : 0;
 }
 
-bool on_sphere(const Ball& ball, std::span<const double> z) {
-  double squared = 0;
-  for (std::size_t j = 0; j < z.size(); ++j) squared += (z[j] - ball.centre[j]) * (z[j] - ball.centre[j]);
-  return squared >= ball.radius * ball.radius * (1 - 1e-9);
+/// The half-space that touches the ball at centre + normal.
+Row tangent_row(const Ball& ball, std::span<const double> normal) {
+  Row row{.upper = inner_product(normal, ball.centre) + inner_product(normal, normal)};
+  for (std::uint32_t j = 0; j < normal.size(); ++j) row.coefficients.push_back({j, normal[j]});
+  return row;
 }
 
 }  // namespace
@@ -38,7 +39,7 @@ StepMap::StepMap(const Game& game)
       stiffness_(variables_, 1),
       anchor_(variables_ + game.constraints.size()) {
   for (const Player& player : game.players) {
-    if (!player.set.rows.empty()) with_rows_.push_back(&player);
+    if (!player.set.rows.empty() || player.set.ball) cut_boxes_.push_back(&player);
   }
   pose({});
 }
@@ -166,15 +167,15 @@ Visit StepMap::recover(const Numbers& point, std::span<const double> proposals) 
       visit.held[j] = static_cast<std::int8_t>(z[k] >= set.upper[k] ? 1 : z[k] <= set.lower[k] ? -1 : 0);
     }
     for (const Row& row : set.rows) visit.held.push_back(side_held(row, z));
-    visit.on_ball = visit.on_ball || (set.ball && on_sphere(*set.ball, z));
+    if (!set.ball) continue;
+    const Numbers normal = difference(z, set.ball->centre);
+    visit.held.push_back(length(normal) >= set.ball->radius * (1 - 1e-12) ? 1 : 0);
+    if (visit.held.back() != 0) visit.normals.insert(visit.normals.end(), normal.begin(), normal.end());
   }
   return visit;
 }
 
 void StepMap::hold(const Visit& base, bool from_point, std::span<double> move) const {
-  const auto move_to = [&](double bound, double origin, double x) {
-    return origin + step_.theta * (bound - origin) - x;
-  };
   if (from_point) {
     for (const Player& player : game_.players) {
       for (std::size_t k = 0, j = player.first; k < player.size(); ++k, ++j) {
@@ -187,21 +188,30 @@ void StepMap::hold(const Visit& base, bool from_point, std::span<double> move) c
     for (std::size_t j = 0; j < variables_; ++j) move[j] = base.held[j] == 0 ? move[j] : 0;
   }
   std::size_t next = variables_;
-  for (const Player* player : with_rows_) {
-    const auto own = player->block(move);
-    const auto held = player->block(base.held);
+  std::span<const double> normals = base.normals;
+  for (const Player* player : cut_boxes_) {
     for (const Row& row : player->set.rows) {
       const std::int8_t side = base.held[next++];
-      if (side == 0) continue;
-      double squared = 0, excess = row.dot(own);
-      for (const auto& [j, a] : row.coefficients) squared += held[j] == 0 ? a * a : 0;
-      if (from_point) {
-        excess -= move_to(side > 0 ? row.upper : row.lower, row.dot(player->block(step_.origin)),
-                          row.dot(player->block(base.point)));
-      }
-      for (const auto& [j, a] : row.coefficients) own[j] -= held[j] == 0 ? a * excess / squared : 0;
+      if (side != 0) hold_on_row(*player, row, side > 0 ? row.upper : row.lower, base, from_point, move);
     }
+    const auto& ball = player->set.ball;
+    if (!ball || base.held[next++] == 0) continue;
+    const Row tangent = tangent_row(*ball, normals.first(player->size()));
+    hold_on_row(*player, tangent, tangent.upper, base, from_point, move);
+    normals = normals.subspan(player->size());
   }
+}
+
+void StepMap::hold_on_row(const Player& player, const Row& row, double bound, const Visit& base,
+                          bool from_point, std::span<double> move) const {
+  const auto own = player.block(move);
+  const auto held = player.block(base.held);
+  double squared = 0, excess = row.dot(own);
+  for (const auto& [j, a] : row.coefficients) squared += held[j] == 0 ? a * a : 0;
+  if (squared == 0) return;
+  if (from_point)
+    excess -= move_to(bound, row.dot(player.block(step_.origin)), row.dot(player.block(base.point)));
+  for (const auto& [j, a] : row.coefficients) own[j] -= held[j] == 0 ? a * excess / squared : 0;
 }
 
 StepMap::Piece StepMap::piece_at(const Visit& base) const {

@@ -14,7 +14,7 @@ namespace nashmesh {
 ///   0 in F(x) + A'multipliers + delta x + inertia (x - origin) + the normal cone at x
 ///   multipliers = 2 epsilon excess(x)
 /// where x lies in origin + theta (own sets - origin). A step of length h has theta = h sigma/(1 + h sigma)
-/// and inertia = 1/(h sigma gamma); the defaults are an endless step, which lands on the regularised
+/// and inertia = 1/(h sigma gamma); the defaults are an endless step, which lands on the regularized
 /// solution.
 struct Step {
   double delta = 0;
@@ -34,11 +34,12 @@ struct Visit {
   Numbers point;
   /// F as the proposals imply it. It says nothing across a bound or an own row that held a proposal back.
   Numbers force;
-  /// For each variable and then each own row: -1 or 1 for the side that held the proposal back, or 0.
+  /// For each variable and then each own row or ball: -1 or 1 for the side that held the proposal back, or 0.
   std::vector<std::int8_t> held;
-  bool on_ball = false;
+  /// For each ball that held a proposal back, the proposal's offset from the centre.
+  Numbers normals;
 
-  void visit(Archive& archive) { archive(point, force, held, on_ball); }
+  void visit(Archive& archive) { archive(point, force, held, normals); }
 };
 
 /// The projected iteration whose fixed point solves a step. All players hold the same one.
@@ -97,9 +98,15 @@ class StepMap {
   /// Projects a move onto the visit's held bounds and rows: from its point, or from a point already on them.
   void hold(const Visit& base, bool from_point, std::span<double> move) const;
 
+  void hold_on_row(const Player& player, const Row& row, double bound, const Visit& base, bool from_point,
+                   std::span<double> move) const;
+  double move_to(double bound, double origin, double x) const {
+    return origin + step_.theta * (bound - origin) - x;
+  }
+
   const Game& game_;
   std::size_t variables_;
-  std::vector<const Player*> with_rows_;
+  std::vector<const Player*> cut_boxes_;  ///< The players with own rows or a ball.
   Step step_;
   Numbers stiffness_;
   double damping_ = 0;

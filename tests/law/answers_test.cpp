@@ -86,6 +86,17 @@ std::uint64_t from_environment(const char* name, std::uint64_t otherwise) {
   return text != nullptr ? std::strtoull(text, nullptr, 10) : otherwise;
 }
 
+// Unbounded multipliers, late corners in the path, and players a million apart in scale.
+TEST(Answers, MatchACentralSolverOnAwkwardDraws) {
+  for (const std::uint64_t seed : {201, 216, 384, 696, 815, 1161, 2467, 14992}) {
+    const auto drawn = oracle::random_game(seed);
+    LockStep run(drawn.scenario);
+    EXPECT_EQ(run.play().status, Status::converged) << "seed " << seed;
+    EXPECT_LE(oracle::relative_error(run.x(), oracle::least_norm_equilibrium(drawn.game)), 1e-6)
+        << "seed " << seed;
+  }
+}
+
 // NASHMESH_RANDOM_GAMES and NASHMESH_FIRST_SEED choose a longer run.
 TEST(Answers, MatchACentralSolverOnRandomGames) {
   const std::uint64_t count = from_environment("NASHMESH_RANDOM_GAMES", 60);
@@ -115,6 +126,28 @@ TEST(Answers, FollowTheTolerance) {
   EXPECT_LE(largest_gap(loose.x(), games::five_capped_answer), 1e-2);
   EXPECT_LE(largest_gap(tight.x(), games::five_capped_answer), 1e-12);
   EXPECT_LT(loose.rounds(), tight.rounds());
+}
+
+TEST(Answers, StayLeastNormUnderAFineToleranceOrAFixedStep) {
+  for (const std::string change : {"stop.tolerance=1e-12", "method.step=1"}) {
+    for (std::uint64_t seed = 290; seed < 296; ++seed) {
+      const auto drawn = oracle::random_game(seed);
+      LockStep run(drawn.scenario, {change});
+      EXPECT_EQ(run.play().status, Status::converged) << change << ", seed " << seed;
+      EXPECT_LE(oracle::relative_error(run.x(), oracle::least_norm_equilibrium(drawn.game)), 1e-6);
+    }
+  }
+}
+
+// Along the line of equilibria, the stiff player's rounding outweighs any delta that the soft one can bear.
+TEST(Answers, AreNotCalledConvergedWhereRoundingHidesTheLeastNorm) {
+  LockStep run(R"(players:
+  - {name: p, variables: {a: {}, b: {}}, cost: 1e7*(0.3*a + 0.7*b - c)^2}
+  - {name: q, variables: {c: {}}, cost: 1e7*(0.3*a + 0.7*b - c)^2 + 1e-3*(c - 0.58)^2}
+graph: path)");
+  const Ending ending = run.play();
+  EXPECT_FALSE(has_answer(ending.status)) << testing::PrintToString(run.x());
+  EXPECT_THAT(ending.reason, HasSubstr("rounding"));
 }
 
 TEST(Answers, DoNotDependOnAFixedStep) {
