@@ -2,6 +2,9 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+# A build of the program alone can then be installed.
+add_dependencies(nashmesh nashmesh_player)
+
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/nashmesh)
 install(TARGETS nashmesh nashmesh_player EXPORT nashmesh INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY player/include/ TYPE INCLUDE)

@@ -4,7 +4,7 @@ ARG BASE=debian:bookworm-slim
 FROM ${BASE} AS build
 WORKDIR /source
 COPY scripts/install-packages scripts/packages.txt scripts/
-RUN bash scripts/install-packages build package
+RUN bash scripts/install-packages build
 COPY . .
 RUN cmake -B /build -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DNASHMESH_TESTS=OFF \
  && cmake --build /build --parallel "$(nproc)" --target package \

@@ -33,8 +33,7 @@ x-process: &process
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   stop_grace_period: 20s
-  depends_on:
-    setup: {{condition: service_completed_successfully}}
+  depends_on: [setup]
 
 x-player: &player
   <<: *process

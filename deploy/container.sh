@@ -24,36 +24,45 @@ setup() {
   if [ "$group" = 0 ] && [ "$(stat -c %u "$1")" != 0 ]; then mode=2777; fi
   mkdir -p /out/logs || exit
   # Some shared file systems refuse these and need none of them.
-  chown "$user:$group" /out
-  chmod "$mode" /out
   for path in /out/logs /out/state /out/earlier /out/*.csv; do
     [ -e "$path" ] || continue
     chown -hR "$user:$group" "$path"
     find "$path" -type d -exec chmod "$mode" {} +
   done
+  # The owner comes last, since the coordinator waits for that.
+  chgrp "$group" /out
+  chmod "$mode" /out
+  chown "$user" /out
   return 0
+}
+
+# Sleeps for a moment, or fails once this container has waited long enough.
+pause() {
+  : "${deadline:=$(($(date +%s) + NASHMESH_WAIT))}"
+  [ "$(date +%s)" -lt "$deadline" ] && sleep 0.2
 }
 
 # await_keys FOLDER FILE...
 await_keys() {
-  folder=$1 deadline=$(($(date +%s) + NASHMESH_WAIT))
+  folder=$1
   shift
   while :; do
     missing=''
     for file; do [ -e "$folder/$file" ] || missing="$missing ${file%.pub}"; done
     [ -n "$missing" ] || return 0
-    [ "$(date +%s)" -lt "$deadline" ] || break
-    sleep 0.2
+    pause || break
   done
-  echo "nashmesh: no key came within $NASHMESH_WAIT s from:$missing. Start every service, or raise network.wait." >&2
+  echo "nashmesh: no key came within $NASHMESH_WAIT s from:$missing. Start every service, or raise NASHMESH_WAIT." >&2
   return 1
 }
 
 coordinator() {
-  # New folders are as open as setup left this one.
-  umask "$(printf %03o $((0777 & ~0$(stat -c %a /out))))"
   nashmesh keygen coordinator --keep --out /own --public-out /public >/dev/null || exit
   await_keys /public/players $NASHMESH_PLAYER_KEYS || exit
+  # docker-compose 1.29 can wait for setup to end too, but then its `up --no-start` hangs.
+  until [ -w /out ] && [ -w /out/logs ]; do pause || break; done
+  # New folders are as open as setup left this one.
+  umask "$(printf %03o $((0777 & ~0$(stat -c %a /out))))"
   supervise nashmesh coordinator "$@" --key /own/coordinator.key --player-keys /public/players \
     --out out --resume --archive
 }

@@ -1,8 +1,10 @@
 """Generated Compose projects, on a real engine."""
 
+import signal
+
 import yaml
 from deployed import ODD_NAMES, EngineTest, odd_game
-from harness import EXAMPLES, FIVE_PLAYERS, ROBOTS, settings
+from harness import EXAMPLES, FIVE_PLAYERS, PATIENCE, ROBOTS, settings
 
 OUT = "project/out"
 
@@ -19,19 +21,21 @@ class Containers(EngineTest):
         self.assert_two_runs_belong_to(self.give_project_to_an_ordinary_user(), FIVE_PLAYERS)
 
     def test_robots_killed_and_cut_off_give_the_undisturbed_answer(self):
-        robots = [EXAMPLES / "robots.yaml", *settings("network.delay=20ms")]
+        robots = [EXAMPLES / "robots.yaml", *settings("network.delay=120ms")]
         self.deploy(*robots)
         self.finish(self.compose("up", "--no-start"))
         found = {service: entry["Id"] for service, entry in self.containers().items()}
         network = f"{self.project}_default"
         up = self.compose("up")
-        self.await_round(20, OUT)
+        self.await_round(10, OUT)
         # The cut holds the run still, so all that follows is mid-run however slow the machine is.
         self.docker("network", "disconnect", network, found["robot6"])
         self.docker("kill", found["robot3"])
         self.docker("start", found["robot3"])
         # An engine takes `docker kill` for a wish to stop, but restarts a container whose process dies.
-        self.docker("exec", "-d", found["robot1"], "sh", "-c", "kill -9 $(cat /proc/1/task/1/children)")
+        for service in ("robot1", "coordinator"):
+            self.docker("exec", "-d", found[service], "sh", "-c", "kill -9 $(pidof nashmesh)")
+        self.until(lambda: self.docker("logs", found["coordinator"]).count("listening on") == 2)
         self.until(lambda: self.containers()["robot1"]["RestartCount"] == 1)
         keys = self.docker("exec", found["robot2"], "sh", "-c", "id -u; grep -rl secret-key /own /public /out")
         self.assertEqual(keys.split(), ["10001", "/own/player.key"])
@@ -52,18 +56,20 @@ class Containers(EngineTest):
         self.assertEqual(self.result(OUT)["status"], "limit")
         self.assertEqual([player["name"] for player in self.result(OUT)["players"]], ODD_NAMES)
 
-    def test_private_costs_and_data_travel_and_a_stopped_run_goes_on(self):
-        self.deploy(self.write_private_game(), *settings("shift=2", "network.delay=40ms"))
+    def test_private_costs_and_data_travel_and_ctrl_c_loses_nothing(self):
+        self.deploy(self.write_private_game(), *settings("shift=2"))
         self.remove_private_game()
         self.write("project/private/cleo/cost.yaml", "cost: (c - 3)^2").chmod(0o644)
+        game = self.folder / "project/game/my game.yaml"
+        text = game.read_text()
+        game.write_text(text + "network: {outages: [{link: [ann, bob], from: 0s, until: 1h}]}\n")
         up = self.compose("up")
-        self.await_round(2, OUT)
-        self.docker("pause", self.containers()["ann"]["Id"])
-        self.docker("kill", "--signal", "TERM", self.containers()["coordinator"]["Id"])
-        self.docker("unpause", self.containers()["ann"]["Id"])
-        self.finish(up)
+        self.until(lambda: (up.out + up.err).count(": joined: ") == 3)
+        up.send_signal(signal.SIGINT)
+        up.wait(PATIENCE)
         self.assert_all_exited(coordinator=1)
         self.assertEqual(self.result(OUT)["status"], "interrupted")
+        game.write_text(text)
         self.finish(self.compose("up"))
         self.assert_close(self.result(OUT)["x"], [10.75, 2.718281, 3], 2e-5)
         self.assertFalse((self.folder / OUT / "earlier").exists())

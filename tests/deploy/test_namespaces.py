@@ -5,6 +5,7 @@ import re
 import secrets
 import shutil
 import signal
+import sys
 import unittest
 
 from deployed import DeployTest, succeeds
@@ -13,6 +14,9 @@ from harness import EXAMPLES, PROGRAM, ROBOTS
 # The namespaces have no way out, so these addresses are only theirs.
 MACHINES = {"desk": "10.74.0.1", "lab": "10.74.0.2", "yard": "10.74.0.3"}
 OUT = "desk/nashmesh-robots/out"
+# The shortest of three refused connections, in seconds.
+ROUND_TRIP = """import socket, sys, timeit
+print(min(timeit.repeat(lambda: socket.socket().connect_ex((sys.argv[1], 7400)), number=1, repeat=3)))"""
 
 
 class ThreeMachines(DeployTest):
@@ -88,5 +92,7 @@ class ThreeMachines(DeployTest):
         # Every path between two machines crosses one of these cables, or both.
         for machine in ("lab", "yard"):
             self.delay(machine, 5)
+        probe = self.finish(self.start_on("desk", sys.executable, "-c", ROUND_TRIP, MACHINES["lab"]))
+        self.assertGreater(float(probe.out), 0.009)
         self.solve(percent_lost=2)
         self.assertRegex(self.finish(self.start_on("lab", "nft", "list", "ruleset")).out, r"counter packets [1-9]")
