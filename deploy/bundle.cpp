@@ -10,7 +10,7 @@ namespace nashmesh {
 
 namespace fs = std::filesystem;
 
-void Bundle::add(const fs::path& path, std::string bytes, unsigned mode) {
+void Bundle::add(const fs::path& path, const std::string& bytes, unsigned mode) {
   const auto [place, added] = files_.try_emplace(path.lexically_normal(), File{bytes, mode});
   if (added || place->second.bytes == bytes) return;
   throw InputError(

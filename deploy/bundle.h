@@ -15,7 +15,7 @@ class Bundle {
   static constexpr unsigned secret = 0600;
   static constexpr unsigned program = 0755;
 
-  void add(const std::filesystem::path& path, std::string bytes, unsigned mode = shared);
+  void add(const std::filesystem::path& path, const std::string& bytes, unsigned mode = shared);
   /// Only its owner may enter this folder.
   void close_folder(const std::filesystem::path& path) { closed_.insert(path); }
 

@@ -140,9 +140,9 @@ Image add_carried_image(Bundle& bundle) {
   // Compose builds only an image that it lacks, so another program needs another name.
   Digest digest;
   for (const auto& [name, file] : running_files()) {
-    std::string bytes = read_file(file);
+    const std::string bytes = read_file(file);
     digest.add(bytes);
-    bundle.add("image/nashmesh/lib/" + name, std::move(bytes), Bundle::program);
+    bundle.add("image/nashmesh/lib/" + name, bytes, Bundle::program);
   }
   return {fmt::format("nashmesh:{}-{:016x}", version(), digest.value()), "image", "Dockerfile"};
 }

@@ -104,9 +104,9 @@ class LanWriter {
     from.reserve(callers.size());
     for (const std::size_t caller : callers) from.push_back(hosts_.machines[caller].host);
     const bool forwarded = seat.advertise.port != seat.listen.port;
-    part.ports +=
-        fmt::format("  open   TCP port {} for {}, from {}{}\n", seat.listen.port, process, listed(from),
-                    forwarded ? ", and forward " + seat.advertise.text() + " to it" : "");
+    part.ports += fmt::format("  open   TCP port {} for {}, from {}{}\n", seat.listen.port, process,
+                              listed(from, from.size()),
+                              forwarded ? ", and forward " + seat.advertise.text() + " to it" : "");
   }
 
   void add_coordinator() {

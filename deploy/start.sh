@@ -1,8 +1,6 @@
-for nashmesh in "${NASHMESH:-}" ./nashmesh nashmesh "$written_by" ''; do
-  if [ -n "$nashmesh" ] && command -v "$nashmesh" >/dev/null; then break; fi
-done
-if [ -z "$nashmesh" ]; then
-  echo "nashmesh is not installed here. Install it, or set NASHMESH to the program's full path." >&2
+nashmesh=${NASHMESH:-$(command -v nashmesh || command -v "$written_by" || echo nashmesh)}
+if ! command -v "$nashmesh" >/dev/null; then
+  echo "$nashmesh was not found. Install nashmesh, or set NASHMESH to the program's full path." >&2
   exit 2
 fi
 
