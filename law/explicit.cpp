@@ -187,7 +187,7 @@ bool ExplicitIntegrator::force_at_estimates() {
 }
 
 double ExplicitIntegrator::own_residual() {
-  if (!force_at_estimates()) return infinity;
+  if (!force_at_estimates()) return not_known;
   std::fill(sums_.begin(), sums_.end(), own_.stiffness > 0 ? own_.stiffness : 1);
   double residual = view_.residual(now_.estimates, force_, sums_);
   for (const auto& share : view_.shares()) {
@@ -209,8 +209,7 @@ void ExplicitIntegrator::open_epoch(std::uint64_t length) {
   if (!view_.affine() && steps_ > 0) measure_stiffness(now_.estimates);
   if (stop_.tolerance) {
     tested_ = now_;
-    const double apart = std::isnan(now_.disagreement) ? infinity : now_.disagreement;
-    own_.residual = std::max(own_residual(), apart) / scale_of(now_.estimates);
+    own_.residual = largest_entry(std::array{own_residual(), now_.disagreement}) / scale_of(now_.estimates);
   }
   if (!method_.free_running) heard_ = {};
   heard_.raise(std::array{own_.stiffness, own_.caution, own_.residual});
@@ -224,6 +223,7 @@ void ExplicitIntegrator::agree() {
 void ExplicitIntegrator::close_epoch() {
   agree();
   if (!stop_.tolerance || !(agreed_.residual <= *stop_.tolerance)) return;
+  tested_.t = now_.t;  // A record's time never runs backward.
   now_ = tested_;
   ending_ = {
       Status::converged,
@@ -338,6 +338,10 @@ void ExplicitIntegrator::check_stop() {
 }
 
 void ExplicitIntegrator::stop_at(const char* what, double value) {
+  if (undefined_for_ > 0 && defined_at_.empty()) {
+    ending_ = {Status::failed, undefined_cost_text(view_.player(), true)};
+    return;
+  }
   ending_ = finished_at(what, value);
   if (!stop_.tolerance) return;
   ending_ = {Status::limit,

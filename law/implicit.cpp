@@ -13,7 +13,7 @@ namespace nashmesh {
 namespace {
 
 /// A step that takes this many sweeps has stalled.
-constexpr std::uint64_t most_sweeps_per_step = 5000;
+std::uint64_t most_sweeps_per_step(std::size_t unknowns) { return 5000 + 20 * unknowns; }
 /// For a run with neither a time nor a number of rounds to stop at.
 constexpr std::uint64_t default_sweeps = 200'000;
 
@@ -95,7 +95,7 @@ void ImplicitIntegrator::finish_sweep() {
   if (outcome != StepSolver::Outcome::retreating) course_->follow(solver_, solved, position_);
   ending_ = position_.ending;
   sweeps_on_step_ = solved ? 0 : sweeps_on_step_ + 1;
-  if (ending_ || sweeps_on_step_ < most_sweeps_per_step) return;
+  if (ending_ || sweeps_on_step_ < most_sweeps_per_step(position_.point.size())) return;
   ending_ = {
       Status::diverged,
       fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
@@ -106,7 +106,10 @@ void ImplicitIntegrator::finish_sweep() {
 void ImplicitIntegrator::check_stop() {
   const Stop& stop = seat_.settings.stop;
   if (ending_) return;
-  if (stop.rounds && round_ >= *stop.rounds) {
+  const bool over = stop.rounds && round_ >= *stop.rounds;
+  if (over && sweeps_ > 0 && !solver_.started()) {
+    ending_ = {Status::failed, undefined_cost_text(seat_.game.players[solver_.culprit()], true)};
+  } else if (over) {
     ending_ = course_->cut_short(solver_, "round", static_cast<double>(round_));
   } else if (!stop.rounds && !stop.time && sweeps_ >= default_sweeps) {
     ending_ = {Status::limit,

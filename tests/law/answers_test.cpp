@@ -181,6 +181,10 @@ TEST(Endings, NameWhatWentWrong) {
   expect_no_answer(pair("", "(u + v)^2", "", "(u + v - 1e-3)^2"), Status::diverged, "runs away");
   expect_no_answer(pair("max: 1", "u^2", "max: 1", "v^2", "shared: [u + v >= 3]"), Status::diverged, "u + v");
   expect_no_answer(pair("", "u^2", "min: 0, max: 4", "v*log(v - 9)"), Status::failed, "'bob'");
+  for (const std::string method : {"{integrator: explicit}", "{schedule: {delta: 1}}"}) {
+    expect_no_answer(pair("", "u^2", "max: 4", "v*log(v - 9)", "stop: {rounds: 5}\nmethod: " + method),
+                     Status::failed, "'bob'");
+  }
   expect_no_answer(games::five_capped + "stop: {rounds: 7}", Status::limit, "round 7");
   expect_no_answer(games::five_capped + "stop: {time: 1}", Status::limit, "time 1");
 }
