@@ -18,6 +18,8 @@ class Accelerator {
   void add(Visit visit);
   /// Makes an earlier visit the base. Returns how far from it the later ones went.
   double go_back(std::size_t visits, const StepMap& map);
+  /// Spends ten times the work on a sweep from now on, which pays in an ill-conditioned game.
+  void remember_more();
   void forget_all_but_base() { visits_.resize(1); }
 
   struct Move {
@@ -27,7 +29,7 @@ class Accelerator {
   /// The best mix of the visits, and then `stride` plain iterations against what is unexplained.
   Move next_move(const StepMap& map, const Numbers& rounding, double stride, bool affine) const;
 
-  void visit(Archive& archive) { archive(visits_); }
+  void visit(Archive& archive) { archive(capacity_, visits_); }
 
  private:
   std::size_t capacity_;

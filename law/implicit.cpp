@@ -39,9 +39,7 @@ class ImplicitIntegrator final : public SeatedIntegrator {
   Standing standing() override { return view_.standing(actions(), multipliers()); }
 
  private:
-  void visit(Archive& archive) override {
-    archive(relay_, solver_, *course_, position_, sweeps_, sweeps_on_step_, digest_);
-  }
+  void visit(Archive& archive) override { archive(relay_, solver_, *course_, position_, sweeps_, digest_); }
   std::span<const double> actions() const {
     return std::span(position_.point).first(seat_.game.variables.size());
   }
@@ -50,7 +48,7 @@ class ImplicitIntegrator final : public SeatedIntegrator {
   void check_stop();
 
   // What every round reads comes first.
-  std::uint64_t sweeps_ = 0, sweeps_on_step_ = 0, digest_ = 0;
+  std::uint64_t sweeps_ = 0, digest_ = 0;
   Relay relay_;
   Position position_;
   StepSolver solver_;
@@ -94,13 +92,12 @@ void ImplicitIntegrator::finish_sweep() {
   const bool solved = outcome == StepSolver::Outcome::solved;
   if (outcome != StepSolver::Outcome::retreating) course_->follow(solver_, solved, position_);
   ending_ = position_.ending;
-  sweeps_on_step_ = solved ? 0 : sweeps_on_step_ + 1;
-  if (ending_ || sweeps_on_step_ < most_sweeps_per_step(position_.point.size())) return;
+  if (ending_ || solver_.sweeps_on_step() < most_sweeps_per_step(position_.point.size())) return;
   ending_ = {
       Status::diverged,
       fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
                   "from settled. The game may not be monotone, or may have no equilibrium.",
-                  sweeps_on_step_, position_.t, solver_.worst())};
+                  solver_.sweeps_on_step(), position_.t, solver_.worst())};
 }
 
 void ImplicitIntegrator::check_stop() {

@@ -11,6 +11,7 @@ namespace {
 constexpr std::uint64_t most_retreats = 30;
 /// Sweeps without a better residual before the damping grows.
 constexpr std::uint64_t patience = 5;
+constexpr std::uint64_t long_step = 40;
 constexpr double first_damping = 0.1;
 /// From here up the plain iteration contracts, if the stiffness is measured well.
 constexpr double safe_damping = 0.5;
@@ -45,7 +46,8 @@ StepSolver::StepSolver(const Game& game)
 
 void StepSolver::visit(Archive& archive) {
   archive(map_, accelerator_, query_, visited_, solution_, leeway_, accuracy_, residual_);
-  archive(sweeps_, retreats_, culprit_, measuring_, affine_, typical_stiffness_, measured_scale_);
+  archive(sweeps_, sweeps_on_step_, retreats_, culprit_, measuring_, affine_, typical_stiffness_,
+          measured_scale_);
   archive(record_, best_, since_best_, ease_, stride_, unexplained_, slack_);
 }
 
@@ -106,6 +108,7 @@ StepSolver::Outcome StepSolver::absorb(std::span<const double> blocks) {
   measuring_ = !affine_ || growth > 4 || growth < 0.25;
   const Headway headway = measure();
   if (headway.solved) return Outcome::solved;
+  if (++sweeps_on_step_ == long_step) accelerator_.remember_more();
   adapt_stride(headway.residual);
   adapt_damping(headway);
   choose_query();
@@ -168,6 +171,7 @@ StepSolver::Outcome StepSolver::retreat() {
 void StepSolver::pose(Step step, double accuracy) {
   map_.pose(std::move(step));
   accuracy_ = accuracy;
+  sweeps_on_step_ = 0;
   record_ = infinity;
   slack_ = 1;
   stride_ = 1;

@@ -54,6 +54,7 @@ class StepSolver {
   const Numbers& leeway() const { return leeway_; }
   /// Names the variable or constraint that is farthest from settled.
   std::string worst() const;
+  std::uint64_t sweeps_on_step() const { return sweeps_on_step_; }
   std::size_t culprit() const { return culprit_; }
 
   void visit(Archive& archive);
@@ -85,7 +86,7 @@ class StepSolver {
   Accelerator accelerator_;
   Numbers query_, visited_, solution_, leeway_;
   double accuracy_ = 0, residual_ = infinity;
-  std::uint64_t sweeps_ = 0, retreats_ = 0, culprit_ = 0;
+  std::uint64_t sweeps_ = 0, sweeps_on_step_ = 0, retreats_ = 0, culprit_ = 0;
 
   bool measuring_ = true, affine_ = true;
   double typical_stiffness_ = 1;
