@@ -55,10 +55,12 @@ std::vector<double> LockStep::x() const {
 }
 
 std::optional<Ending> LockStep::ending() const {
+  std::optional<Ending> worst;
   for (const auto& player : players_) {
-    if (player->ending()) return player->ending();
+    const auto& own = player->ending();
+    if (own && (!worst || own->status > worst->status)) worst = own;
   }
-  return std::nullopt;
+  return worst;
 }
 
 void LockStep::play_round() {
@@ -83,12 +85,12 @@ void LockStep::play_round() {
 
 Ending LockStep::play() {
   while (!ending()) play_round();
-  Ending first = ending().value_or(Ending{});
+  Ending worst = ending().value_or(Ending{});
   for (const auto& player : players_) {
-    const bool same = player->ending() && player->ending().value_or(first).reason == first.reason;
-    insist(same || first.status >= Status::failed, "the players did not end together");
+    const bool same = player->ending() && player->ending().value_or(worst).reason == worst.reason;
+    insist(same || worst.status >= Status::failed, "the players did not end together");
   }
-  return first;
+  return worst;
 }
 
 void LockStep::reload() {

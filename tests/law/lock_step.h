@@ -23,7 +23,7 @@ class LockStep {
   Cost& cost(std::size_t index) { return *costs_[index]; }
   std::uint64_t rounds() const { return players_[0]->round(); }
   std::vector<double> x() const;
-  /// Of the first player that has one.
+  /// The worst that any player has reached.
   std::optional<Ending> ending() const;
 
   /// Throws if a message has an unexpected size, or the players differ in digest or moment.
