@@ -99,7 +99,7 @@ class EngineTest(DeployTest):
     def clean_up_project(self, image):
         """Arranges for the project to be removed, and its image if the engine has none of that name yet."""
         if not succeeds("docker", "image", "inspect", image):
-            self.addCleanup(succeeds, "docker", "image", "rm", image)
+            self.addClassCleanup(succeeds, "docker", "image", "rm", image)
         self.addCleanup(lambda: self.finish(self.compose("down", "--volumes", "--timeout", "0")))
 
     def containers(self):
