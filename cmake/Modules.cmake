@@ -7,6 +7,8 @@ function(nashmesh_configure target)
   # Players repeat some arithmetic and must get the same bits on every machine.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math -fno-semantic-interposition
                                            -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+  # -O3 slows the build and makes GCC 12 warn falsely. It pays only in law/, which asks for it.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # GCC 12 sees overlaps in std::string concatenation that are not there.
     target_compile_options(${target} PRIVATE -Wno-restrict)
