@@ -24,8 +24,8 @@ struct OwnSet {
 
   std::size_t size() const { return lower.size(); }
   /// Moves `point` to the nearest point of the set. It ends even if the set is empty or `point` is not
-  /// finite.
-  void project(std::span<double> point) const;
+  /// finite. With `sizes`, the distance is the sum of each variable's squared move over its size.
+  void project(std::span<double> point, std::span<const double> sizes = {}) const;
 };
 
 }  // namespace nashmesh

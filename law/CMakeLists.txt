@@ -15,6 +15,7 @@ nashmesh_module(law
     schedule.cpp
     step_map.cpp
     step_solver.cpp
+    stiffness.cpp
     trajectory.cpp
     vectors.cpp
   USES nashmesh_game)

@@ -8,6 +8,9 @@
 
 namespace nashmesh {
 
+/// Actions past this size have diverged.
+inline constexpr double runaway_scale = 1e50;
+
 /// Where an implicit run stands. It is the same for all players.
 struct Position {
   double t = 0;

@@ -13,6 +13,7 @@
 #include "law/measures.h"
 #include "law/schedule.h"
 #include "law/seated.h"
+#include "law/stiffness.h"
 
 namespace nashmesh {
 namespace {
@@ -189,7 +190,7 @@ bool ExplicitIntegrator::force_at_estimates() {
 double ExplicitIntegrator::own_residual() {
   if (!force_at_estimates()) return not_known;
   std::fill(sums_.begin(), sums_.end(), own_.stiffness > 0 ? own_.stiffness : 1);
-  double residual = view_.residual(now_.estimates, force_, sums_);
+  double residual = checked_residual(view_, now_.estimates, force_, sums_);
   for (const auto& share : view_.shares()) {
     const double excess = share.row->excess(share.row->dot(now_.estimates));
     residual = std::max(residual, std::abs(excess) / row_length(*share.row));
@@ -199,8 +200,9 @@ double ExplicitIntegrator::own_residual() {
 
 void ExplicitIntegrator::measure_stiffness(std::span<const double> x) {
   if (!view_.gradient(x, force_)) return;
-  view_.row_sums(x, force_, {}, sums_);
-  const double slope = largest_entry(sums_);
+  auto [own, others] = view_.row_sums(x, force_, {});
+  add_scaled(others, 1, own);
+  const double slope = largest_entry(others);
   if (slope < infinity) own_.stiffness = slope > 0 ? slope : largest_entry(force_) / scale_of(x);
 }
 

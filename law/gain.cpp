@@ -130,7 +130,9 @@ double flat_gain(const OwnSet& set, std::span<const double> own, const Numbers& 
 Standing PlayerView::standing(std::span<const double> x, std::span<const double> multipliers) {
   Standing standing{cost_.value(x)};
   Numbers force(player_.size());
-  if (!all_finite(x) || !gradient(x, force)) return standing;
+  const auto read_at = gradient_near(x, force);
+  if (!all_finite(x) || read_at.empty()) return standing;
+  if (!std::isfinite(standing.cost)) standing.cost = cost_.value(read_at);
   add_prices(multipliers, force);
   double slack = 0;
   for (const Share& share : shares_) {

@@ -132,7 +132,7 @@ Sample ImplicitIntegrator::sample() {
   const Numbers& stiffness = solver_.map().stiffness();
   Numbers force(own.size());
   double residual = not_known;
-  if (view_.gradient(x, force)) {
+  if (!view_.gradient_near(x, force).empty()) {
     view_.add_prices(prices, force);
     residual = view_.residual(x, force, view_.player().block(stiffness));
     for (const auto& share : view_.shares()) {

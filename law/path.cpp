@@ -18,6 +18,8 @@ namespace {
 constexpr double default_tolerance = 1e-6;
 constexpr double decade = 2.302585092994046;
 constexpr double first_level = 1e-2;
+/// Below it, rounding only makes the marks less sure.
+constexpr double last_certain_level = 1e-10;
 constexpr std::size_t marks_kept = 4;
 /// Relative to the actions' scale.
 constexpr double shake_size = 1e-3;
@@ -63,6 +65,7 @@ class Path final : public Course {
   Step step_at_level() const;
   Numbers weights_against_rounding(const StepSolver& solver, double error) const;
   void descend(StepSolver& solver, Position& position);
+  void doubt_everything(const StepSolver& solver);
   void add_mark(const StepSolver& solver);
   Numbers extrapolate();
   bool passes(const StepSolver& solver) const;
@@ -70,6 +73,7 @@ class Path final : public Course {
   std::optional<Ending> fault_from_shake(const StepSolver& solver, const Numbers& end) const;
   void conclude(StepSolver& solver, Position& position);
   void judge_polish(const StepSolver& solver, Position& position) const;
+  Ending runaway(std::span<const double> x, std::size_t j) const;
   std::optional<Ending> dead_end(const StepSolver& solver) const;
 
   const Game& game_;
@@ -101,7 +105,11 @@ void Path::follow(StepSolver& solver, bool solved, Position& position) {
     return largest_entry(blur_) > tolerance_ / 2 ? shake(solver, position.point) : conclude(solver, position);
   }
   position.point = solver.solution();
-  const double stiffest = largest_entry(solver.map().stiffness());
+  if (const auto x = actions(position.point); scale_of(x) > runaway_scale) {
+    position.ending = runaway(x, widest_gap(x, game_.start));
+    return;
+  }
+  const double stiffest = solver.leading_stiffness();
   // A nonlinear game shows its scale only as the run moves, so the first level keeps up with it.
   if (marks_.empty() && (stiffest > 4 * unit_ || stiffest < unit_ / 4)) {
     unit_ = stiffest;
@@ -159,9 +167,22 @@ void Path::descend(StepSolver& solver, Position& position) {
   position.t = t;
   position.progress = std::min(0.95, rate * t / (7 * decade));
   pose(solver, position);
-  if (end.empty() || error_ > tolerance_ || certainty_ > tolerance_ / 2) return;
+  if (end.empty() || error_ > tolerance_) return;
+  if (certainty_ > tolerance_ / 2) {
+    if (level_ > last_certain_level) return;
+    doubt_everything(solver);
+  }
   phase_ = Phase::testing;
   solver.look_at(std::move(end));
+}
+
+/// No mark was sure enough to show the least norm. The end still stands if it proves the only equilibrium.
+void Path::doubt_everything(const StepSolver& solver) {
+  const Numbers weights = weights_against_rounding(solver, tolerance_);
+  for (std::size_t j = 0; j < blur_.size(); ++j) {
+    blur_[j] = std::max(blur_[j], std::min(certainty_, 1.0));
+    shake_weights_[j] = std::max(shake_weights_[j], weights[j]);
+  }
 }
 
 void Path::add_mark(const StepSolver& solver) {
@@ -276,6 +297,12 @@ void Path::judge_polish(const StepSolver& solver, Position& position) const {
       residual, asked_};
 }
 
+Ending Path::runaway(std::span<const double> x, std::size_t j) const {
+  return {Status::diverged, fmt::format("Variable {} runs away: it has reached {:.3g} and does not "
+                                        "settle. The game may have no equilibrium; try bounding it.",
+                                        quoted_name(game_.variables[j]), x[j])};
+}
+
 std::optional<Ending> Path::dead_end(const StepSolver& solver) const {
   if (marks_.size() < 2) return std::nullopt;
   const auto x = actions(marks_.front().point);
@@ -289,11 +316,7 @@ std::optional<Ending> Path::dead_end(const StepSolver& solver) const {
   const bool spent = level_ < 1e-90 || unit_ * level_ < 1e-18 * std::ranges::min(solver.map().stiffness());
   if (!spent && rises_ < 15) return std::nullopt;
   const std::size_t j = widest_gap(x, actions(marks_[1].point));
-  if (rises_ >= 3) {
-    return Ending{Status::diverged, fmt::format("Variable {} runs away: it has reached {:.3g} and does not "
-                                                "settle. The game may have no equilibrium; try bounding it.",
-                                                quoted_name(game_.variables[j]), x[j])};
-  }
+  if (rises_ >= 3) return runaway(x, j);
   return Ending{
       Status::diverged,
       fmt::format("The run stalled: delta is lost in rounding, and {} has not settled. The game may "

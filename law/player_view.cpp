@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/random.h"
 #include "law/measures.h"
@@ -12,6 +13,7 @@ PlayerView::PlayerView(const Seat& seat)
     : game_(seat.game),
       player_(seat.game.players[seat.player]),
       cost_(seat.cost),
+      tolerance_(seat.settings.stop.tolerance.value_or(0)),
       own_scratch_(player_.size()),
       scratch_(seat.game.variables.size()) {
   const auto before = [](const Coefficient& entry, std::size_t variable) {
@@ -31,32 +33,48 @@ bool PlayerView::gradient(std::span<const double> x, std::span<double> own) {
   return all_finite(own);
 }
 
+std::span<const double> PlayerView::gradient_near(std::span<const double> x, std::span<double> own) {
+  if (gradient(x, own)) return x;
+  inside_.assign(x.begin(), x.end());
+  const double margin = 1e-13 * fine_scale_of(x);
+  for (const Player& player : game_.players) {
+    for (std::size_t k = 0, j = player.first; k < player.size(); ++k, ++j) {
+      const double low = player.set.lower[k] + margin, high = player.set.upper[k] - margin;
+      if (low < high) inside_[j] = std::clamp(x[j], low, high);
+    }
+  }
+  return largest_gap(inside_, x) <= 2 * margin && gradient(inside_, own) ? inside_
+                                                                         : std::span<const double>();
+}
+
 void PlayerView::add_prices(std::span<const double> multipliers, std::span<double> own) const {
   for (const Share& share : shares_) {
     for (const auto& [j, a] : share.own) own[j - player_.first] += a * multipliers[share.index];
   }
 }
 
-void PlayerView::row_sums(std::span<const double> x, std::span<const double> gradient,
-                          std::span<const double> weights, std::span<double> sums) {
-  for (std::size_t k = 0; k < sums.size(); ++k) {
-    if (!cost_.jacobian_row(x, k, scratch_)) return differenced_row_sums(x, gradient, weights, sums);
-    sums[k] = 0;
-    for (std::size_t j = 0; j < x.size(); ++j) {
-      sums[k] += std::abs(scratch_[j]) * (weights.empty() ? 1 : weights[j]);
-    }
-    if (!std::isfinite(sums[k])) return differenced_row_sums(x, gradient, weights, sums);
+PlayerView::RowSums PlayerView::row_sums(std::span<const double> x, std::span<const double> gradient,
+                                         std::span<const double> weights) {
+  RowSums sums{Numbers(player_.size()), Numbers(player_.size())};
+  for (std::size_t k = 0; k < player_.size(); ++k) {
+    if (!cost_.jacobian_row(x, k, scratch_)) return differenced_row_sums(x, gradient, weights);
+    if (!weights.empty()) multiply(scratch_, weights);
+    sums.own[k] = std::abs(std::exchange(scratch_[player_.first + k], 0));
+    for (const double entry : scratch_) sums.others[k] += std::abs(entry);
+    if (!std::isfinite(sums.own[k] + sums.others[k])) return differenced_row_sums(x, gradient, weights);
   }
+  return sums;
 }
 
 // Variables move in a few groups, so that the work does not grow with the game. Unequal moves keep the
 // entries of a group from cancelling.
-void PlayerView::differenced_row_sums(std::span<const double> x, std::span<const double> gradient,
-                                      std::span<const double> weights, std::span<double> sums) {
+PlayerView::RowSums PlayerView::differenced_row_sums(std::span<const double> x,
+                                                     std::span<const double> gradient,
+                                                     std::span<const double> weights) {
   constexpr std::size_t groups = 8;
   const double heaviest = weights.empty() ? 1 : largest_entry(weights);
   const double reach = 1e-7 * std::max(largest_entry(x), 1e-3) / heaviest;
-  std::fill(sums.begin(), sums.end(), 0);
+  RowSums sums{Numbers(player_.size()), Numbers(player_.size())};
   Random random(1);
   for (std::size_t group = 0; group < 2 * groups; ++group) {
     std::copy(x.begin(), x.end(), scratch_.begin());
@@ -70,8 +88,12 @@ void PlayerView::differenced_row_sums(std::span<const double> x, std::span<const
       }
     }
     if (!moved || !this->gradient(scratch_, own_scratch_)) continue;
-    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += std::abs(own_scratch_[k] - gradient[k]) / reach;
+    for (std::size_t k = 0; k < player_.size(); ++k) {
+      const bool own = (player_.first + k) % groups + groups == group;
+      (own ? sums.own : sums.others)[k] += std::abs(own_scratch_[k] - gradient[k]) / reach;
+    }
   }
+  return sums;
 }
 
 bool PlayerView::rotates(std::span<const double> x) {
@@ -84,8 +106,12 @@ bool PlayerView::rotates(std::span<const double> x) {
 double PlayerView::residual(std::span<const double> x, std::span<const double> force,
                             std::span<const double> stiffness) {
   const auto own = player_.block(x);
-  for (std::size_t j = 0; j < own.size(); ++j) own_scratch_[j] = own[j] - force[j] / stiffness[j];
-  player_.set.project(own_scratch_);
+  const auto sizes = std::span(scratch_).first(own.size());
+  for (std::size_t j = 0; j < own.size(); ++j) {
+    sizes[j] = 1 / stiffness[j];
+    own_scratch_[j] = own[j] - sizes[j] * force[j];
+  }
+  player_.set.project(own_scratch_, sizes);
   return largest_gap(own, own_scratch_);
 }
 

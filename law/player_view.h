@@ -23,17 +23,26 @@ class PlayerView {
 
   const Player& player() const { return player_; }
   const std::vector<Share>& shares() const { return shares_; }
+  /// The one that the scenario gives, or 0.
+  double tolerance() const { return tolerance_; }
   bool affine() const { return cost_.affine_gradient(); }
 
   /// The player's block of F. False if it is not finite.
   bool gradient(std::span<const double> x, std::span<double> own);
+  /// The same, but a cost that is undefined on a bound, as x log x is at 0, is read just inside it.
+  /// Returns where it was read, which is empty if that is undefined too.
+  std::span<const double> gradient_near(std::span<const double> x, std::span<double> own);
   /// Adds the player's block of A'(multipliers).
   void add_prices(std::span<const double> multipliers, std::span<double> own) const;
 
   /// For each own variable, the sum over all variables k of |dF/dx_k| * weights[k]; no weights means ones.
+  struct RowSums {
+    Numbers own;  ///< The term of the variable itself.
+    Numbers others;
+  };
   /// Differences stand in for derivatives that are missing or infinite. `gradient` is the one at `x`.
-  void row_sums(std::span<const double> x, std::span<const double> gradient, std::span<const double> weights,
-                std::span<double> sums);
+  RowSums row_sums(std::span<const double> x, std::span<const double> gradient,
+                   std::span<const double> weights);
 
   /// Whether a variable answers to another far more than to itself, as in a zero-sum game.
   bool rotates(std::span<const double> x);
@@ -47,14 +56,15 @@ class PlayerView {
   Standing standing(std::span<const double> x, std::span<const double> multipliers);
 
  private:
-  void differenced_row_sums(std::span<const double> x, std::span<const double> gradient,
-                            std::span<const double> weights, std::span<double> sums);
+  RowSums differenced_row_sums(std::span<const double> x, std::span<const double> gradient,
+                               std::span<const double> weights);
 
   const Game& game_;
   const Player& player_;
   Cost& cost_;
+  double tolerance_;
   std::vector<Share> shares_;
-  Numbers own_scratch_, scratch_;
+  Numbers own_scratch_, scratch_, inside_;
 };
 
 }  // namespace nashmesh

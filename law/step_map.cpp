@@ -131,9 +131,8 @@ void StepMap::choose_sizes() {
 }
 
 double StepMap::aim(std::size_t j, double x, double force, double stiffness) const {
-  const double weight = weights_[j];
-  const double pull = force + step_.delta * x + (weight - step_.delta) * (x - step_.origin[j]);
-  return damping_ * (anchor_[j] - x) - (1 - damping_) * pull / (stiffness + step_.delta + step_.inertia);
+  return damping_ * (anchor_[j] - x) -
+         (1 - damping_) * pull(j, x, force) / (stiffness + step_.delta + step_.inertia);
 }
 
 void StepMap::add_prices(std::span<const double> multipliers, std::span<double> force) const {
@@ -145,12 +144,14 @@ void StepMap::add_prices(std::span<const double> multipliers, std::span<double> 
 
 void StepMap::propose(const Player& player, std::span<const double> point, std::span<const double> stiffness,
                       std::span<double> block) const {
+  Numbers sizes;
   for (std::size_t k = 0; k < block.size(); ++k) {
     const std::size_t j = player.first + k;
+    sizes.push_back(1 / (stiffness[k] + step_.delta + step_.inertia));
     const double target = point[j] + aim(j, point[j], block[k], stiffness[k]);
     block[k] = step_.origin[j] + (target - step_.origin[j]) / step_.theta;
   }
-  player.set.project(block);
+  player.set.project(block, sizes);
 }
 
 Visit StepMap::recover(const Numbers& point, std::span<const double> proposals) const {
@@ -206,12 +207,13 @@ void StepMap::hold_on_row(const Player& player, const Row& row, double bound, co
                           bool from_point, std::span<double> move) const {
   const auto own = player.block(move);
   const auto held = player.block(base.held);
+  const auto sizes = player.block(sizes_);
   double squared = 0, excess = row.dot(own);
-  for (const auto& [j, a] : row.coefficients) squared += held[j] == 0 ? a * a : 0;
+  for (const auto& [j, a] : row.coefficients) squared += held[j] == 0 ? a * a * sizes[j] : 0;
   if (squared == 0) return;
   if (from_point)
     excess -= move_to(bound, row.dot(player.block(step_.origin)), row.dot(player.block(base.point)));
-  for (const auto& [j, a] : row.coefficients) own[j] -= held[j] == 0 ? a * excess / squared : 0;
+  for (const auto& [j, a] : row.coefficients) own[j] -= held[j] == 0 ? a * sizes[j] * excess / squared : 0;
 }
 
 StepMap::Piece StepMap::piece_at(const Visit& base) const {

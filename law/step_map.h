@@ -65,11 +65,17 @@ class StepMap {
   Numbers rounding(std::span<const double> point) const;
 
   void pose(Step step);
-  /// Takes each variable's Lipschitz bound. Those that share an own row or a ball must have the same.
+  /// Takes each variable's Lipschitz bound.
   void stiffen(const Numbers& stiffness);
   /// Draws the iteration toward `anchor` by a share below 1. That adds a proximal term to the step.
   void damp(double damping, const Numbers& anchor);
 
+  /// By variable: delta + inertia.
+  const Numbers& weights() const { return weights_; }
+  /// The force on variable j with the step's own terms added.
+  double pull(std::size_t j, double x, double force) const {
+    return force + step_.delta * x + (weights_[j] - step_.delta) * (x - step_.origin[j]);
+  }
   /// Turns the player's block of F + A'multipliers into its proposal, a point of its own set.
   void propose(const Player& player, std::span<const double> point, std::span<const double> stiffness,
                std::span<double> block) const;
@@ -113,8 +119,8 @@ class StepMap {
   Numbers anchor_;
 
   // These follow from the step and the stiffness.
-  Numbers weights_;  ///< By variable: delta + inertia.
-  Numbers gives_;    ///< By row.
+  Numbers weights_;
+  Numbers gives_;  ///< By row.
   Numbers sizes_, roots_, inverse_roots_;
 };
 

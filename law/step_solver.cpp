@@ -4,33 +4,19 @@
 #include <cmath>
 
 #include "law/measures.h"
+#include "law/stiffness.h"
 
 namespace nashmesh {
 namespace {
 
 constexpr std::uint64_t most_retreats = 30;
+constexpr std::uint64_t most_retreats_from_walls = 8;
 /// Sweeps without a better residual before the damping grows.
 constexpr std::uint64_t patience = 5;
 constexpr std::uint64_t long_step = 40;
 constexpr double first_damping = 0.1;
 /// From here up the plain iteration contracts, if the stiffness is measured well.
 constexpr double safe_damping = 0.5;
-
-/// A projection is exact only if the variables that it ties together take equal steps.
-void level_groups(const OwnSet& set, std::span<double> stiffness) {
-  if (set.ball) std::fill(stiffness.begin(), stiffness.end(), largest_entry(stiffness));
-  for (const Row& row : set.rows) {
-    double largest = 0;
-    for (const auto& entry : row.coefficients) largest = std::max(largest, stiffness[entry.variable]);
-    for (const auto& entry : row.coefficients) stiffness[entry.variable] = largest;
-  }
-}
-
-/// The power 3/8. A square root would balance a Jacobian best, but lets two opposed players drift apart.
-double balancing_root(double stiffness) {
-  const double fourth_root = std::sqrt(std::sqrt(stiffness));
-  return fourth_root * std::sqrt(fourth_root);
-}
 
 }  // namespace
 
@@ -54,43 +40,57 @@ void StepSolver::visit(Archive& archive) {
 void StepSolver::write_block(PlayerView& view, std::span<double> block) const {
   const Player& player = view.player();
   const auto proposal = block.first(player.size());
-  if (!view.gradient(actions(query_), proposal)) return std::fill(block.begin(), block.end(), not_known);
+  const auto x = view.gradient_near(actions(query_), proposal);
+  // A start on a pole is moved well away from it instead.
+  if (x.empty() || (!started() && x.data() != query_.data()))
+    return std::fill(block.begin(), block.end(), not_known);
+  const Numbers gradient(proposal.begin(), proposal.end());
+  view.add_prices(std::span(query_).subspan(variables_), proposal);
   const auto known = player.block(map_.stiffness());
   Numbers stiffness(known.begin(), known.end());
   if (measuring_) {
     block[player.size() + 1] = view.affine() ? 1 : 0;
-    write_stiffness(view, proposal, stiffness);
+    stiffness = measure_stiffness(view, x, gradient, proposal);
     std::copy(stiffness.begin(), stiffness.end(), block.last(player.size()).begin());
     std::replace(stiffness.begin(), stiffness.end(), 0.0, typical_stiffness_);
   }
-  view.add_prices(std::span(query_).subspan(variables_), proposal);
-  block[player.size()] = view.residual(actions(query_), proposal, stiffness);
+  block[player.size()] = checked_residual(view, actions(query_), proposal, stiffness);
   map_.propose(player, query_, stiffness, proposal);
 }
 
-void StepSolver::write_stiffness(PlayerView& view, std::span<const double> gradient,
-                                 std::span<double> stiffness) const {
-  const auto before = view.player().block(map_.stiffness());
-  // Weighing each entry by its variable's last step size brings the scaled row sums toward 1.
-  Numbers weights;
-  for (const double last : map_.stiffness()) weights.push_back(1 / balancing_root(last));
-  view.row_sums(actions(query_), gradient, weights, stiffness);
-  const double scale = fine_scale_of(actions(query_));
-  for (std::size_t j = 0; j < stiffness.size(); ++j) {
-    // Where a cost is nearly linear, the step is instead kept within reach of the actions' scale.
-    const double slope = stiffness[j] * balancing_root(before[j]), push = std::abs(gradient[j]) / scale;
-    stiffness[j] = std::min(1e100, slope > 0 ? std::max(slope, push / 100) : push);
-    if (stiffness[j] < 1e-100) stiffness[j] = 0;
+// Near a pole a variable is as stiff as it is small. A delta that followed it would push it nearer still.
+double StepSolver::leading_stiffness() const {
+  if (affine_) return largest_entry(map_.stiffness());
+  const double scale = fine_scale_of(actions(visited_));
+  double leading = std::ranges::min(map_.stiffness());
+  for (std::size_t j = 0; j < variables_; ++j) {
+    const double share = visited_[j] / scale;
+    leading = std::max(leading, 1e-3 * map_.stiffness()[j] * share * share);
   }
-  level_groups(view.player().set, stiffness);
+  return leading;
+}
+
+Numbers StepSolver::measure_stiffness(PlayerView& view, std::span<const double> x,
+                                      std::span<const double> gradient, std::span<const double> force) const {
+  const Player& player = view.player();
+  Numbers pull;
+  for (std::size_t k = 0, j = player.first; k < player.size(); ++k, ++j)
+    pull.push_back(map_.pull(j, x[j], force[k]));
+  Numbers stiffness = stiffness_at(view, {x, gradient, pull, player.block(map_.weights()), map_.stiffness()});
+  const auto before = player.block(map_.stiffness());
   for (std::size_t j = 0; started() && j < stiffness.size(); ++j) {
     if (stiffness[j] > 0.7 * before[j] && stiffness[j] < 1.4 * before[j]) stiffness[j] = before[j];
   }
+  return stiffness;
 }
 
 StepSolver::Outcome StepSolver::absorb(std::span<const double> blocks) {
   Numbers proposals, stiffness;
   if (!read_blocks(blocks, proposals, stiffness)) return retreat();
+  if (overshot(proposals, stiffness)) {
+    retreats_ = std::max<std::uint64_t>(retreats_, 1);  // The short first retreat would not do.
+    return retreat();
+  }
   retreats_ = 0;
   visited_ = query_;
   if (measuring_) adopt(stiffness);
@@ -113,6 +113,19 @@ StepSolver::Outcome StepSolver::absorb(std::span<const double> blocks) {
   adapt_damping(headway);
   choose_query();
   return Outcome::working;
+}
+
+/// Whether the query ran so far up a wall, such as an exponential's, that it would spoil all that is known.
+bool StepSolver::overshot(const Numbers& proposals, const Numbers& stiffness) const {
+  constexpr double jump = 1e4;
+  if (affine_ || sweeps_ < 2 || retreats_ >= most_retreats_from_walls) return false;
+  for (std::size_t j = 0; j < stiffness.size(); ++j) {
+    const double move = proposals[j] - query_[j], back = accelerator_.base().point[j] - query_[j];
+    const double steep = jump * map_.stiffness()[j];
+    if (stiffness[j] > steep && move * back > 0 && std::abs(move) * stiffness[j] > std::abs(back) * steep)
+      return true;
+  }
+  return false;
 }
 
 bool StepSolver::read_blocks(std::span<const double> blocks, Numbers& proposals, Numbers& stiffness) {

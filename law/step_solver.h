@@ -52,6 +52,8 @@ class StepSolver {
   /// For each unknown, the relative error in the actions that its part of the step's residual leaves room
   /// for.
   const Numbers& leeway() const { return leeway_; }
+  /// The stiffness that sets the scale of delta.
+  double leading_stiffness() const;
   /// Names the variable or constraint that is farthest from settled.
   std::string worst() const;
   std::uint64_t sweeps_on_step() const { return sweeps_on_step_; }
@@ -68,7 +70,9 @@ class StepSolver {
   };
 
   std::span<const double> actions(const Numbers& point) const { return std::span(point).first(variables_); }
-  void write_stiffness(PlayerView& view, std::span<const double> gradient, std::span<double> stiffness) const;
+  Numbers measure_stiffness(PlayerView& view, std::span<const double> x, std::span<const double> gradient,
+                            std::span<const double> force) const;
+  bool overshot(const Numbers& proposals, const Numbers& stiffness) const;
   bool read_blocks(std::span<const double> blocks, Numbers& proposals, Numbers& stiffness);
   void adopt(Numbers stiffness);
   Outcome retreat();

@@ -19,7 +19,6 @@ constexpr double time_for_tolerance = 1e15;
 constexpr double local_tolerance = 1e-5;
 /// For the straight lines that a plot draws between steps.
 constexpr double chord_tolerance = 1e-3;
-constexpr double runaway_scale = 1e50;
 
 struct Knot {
   double t = 0;

@@ -2,6 +2,7 @@ nashmesh_module(lock_step SOURCES lock_step.cpp USES nashmesh_law nashmesh_scena
 nashmesh_test(law
   SOURCES
     answers_test.cpp
+    curved_test.cpp
     explicit_test.cpp
     parts_test.cpp
     state_test.cpp

@@ -2,8 +2,6 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
-#include <cstdlib>
-#include <numeric>
 
 #include "law/vectors.h"
 #include "tests/law/games.h"
@@ -58,6 +56,25 @@ std::vector<Solved> solved_games() {
        {4, 4}},
       {"root_at_zero", pair("min: 0", "u - 4*sqrt(u)", "min: 0", "v^1.5 + v"), {4, 0}},
       {"entropy", pair(unit, "u*log(u) + 19*u", unit, "v*log(v)"), {std::exp(-20.0), std::exp(-1.0)}},
+      {"entropy_below_any_double", pair(unit, "u*log(u) + 1000*u", "", "(v - 2)^2"), {0, 2}},
+      {"start_beside_a_pole",
+       pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "min: 0, start: 1e-60", "v - 4*sqrt(v)"),
+       {std::exp(2.0), 4}},
+      {"start_beside_a_shared_pole",
+       pair("min: 0, start: 1e-30", "u - 5*log(u + 2*v)", "min: 0", "2*v - 5*log(u + 2*v)"),
+       {1, 2}},
+      {"utilities_of_unequal_size",
+       pair("min: 0", "-sqrt(u)", "min: 0", "-0.001*sqrt(v)", "shared: [u <= 0.01, u + v <= 1000]"),
+       {0.01, 999.99}},
+      {"wall_ahead", pair("", "exp(u) - 1e5*u + u*v", "", "v^2/2 - u*v + v*log(1e5)"), {std::log(1e5), 0}},
+      {"dominated_strategy",
+       R"(players:
+  - name: p
+    variables: {a: {min: 0}, b: {min: 0}, c: {min: 0}}
+    cost: a*log(a) + b*log(b) + c*log(c) + b*d + 90*c
+    constraints: [a + b + c == 1]
+  - {name: q, variables: {d: {}}, cost: (d - log(3))^2})",
+       {0.75, 0.25, 0, std::log(3.0)}},
       {"steep_start", pair("start: 30", "exp(u) - 2*u", "start: -30", "exp(v) - v"), {std::log(2.0), 0}},
       {"curved_and_flat", pair("start: 4", "exp(u + 2*v - 5) - u", "", "exp(u + 2*v - 5) - 2*v"), {1, 2}},
       {"no_curvature_at_the_answer", pair("", "(u - 1)^4", "", "(v + 2)^4"), {1, -2}},
@@ -82,11 +99,6 @@ TEST(Answers, AreTheLeastNormEquilibriumOfEachHardKind) {
   }
 }
 
-std::uint64_t from_environment(const char* name, std::uint64_t otherwise) {
-  const char* text = std::getenv(name);
-  return text != nullptr ? std::strtoull(text, nullptr, 10) : otherwise;
-}
-
 /// Returns the seeds of the games that did not converge. None may converge to a wrong answer.
 std::vector<std::uint64_t> unfinished_among(const std::vector<std::uint64_t>& seeds) {
   std::vector<std::uint64_t> unfinished;
@@ -107,10 +119,8 @@ std::vector<std::uint64_t> unfinished_among(const std::vector<std::uint64_t>& se
   return unfinished;
 }
 
-// NASHMESH_RANDOM_GAMES and NASHMESH_FIRST_SEED choose a longer run.
 TEST(Answers, MatchACentralSolverOnRandomGames) {
-  std::vector<std::uint64_t> seeds(from_environment("NASHMESH_RANDOM_GAMES", 60));
-  std::iota(seeds.begin(), seeds.end(), from_environment("NASHMESH_FIRST_SEED", 0));
+  const auto seeds = games::random_seeds();
   EXPECT_THAT(unfinished_among(seeds), testing::SizeIs(testing::Le(seeds.size() / 200)));
 }
 
@@ -176,6 +186,7 @@ void expect_no_answer(const std::string& scenario, Status status, const std::str
 
 TEST(Endings, NameWhatWentWrong) {
   expect_no_answer(pair("", "u", "", "(v - 3)^2", "shared: [u + v <= 3]"), Status::diverged, "'u'");
+  expect_no_answer(pair("", "u", "", "v"), Status::diverged, "runs away");
   expect_no_answer(pair("", "u^2", "min: 1", "-log(v)"), Status::diverged, "'v'");
   expect_no_answer(pair("", "u^2", "", "exp(-v)"), Status::diverged, "'v'");
   expect_no_answer(pair("", "(u + v)^2", "", "(u + v - 1e-3)^2"), Status::diverged, "runs away");

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+#include <cstdlib>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -31,6 +34,17 @@ inline std::string pair(const std::string& u, const std::string& cost_u, const s
 inline std::string circling(const std::string& rest = "") {
   const std::string box = "min: -2, max: 2, start: 1";
   return pair(box, "(u - 0.5)*(v + 0.25)", box, "-(u - 0.5)*(v + 0.25)", rest);
+}
+
+/// NASHMESH_RANDOM_GAMES and NASHMESH_FIRST_SEED choose a longer run.
+inline std::vector<std::uint64_t> random_seeds() {
+  const auto setting = [](const char* name, std::uint64_t otherwise) -> std::uint64_t {
+    const char* text = std::getenv(name);
+    return text != nullptr ? std::strtoull(text, nullptr, 10) : otherwise;
+  };
+  std::vector<std::uint64_t> seeds(setting("NASHMESH_RANDOM_GAMES", 60));
+  std::iota(seeds.begin(), seeds.end(), setting("NASHMESH_FIRST_SEED", 0));
+  return seeds;
 }
 
 }  // namespace nashmesh::games

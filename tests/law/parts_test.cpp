@@ -50,6 +50,7 @@ double distance_outside(const OwnSet& set, const Numbers& x) {
 }
 
 // p is the projection of v exactly when p is in the set and (v - p)'(y - p) <= 0 for every y in it.
+// With sizes, each term is divided by its variable's.
 TEST(Projection, MeetsItsOptimalityConditions) {
   for (std::uint64_t seed = 0; seed < 1500; ++seed) {
     Random random(seed);
@@ -61,8 +62,11 @@ TEST(Projection, MeetsItsOptimalityConditions) {
       return point;
     };
     Numbers normal = scattered(inside, 4), nearest = normal;
-    set.project(nearest);
+    Numbers sizes(seed % 2 == 0 ? 0 : inside.size());
+    for (double& size : sizes) size = std::pow(10, random.uniform(0, 6));
+    set.project(nearest, sizes);
     add_scaled(normal, -1, nearest);
+    for (std::size_t j = 0; j < sizes.size(); ++j) normal[j] /= sizes[j];
     ASSERT_LE(distance_outside(set, nearest), 1e-13) << "seed " << seed;
     for (int trial = 0; trial < 20; ++trial) {
       Numbers other = trial == 0 ? inside : scattered(nearest, trial % 2 == 0 ? 3 : 0.01);
