@@ -109,13 +109,14 @@ void Path::follow(StepSolver& solver, bool solved, Position& position) {
     position.ending = runaway(x, widest_gap(x, game_.start));
     return;
   }
+  if (!solved) return;
   const double stiffest = solver.leading_stiffness();
-  // A nonlinear game shows its scale only as the run moves, so the first level keeps up with it.
+  // A nonlinear game shows its scale only as the run moves, so the first level is solved until it fits.
   if (marks_.empty() && (stiffest > 4 * unit_ || stiffest < unit_ / 4)) {
     unit_ = stiffest;
     return pose(solver, position);
   }
-  if (solved) descend(solver, position);
+  descend(solver, position);
 }
 
 Step Path::step_at_level() const {

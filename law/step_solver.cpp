@@ -65,7 +65,7 @@ double StepSolver::leading_stiffness() const {
   double leading = std::ranges::min(map_.stiffness());
   for (std::size_t j = 0; j < variables_; ++j) {
     const double share = visited_[j] / scale;
-    leading = std::max(leading, 1e-3 * map_.stiffness()[j] * share * share);
+    leading = std::max(leading, 0.03 * map_.stiffness()[j] * share * share);
   }
   return leading;
 }
