@@ -21,7 +21,8 @@ namespace nashmesh {
 namespace {
 
 // In seconds.
-constexpr double chore_period = 0.02;
+constexpr double chore_period = 0.1;
+constexpr double lookup_period = 0.02;
 constexpr double longest_sleep = 0.5;
 constexpr double hello_period = 1;
 constexpr double rejection_note_period = 5;
@@ -101,7 +102,7 @@ class AgentProcess {
 
   void sleep(zmq::socket_t* data, double seconds) {
     wait_for_any({data, uplink_.socket()}, interrupts_ ? interrupts_->descriptor() : -1,
-                 std::min(seconds, uplink_.looking_up() ? chore_period : longest_sleep));
+                 std::min(seconds, uplink_.looking_up() ? lookup_period : longest_sleep));
   }
 
   pb::Identity identity() {
@@ -135,7 +136,7 @@ class AgentProcess {
       }
       if (uplink_.silence(now) > config_.wait) return Ending{Status::failed, uplink_.complaint(now)};
       // Short, because a refused key wakes no socket.
-      sleep(nullptr, 5 * chore_period);
+      sleep(nullptr, chore_period);
     }
     return Ending{Status::interrupted, "stopped by a signal before the run began"};
   }

@@ -1,4 +1,4 @@
-add_executable(nashmesh children.cpp console.cpp deploy.cpp inspect.cpp main.cpp prepare.cpp roles.cpp run.cpp)
+add_executable(nashmesh children.cpp console.cpp deploy.cpp inspect.cpp main.cpp placement.cpp prepare.cpp roles.cpp run.cpp)
 add_executable(nashmesh::nashmesh ALIAS nashmesh)
 nashmesh_configure(nashmesh)
 target_link_libraries(nashmesh PRIVATE nashmesh_check nashmesh_deploy nashmesh_simulator CLI11::CLI11)

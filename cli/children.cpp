@@ -79,7 +79,10 @@ std::optional<Ending> Children::start(Child& child, double now) {
   posix_spawn_file_actions_destroy(&files);
   posix_spawnattr_destroy(&attributes);
   child.started = now;
-  if (error == 0) return std::nullopt;
+  if (error == 0) {
+    child.command.placement.apply(child.pid);
+    return std::nullopt;
+  }
   child.pid = 0;
   return Ending{Status::failed, fmt::format("{} could not be started as {}: {}", child.command.player,
                                             program, std::strerror(error))};

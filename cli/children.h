@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/placement.h"
 #include "coordinator/coordinator.h"
 
 namespace nashmesh {
@@ -16,6 +17,7 @@ class Children {
     std::string player;
     std::vector<std::string> arguments;  ///< The program first.
     std::string config;                  ///< Goes in the environment, where other users cannot read its key.
+    Placement placement;
   };
 
   /// One command per player, in order.

@@ -92,6 +92,7 @@ int run_processes(const CheckedScenario& checked, const OutputArguments& output,
                             {"quiet", "true"},
                             {"parent", std::to_string(getpid())}};
   const std::string self = std::filesystem::read_symlink("/proc/self/exe");
+  const auto placements = place_agents(programs.size());
   std::vector<Children::Command> commands;
   for (std::size_t player = 0; player < programs.size(); ++player) {
     const std::string& name = scenario.game.players[player].name;
@@ -102,7 +103,9 @@ int run_processes(const CheckedScenario& checked, const OutputArguments& output,
     // The name is on the command line so that `ps` tells the agents apart.
     auto arguments = programs[player].empty() ? std::vector<std::string>{self, "agent", "--player", name}
                                               : std::vector{programs[player]};
-    commands.push_back({name, std::move(arguments), agent_settings_text(settings)});
+    // A user's program may need more than a share of one core.
+    commands.push_back({name, std::move(arguments), agent_settings_text(settings),
+                        programs[player].empty() ? placements[player] : Placement{}});
   }
   Children children(std::move(commands));
   return wrap_up(folder, server.serve(folder, [&](Coordinator& coordinator, double now) {

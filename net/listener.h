@@ -29,7 +29,7 @@ class Listener {
   };
 
   /// The longest that `receive(true)` waits, in seconds.
-  static constexpr double brief_wait = 0.02;
+  static constexpr double brief_wait = 0.05;
 
   /// Throws InputError if the address cannot be listened on.
   Listener(zmq::context_t& context, const KeyPair& keys, const Options& options);

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <optional>
+#include <vector>
+
+namespace nashmesh {
+
+/// How an agent shares this machine's cores with the others. It changes only the speed.
+struct Placement {
+  bool crowded = false;  ///< There are more threads than cores.
+  std::optional<int> core;
+
+  void apply(pid_t pid) const;
+};
+
+/// By player.
+std::vector<Placement> place_agents(std::size_t players);
+
+}  // namespace nashmesh
