@@ -45,7 +45,7 @@ const std::string& Exchange::neighbour_name(std::size_t link) const {
 }
 
 bool Exchange::lacks(const Link& link) const {
-  return link.inbox.empty() || (!free_running() && link.inbox.begin()->first != integrator_.round());
+  return link.inbox.empty() || (!free_running() && link.inbox.front().round != integrator_.round());
 }
 
 double Exchange::silence(const Link& link, double now) const {
@@ -68,10 +68,10 @@ void Exchange::open_round(double now) {
   for (std::size_t index = 0; index < links_.size(); ++index) {
     Link& link = links_[index];
     if (link.sent.end_round() == round) {
-      RoundMessage message{integrator_.digest()};
-      integrator_.write(index, message.values);
-      link.sent.add(std::move(message));
-      send_data(index, round);
+      Frame& frame = send(index, Frame::Kind::data, round);
+      frame.digest = integrator_.digest();
+      integrator_.write(index, frame.values);
+      link.sent.add(frame);
     }
     if (free_running()) link.sent.forget_before(round);
     if (!lacks(link)) continue;
@@ -103,7 +103,7 @@ bool Exchange::step(double now) {
 
 bool Exchange::gather_messages() {
   for (std::size_t link = 0; link < links_.size(); ++link) {
-    const auto& [digest, values] = links_[link].inbox.begin()->second;
+    const auto& [round, digest, values] = links_[link].inbox.front();
     if (digest != integrator_.digest() || values.size() != integrator_.expected_size(link)) {
       fail(fmt::format(
           "{} and {} disagree in round {} on numbers that all players must compute alike. Run the "
@@ -154,14 +154,15 @@ void Exchange::accept(std::size_t index, Frame& frame) {
   if (ending_) return;
   if (free_running()) {
     // An older round is stale, unless the neighbour itself has gone back to a checkpoint.
-    if (!lacked && frame.round < link.inbox.begin()->first &&
-        link.inbox.begin()->first - frame.round < window)
+    if (!lacked && frame.round < link.inbox.front().round && link.inbox.front().round - frame.round < window)
       return;
     link.inbox.clear();
   } else if (frame.round < round || frame.round - round > window) {
     return;
   }
-  link.inbox.try_emplace(frame.round, RoundMessage{frame.digest, std::move(frame.values)});
+  const auto place = std::ranges::lower_bound(link.inbox, frame.round, {}, &RoundMessage::round);
+  if (place != link.inbox.end() && place->round == frame.round) return;
+  link.inbox.insert(place, {frame.round, frame.digest, std::move(frame.values)});
   if (lacked && !lacks(link)) --lacking_;
 }
 
@@ -185,7 +186,7 @@ void Exchange::answer(std::size_t index, std::uint64_t from_round) {
     for (std::uint64_t round = from_round; round < std::min(sent.end_round(), from_round + window); ++round) {
       // Round 0 is first written before there is a connection to send it on.
       if (round > 0) sent.count_resend();
-      send_data(index, round);
+      sent.read(send(index, Frame::Kind::data, round));
     }
   } else {
     send(index, Frame::Kind::alive, sent.first_round());
@@ -285,13 +286,6 @@ Frame& Exchange::send(std::size_t link, Frame::Kind kind, std::uint64_t round) {
   effects_.frames.push_back(
       {link, {.kind = kind, .round = round, .at = at, .durable = durable_.value_or(at)}});
   return effects_.frames.back().frame;
-}
-
-void Exchange::send_data(std::size_t link, std::uint64_t round) {
-  const RoundMessage& message = links_[link].sent.at(round);
-  Frame& frame = send(link, Frame::Kind::data, round);
-  frame.digest = message.digest;
-  frame.values = message.values;
 }
 
 void Exchange::send_halt(std::size_t link, const Ending& ending) {

@@ -63,7 +63,6 @@ class Exchange {
   void obey_halt(std::size_t link);
   void redial_if_due(std::size_t link, double silence, double now);
   Frame& send(std::size_t link, Frame::Kind kind, std::uint64_t round);
-  void send_data(std::size_t link, std::uint64_t round);
   void send_halt(std::size_t link, const Ending& ending);
   void note(Level level, const char* event, std::string text, bool timeline = false);
   void fail(std::string reason) { end({Status::failed, std::move(reason)}, false); }

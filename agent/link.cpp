@@ -1,29 +1,41 @@
 #include "agent/link.h"
 
+#include <algorithm>
+
 #include "base/error.h"
 
 namespace nashmesh {
 
-void SentLog::add(RoundMessage message) {
+void SentLog::read(Frame& frame) const {
+  const auto& [digest, begin, size] = entries_[frame.round - first_round_];
+  frame.digest = digest;
+  frame.values.assign(values_.data() + begin, values_.data() + begin + size);
+}
+
+void SentLog::add(const Frame& frame) {
   traffic_.set_messages(traffic_.messages() + 1);
-  traffic_.set_bytes(traffic_.bytes() + data_frame_bytes(message.values.size()));
-  messages_.push_back(std::move(message));
+  traffic_.set_bytes(traffic_.bytes() + data_frame_bytes(frame.values.size()));
+  entries_.push_back({frame.digest, values_.size(), frame.values.size()});
+  values_.insert(values_.end(), frame.values.begin(), frame.values.end());
 }
 
 void SentLog::forget_before(std::uint64_t round) {
-  for (; first_round_ < round && !messages_.empty(); ++first_round_) messages_.pop_front();
+  if (round <= first_round_) return;
+  const std::size_t count = std::min<std::uint64_t>(round - first_round_, entries_.size());
+  const std::size_t values = count < entries_.size() ? entries_[count].begin : values_.size();
+  first_round_ += count;
+  entries_.erase(entries_.begin(), entries_.begin() + static_cast<std::ptrdiff_t>(count));
+  values_.erase(values_.begin(), values_.begin() + static_cast<std::ptrdiff_t>(values));
+  for (Entry& entry : entries_) entry.begin -= values;
 }
 
 void SentLog::save(pb::SentLog& message) const {
   message.set_first_round(first_round_);
   *message.mutable_traffic() = traffic_;
-  std::size_t total = 0;
-  for (const auto& kept : messages_) total += kept.values.size();
-  message.mutable_values()->Reserve(static_cast<int>(total));
-  for (const auto& [digest, values] : messages_) {
-    message.add_digests(digest);
-    message.add_sizes(static_cast<std::uint32_t>(values.size()));
-    message.mutable_values()->Add(values.begin(), values.end());
+  message.mutable_values()->Assign(values_.begin(), values_.end());
+  for (const Entry& entry : entries_) {
+    message.add_digests(entry.digest);
+    message.add_sizes(static_cast<std::uint32_t>(entry.size));
   }
 }
 
@@ -35,11 +47,12 @@ void SentLog::load(const pb::SentLog& message) {
   }
   first_round_ = message.first_round();
   traffic_ = message.traffic();
-  messages_.clear();
-  auto next = message.values().begin();
+  values_.assign(message.values().begin(), message.values().end());
+  entries_.clear();
+  std::size_t begin = 0;
   for (int k = 0; k < message.sizes_size(); ++k) {
-    messages_.push_back({message.digests(k), {next, next + message.sizes(k)}});
-    next += message.sizes(k);
+    entries_.push_back({message.digests(k), begin, message.sizes(k)});
+    begin += message.sizes(k);
   }
 }
 

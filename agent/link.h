@@ -1,9 +1,8 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
-#include <map>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "proto/frame.h"
@@ -13,6 +12,7 @@ namespace nashmesh {
 
 /// The law's message of one round.
 struct RoundMessage {
+  std::uint64_t round = 0;
   std::uint64_t digest = 0;
   std::vector<double> values;
 };
@@ -23,11 +23,12 @@ class SentLog {
  public:
   std::uint64_t first_round() const { return first_round_; }
   /// One past the last round sent.
-  std::uint64_t end_round() const { return first_round_ + messages_.size(); }
-  const RoundMessage& at(std::uint64_t round) const { return messages_[round - first_round_]; }
+  std::uint64_t end_round() const { return first_round_ + entries_.size(); }
+  /// Fills in a data frame with the message of its round.
+  void read(Frame& frame) const;
 
-  /// Keeps the message of `end_round`.
-  void add(RoundMessage message);
+  /// Keeps the data frame of `end_round`.
+  void add(const Frame& frame);
   void count_resend() { traffic_.set_resent(traffic_.resent() + 1); }
   void forget_before(std::uint64_t round);
   const pb::Traffic& traffic() const { return traffic_; }
@@ -37,16 +38,22 @@ class SentLog {
   void load(const pb::SentLog& message);
 
  private:
+  struct Entry {
+    std::uint64_t digest;
+    std::size_t begin, size;  ///< In `values_`.
+  };
+
   std::uint64_t first_round_ = 0;
-  std::deque<RoundMessage> messages_;
+  std::vector<Entry> entries_;
+  std::vector<double> values_;  ///< One list, so that a round allocates nothing.
   pb::Traffic traffic_;
 };
 
 /// A player's view of one neighbour.
 struct Link {
   SentLog sent;
-  std::map<std::uint64_t, RoundMessage> inbox;  ///< By round.
-  std::optional<Frame> halt;                    ///< The neighbour's word that it has ended.
+  std::vector<RoundMessage> inbox;  ///< In the order of the rounds.
+  std::optional<Frame> halt;        ///< The neighbour's word that it has ended.
   std::uint64_t peer_round = 0;
   std::uint64_t asked_until = 0;  ///< Messages before this round have been asked for again.
   double heard = 0;               ///< When anything last came.
