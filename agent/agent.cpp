@@ -22,8 +22,8 @@ constexpr double first_progress_note = 2;
 
 Agent::Agent(AgentSetup setup, const std::optional<pb::Checkpoint>& checkpoint, double now)
     : setup_(std::move(setup)),
-      integrator_(make_integrator(
-          {setup_.plan.game, setup_.plan.settings, setup_.player, setup_.plan.diameter, setup_.cost})),
+      integrator_(make_integrator({setup_.plan.game, setup_.plan.settings, setup_.player,
+                                   setup_.plan.diameter, setup_.cost, setup_.common})),
       exchange_(setup_.plan, setup_.player, *integrator_, effects_, now),
       reporter_(setup_.report_period, now),
       checkpoint_time_(now),

@@ -2,6 +2,7 @@ nashmesh_module(law
   SOURCES
     accelerator.cpp
     archive.cpp
+    common_state.cpp
     explicit.cpp
     gain.cpp
     gentle.cpp

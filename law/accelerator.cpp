@@ -7,9 +7,9 @@ namespace nashmesh {
 namespace {
 
 /// A sweep costs about visits^2 * unknowns operations, so a large game keeps fewer visits.
-std::size_t visits_kept(std::size_t unknowns, double operations) {
+std::size_t visits_kept(std::size_t unknowns, double operations, std::size_t useful) {
   const auto affordable = static_cast<std::size_t>(std::sqrt(operations / static_cast<double>(unknowns + 1)));
-  return std::max<std::size_t>(std::min(affordable, 2 * unknowns + 10), 10);
+  return std::max<std::size_t>(std::min(affordable, useful), 10);
 }
 
 /// The error from a bound that held the other visit back and no longer does: its force there is unknown.
@@ -40,9 +40,12 @@ void drop_noise(std::span<double> residual, std::span<const double> rounding) {
   }
 }
 
-Accelerator::Accelerator(std::size_t unknowns) : capacity_(visits_kept(unknowns, 3e5)) {}
+Accelerator::Accelerator(std::size_t unknowns) : capacity_(visits_kept(unknowns, 3e5, unknowns + 4)) {}
 
-void Accelerator::remember_more() { capacity_ = visits_kept(base().point.size(), 3e6); }
+void Accelerator::remember_more() {
+  const std::size_t unknowns = base().point.size();
+  capacity_ = visits_kept(unknowns, 3e6, 2 * unknowns + 10);
+}
 
 void Accelerator::add(Visit visit) {
   if (visits_.size() == capacity_) visits_.pop_back();

@@ -4,24 +4,21 @@
 
 #include <algorithm>
 
-#include "base/digest.h"
-#include "law/course.h"
+#include "law/common_state.h"
 #include "law/measures.h"
 #include "law/seated.h"
 
 namespace nashmesh {
 namespace {
 
-/// A step that takes this many sweeps has stalled.
-std::uint64_t most_sweeps_per_step(std::size_t unknowns) { return 5000 + 20 * unknowns; }
 /// For a run with neither a time nor a number of rounds to stop at.
 constexpr std::uint64_t default_sweeps = 200'000;
 
-std::unique_ptr<Course> course_for(const Game& game, const Settings& settings) {
-  const Schedule& given = settings.method.schedule;
-  const bool automatic =
-      given.delta.empty() && given.epsilon.empty() && given.gamma.empty() && given.sigma.empty();
-  return automatic ? make_path(game, settings) : make_trajectory(game, settings);
+std::shared_ptr<CommonState> first_state(const Seat& seat) {
+  auto state = seat.common != nullptr ? seat.common->lock() : nullptr;
+  if (!state || state->sweeps() > 0) state = std::make_shared<CommonState>(seat.game, seat.settings);
+  if (seat.common != nullptr) *seat.common = state;
+  return state;
 }
 
 class ImplicitIntegrator final : public SeatedIntegrator {
@@ -31,37 +28,32 @@ class ImplicitIntegrator final : public SeatedIntegrator {
   void write(std::size_t link, std::vector<double>& message) const override { relay_.write(link, message); }
   std::size_t expected_size(std::size_t link) const override { return relay_.expected_size(link); }
   void advance(std::span<const std::span<const double>> messages) override;
-  std::uint64_t digest() const override { return digest_; }
-  std::uint64_t moment() const override { return position_.moment; }
-  std::span<const double> action() const override { return view_.player().block(position_.point); }
+  std::uint64_t digest() const override { return common_->digest(); }
+  std::uint64_t moment() const override { return position().moment; }
+  std::span<const double> action() const override { return view_.player().block(position().point); }
   Sample sample() override;
   std::vector<double> multipliers() const override;
   Standing standing() override { return view_.standing(actions(), multipliers()); }
 
  private:
-  void visit(Archive& archive) override { archive(relay_, solver_, *course_, position_, sweeps_, digest_); }
-  std::span<const double> actions() const {
-    return std::span(position_.point).first(seat_.game.variables.size());
+  void visit(Archive& archive) override {
+    if (archive.reading()) common_ = std::make_shared<CommonState>(seat_.game, seat_.settings);
+    archive(relay_, *common_);
   }
-  void begin_sweep();
-  void finish_sweep();
+  const StepSolver& solver() const { return common_->solver(); }
+  const Position& position() const { return common_->position(); }
+  std::span<const double> actions() const {
+    return std::span(position().point).first(seat_.game.variables.size());
+  }
+  void begin_sweep() { solver().write_block(view_, relay_.begin(solver().layout())); }
   void check_stop();
 
-  // What every round reads comes first.
-  std::uint64_t sweeps_ = 0, digest_ = 0;
+  std::shared_ptr<CommonState> common_;
   Relay relay_;
-  Position position_;
-  StepSolver solver_;
-  std::unique_ptr<Course> course_;
 };
 
 ImplicitIntegrator::ImplicitIntegrator(const Seat& seat)
-    : SeatedIntegrator(seat),
-      relay_(seat.game, seat.player, seat.diameter),
-      position_{.point = seat.game.start},
-      solver_(seat.game),
-      course_(course_for(seat.game, seat.settings)) {
-  position_.point.resize(solver_.query().size());
+    : SeatedIntegrator(seat), common_(first_state(seat)), relay_(seat.game, seat.player, seat.diameter) {
   begin_sweep();
   check_stop();
 }
@@ -70,56 +62,33 @@ void ImplicitIntegrator::advance(std::span<const std::span<const double>> messag
   if (ending_) return;
   ++round_;
   if (relay_.advance(messages)) {
-    finish_sweep();
+    CommonState::advance(common_, relay_.blocks());
+    ending_ = position().ending;
     if (!ending_) begin_sweep();
   }
   check_stop();
-}
-
-void ImplicitIntegrator::begin_sweep() {
-  solver_.write_block(view_, relay_.begin(solver_.layout()));
-  digest_ = Digest().add(solver_.query()).add(solver_.map().step().delta).add(position_.t).value();
-}
-
-void ImplicitIntegrator::finish_sweep() {
-  ++sweeps_;
-  const StepSolver::Outcome outcome = solver_.absorb(relay_.blocks());
-  if (outcome == StepSolver::Outcome::undefined) {
-    ending_ = {Status::failed,
-               undefined_cost_text(seat_.game.players[solver_.culprit()], !solver_.started())};
-    return;
-  }
-  const bool solved = outcome == StepSolver::Outcome::solved;
-  if (outcome != StepSolver::Outcome::retreating) course_->follow(solver_, solved, position_);
-  ending_ = position_.ending;
-  if (ending_ || solver_.sweeps_on_step() < most_sweeps_per_step(position_.point.size())) return;
-  ending_ = {
-      Status::diverged,
-      fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
-                  "from settled. The game may not be monotone, or may have no equilibrium.",
-                  solver_.sweeps_on_step(), position_.t, solver_.worst())};
 }
 
 void ImplicitIntegrator::check_stop() {
   const Stop& stop = seat_.settings.stop;
   if (ending_) return;
   const bool over = stop.rounds && round_ >= *stop.rounds;
-  if (over && sweeps_ > 0 && !solver_.started()) {
-    ending_ = {Status::failed, undefined_cost_text(seat_.game.players[solver_.culprit()], true)};
+  if (over && common_->sweeps() > 0 && !solver().started()) {
+    ending_ = {Status::failed, undefined_cost_text(seat_.game.players[solver().culprit()], true)};
   } else if (over) {
-    ending_ = course_->cut_short(solver_, "round", static_cast<double>(round_));
-  } else if (!stop.rounds && !stop.time && sweeps_ >= default_sweeps) {
+    ending_ = common_->course().cut_short(solver(), "round", static_cast<double>(round_));
+  } else if (!stop.rounds && !stop.time && common_->sweeps() >= default_sweeps) {
     ending_ = {Status::limit,
                fmt::format("The run used the {} sweeps that it gets by default; {} is farthest "
                            "from settled. Set stop.rounds to allow more.",
-                           sweeps_, solver_.worst())};
+                           common_->sweeps(), solver().worst())};
   }
 }
 
 std::vector<double> ImplicitIntegrator::multipliers() const {
   Numbers multipliers;
   for (const Constraint& constraint : seat_.game.constraints) {
-    const double multiplier = position_.point[actions().size() + multipliers.size()];
+    const double multiplier = position().point[actions().size() + multipliers.size()];
     const double bound = multiplier > 0 ? constraint.row.upper : -constraint.row.lower;
     multipliers.push_back(bound < infinity ? multiplier : 0);
   }
@@ -129,7 +98,7 @@ std::vector<double> ImplicitIntegrator::multipliers() const {
 Sample ImplicitIntegrator::sample() {
   const auto x = actions(), own = action();
   const Numbers prices = multipliers();
-  const Numbers& stiffness = solver_.map().stiffness();
+  const Numbers& stiffness = solver().map().stiffness();
   Numbers force(own.size());
   double residual = not_known;
   if (!view_.gradient_near(x, force).empty()) {
@@ -140,13 +109,13 @@ Sample ImplicitIntegrator::sample() {
     }
   }
   return {round_,
-          position_.t,
+          position().t,
           {own.begin(), own.end()},
           residual,
           view_.violation(x),
           0,
-          std::max(position_.progress, share_of_stop(position_.t)),
-          position_.values};
+          std::max(position().progress, share_of_stop(position().t)),
+          position().values};
 }
 
 }  // namespace

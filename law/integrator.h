@@ -51,6 +51,8 @@ class Integrator {
   virtual void load(std::string_view bytes) = 0;
 };
 
+class CommonState;
+
 /// All of these outlive the integrator.
 struct Seat {
   const Game& game;
@@ -58,6 +60,8 @@ struct Seat {
   std::size_t player;
   std::uint32_t diameter;  ///< Of the game's graph, worked out once for all players.
   Cost& cost;
+  /// If the players of one process are all given the same, they do their repeated arithmetic once.
+  std::weak_ptr<CommonState>* common = nullptr;
 };
 
 std::unique_ptr<Integrator> make_integrator(const Seat& seat);

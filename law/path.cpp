@@ -109,14 +109,15 @@ void Path::follow(StepSolver& solver, bool solved, Position& position) {
     position.ending = runaway(x, widest_gap(x, game_.start));
     return;
   }
-  if (!solved) return;
+  // On a curved cost, a delta that followed every trial point would flee with a variable that runs off.
+  if (!solved && !solver.affine()) return;
   const double stiffest = solver.leading_stiffness();
-  // A nonlinear game shows its scale only as the run moves, so the first level is solved until it fits.
+  // A game shows its scale only as the run moves, so the first level keeps up with it.
   if (marks_.empty() && (stiffest > 4 * unit_ || stiffest < unit_ / 4)) {
     unit_ = stiffest;
     return pose(solver, position);
   }
-  descend(solver, position);
+  if (solved) descend(solver, position);
 }
 
 Step Path::step_at_level() const {

@@ -42,6 +42,7 @@ class StepSolver {
 
   const StepMap& map() const { return map_; }
   const Numbers& query() const { return query_; }
+  bool affine() const { return affine_; }
   /// Whether any sweep has found all costs defined.
   bool started() const { return !accelerator_.empty(); }
   /// The point of the last such sweep, and the original game's residual there.

@@ -127,8 +127,11 @@ class Simulation {
 
   void start_agent(std::size_t player) {
     Host& host = hosts_[player];
-    AgentSetup setup{
-        .plan = plan_, .player = player, .cost = *host.cost, .report_period = simulated_report_period};
+    AgentSetup setup{.plan = plan_,
+                     .player = player,
+                     .cost = *host.cost,
+                     .report_period = simulated_report_period,
+                     .common = &common_};
     setup.identity.set_player(plan_.game.players[player].name);
     setup.identity.set_restarts(host.starts);
     setup.identity.set_starts(++host.starts);
@@ -255,6 +258,7 @@ class Simulation {
   const SimulationOptions& options_;
   Plan plan_;
   Random random_;
+  std::weak_ptr<CommonState> common_;
   std::vector<Host> hosts_;
   std::unique_ptr<Coordinator> coordinator_;
   std::optional<Sample> last_written_;
