@@ -24,21 +24,12 @@ include(cmake/Modules.cmake)
 # Each folder depends only on those before it.
 add_subdirectory(base)
 add_subdirectory(game)
-
 add_subdirectory(scenario)
-
 add_subdirectory(law)
-
 add_subdirectory(check)
-
 add_subdirectory(logging)
 add_subdirectory(record)
 add_subdirectory(report)
-
-if(NASHMESH_FUZZ)
-  add_subdirectory(fuzz)
-endif()
-
 add_subdirectory(proto)
 add_subdirectory(net)
 add_subdirectory(agent)
@@ -47,6 +38,10 @@ add_subdirectory(simulator)
 add_subdirectory(player)
 add_subdirectory(deploy)
 add_subdirectory(cli)
+
+if(NASHMESH_FUZZ)
+  add_subdirectory(fuzz)
+endif()
 
 if(NASHMESH_INSTALL)
   include(cmake/Install.cmake)

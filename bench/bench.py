@@ -46,7 +46,7 @@ def rounds(options: argparse.Namespace) -> Table:
 def rate(options: argparse.Namespace) -> Table:
     yield ["Agents", "Integrator", "Bytes a message", "Rounds/s", "Bare ring", "Ratio"]
     for players in (5, 8, 32):
-        count = 100_000 // players
+        count = 40_000 // min(players, 16)
         for integrator in LONG_RUNS:
             pairs = []
             for _ in range(options.repeats):

@@ -22,6 +22,8 @@ nashmesh_module(law
   USES nashmesh_game)
 
 # The loops over all variables are several times faster when vectorised, which changes no bit of a result.
-if(NOT NASHMESH_SANITIZE)
+if(NASHMESH_SANITIZE)
+  target_compile_options(nashmesh_law PRIVATE -O1)
+else()
   target_compile_options(nashmesh_law PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O3>)
 endif()
