@@ -23,6 +23,9 @@ LONG_RUNS = {
     ],
 }
 
+# The rounds of a one-process model of the implicit method with plain Anderson acceleration, memory 40.
+MODEL_ROUNDS = {EXAMPLES / "five-players.yaml": 74, EXAMPLES / "robots.yaml": 444}
+
 
 def ring_game(integrator: str, players: int, rounds: int) -> list[str]:
     return [f"n={players}", "graph=ring", f"stop.rounds={rounds}", *LONG_RUNS[integrator]]
@@ -35,7 +38,7 @@ def rounds(options: argparse.Namespace) -> Table:
         if scenario.stem.endswith(("paper", "regularized")):
             continue
         notes = scenario.with_suffix(".json")
-        baseline = json.loads(notes.read_text()).get("model_rounds") if notes.exists() else None
+        baseline = json.loads(notes.read_text()).get("model_rounds") if notes.exists() else MODEL_ROUNDS.get(scenario)
         taken = run(scenario, flags=["--simulate"]).result["rounds"]
         ratios += [taken / baseline] if baseline else []
         yield [scenario.stem, taken, baseline or "", f"{taken / baseline:.2f}" if baseline else ""]
@@ -67,11 +70,10 @@ def launch(options: argparse.Namespace) -> Table:
 
 
 def footprint(_: argparse.Namespace) -> Table:
-    yield ["Agents", "Integrator", "Largest agent, MiB", "Sampling, % of CPU", "Waiting agent, % of a core"]
-    for players in (5, 32):
-        count = 200_000 // players
+    yield ["Agents", "Graph", "Integrator", "Largest agent, MiB", "Sampling, % of CPU", "Waiting agent, % of a core"]
+    for players, graph, count in [(5, "ring", 30_000), (32, "ring", 6000), (32, "complete", 300)]:
         for integrator in LONG_RUNS:
-            settings = ring_game(integrator, players, 10**9)
+            settings = [*ring_game(integrator, players, 10**9), f"graph={graph}"]
             sample_seconds = arithmetic(COURNOT, settings)[2]
             with live(COURNOT, settings) as running:
                 running.await_round(1)
@@ -88,7 +90,8 @@ def footprint(_: argparse.Namespace) -> Table:
                 time.sleep(3)
                 idle += cpu_seconds(agents[1])
                 os.kill(agents[0], signal.SIGCONT)
-            yield [players, integrator, f"{peak:.1f}", f"{100 * sampling / sum(used):.1f}", f"{100 * idle / 3:.2f}"]
+            shares = f"{100 * sampling / sum(used):.1f}", f"{100 * idle / 3:.2f}"
+            yield [players, graph, integrator, f"{peak:.1f}", *shares]
 
 
 def growth(_: argparse.Namespace) -> Table:

@@ -97,7 +97,8 @@ Numbers stiffness_at(PlayerView& view, const Foothold& at) {
   // Weighing each entry by its variable's last step size brings the scaled row sums toward 1.
   Numbers weights;
   for (const double last : at.before) weights.push_back(1 / balancing_root(last));
-  auto [own, others] = view.row_sums(at.x, at.gradient, weights);
+  auto sums = view.row_sums(at.x, at.gradient, weights);
+  Numbers &own = sums.own, &others = sums.others;  // Clang 14 cannot capture a structured binding.
   const double scale = fine_scale_of(at.x);
   Numbers stiffness(own.size());
   const auto combine = [&](std::size_t k) {
