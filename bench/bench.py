@@ -49,7 +49,7 @@ def rounds(options: argparse.Namespace) -> Table:
 def rate(options: argparse.Namespace) -> Table:
     yield ["Agents", "Integrator", "Bytes a message", "Rounds/s", "Bare ring", "Ratio"]
     for players in (5, 8, 32):
-        count = 40_000 // min(players, 16)
+        count = 40_000 // min(players, 8)
         for integrator in LONG_RUNS:
             pairs = []
             for _ in range(options.repeats):
