@@ -12,6 +12,7 @@ namespace {
 
 // In seconds.
 constexpr double link_down_after = 1;
+constexpr double time_to_start = 5;
 constexpr double first_complaint = 2;
 constexpr double first_redial = 2;
 constexpr double longest_redial = 30;
@@ -118,11 +119,11 @@ bool Exchange::gather_messages() {
 
 void Exchange::receive(std::size_t index, Frame frame, double now) {
   Link& link = links_[index];
-  if (link.down) {
+  if (link.outage) {
     note(Level::info, "link-up",
          fmt::format("hears {} again after {:.1f} s", neighbour_name(index), now - link.heard), true);
   }
-  link.down = false;
+  link.down = link.outage = false;
   link.heard = now;
   link.peer_round = frame.at;
   if (!free_running()) link.sent.forget_before(frame.durable);
@@ -233,8 +234,10 @@ void Exchange::chase(std::size_t index, double now) {
                     "then resume the run; network.wait sets this time.",
                     neighbour_name(index), plan_.game.players[player_].name, plan_.settings.network.wait));
   }
-  if (!link.down && silent > link_down_after + 4 * patience_) {
-    link.down = true;
+  if (silent > link_down_after + 4 * patience_) link.down = true;
+  // Hundreds of processes take seconds to launch, which is no outage.
+  if (link.down && !link.outage && (integrator_.round() > 0 || silent > time_to_start)) {
+    link.outage = true;
     note(Level::warning, "link-down", fmt::format("hears nothing from {}", neighbour_name(index)), true);
     effects_.notes.back().age = silent;
   }

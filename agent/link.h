@@ -60,6 +60,7 @@ struct Link {
   double dialled = 0;             ///< When its connection was last made anew.
   double dial_pause = 0;
   bool down = false;
+  bool outage = false;  ///< Its silence is on the timeline.
 };
 
 }  // namespace nashmesh

@@ -101,6 +101,22 @@ TEST_F(Transcript, SilenceRedialsAndThenEndsTheRunByName) {
   EXPECT_THAT(reason(), ::testing::StartsWith("bob has not been heard"));
 }
 
+TEST_F(Transcript, ASlowStartIsNoOutageButTheSameSilenceLaterIs) {
+  const auto timeline = [&] {
+    std::vector<std::string> events;
+    for (const Note& note : effects_.notes) {
+      if (note.timeline) events.push_back(note.event);
+    }
+    return events;
+  };
+  at(3);
+  hear(data(0), 3);
+  EXPECT_THAT(timeline(), ::testing::IsEmpty());
+  at(6);
+  hear(data(1), 6);
+  EXPECT_THAT(timeline(), ::testing::ElementsAre("link-down", "link-up"));
+}
+
 TEST_F(Transcript, ANeighbourThatAnswersButNeverMovesIsNotWaitedForForEver) {
   int second = 0;
   while (!exchange_.ending() && ++second < 100) hear({.kind = Frame::Kind::alive}, second);
