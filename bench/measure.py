@@ -1,7 +1,6 @@
 """Runs the built programs and reads what they cost."""
 
 import json
-import os
 import subprocess
 import tempfile
 import time
@@ -52,16 +51,16 @@ def stepping_seconds(out: Path) -> float:
 
 
 def run(scenario: Path, settings: Sequence[str] = (), flags: Sequence[str] = ()) -> Run:
-    with scratch() as out, tempfile.TemporaryFile("w+") as errors:
+    with scratch() as out:
+        # A direct child's peak memory would start from this interpreter's.
+        words = ["time", "--format=%M", *command(scenario, out, settings, flags)]
         began = time.perf_counter()
-        process = subprocess.Popen(command(scenario, out, settings, flags), stdout=subprocess.DEVNULL, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
+        done = subprocess.run(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=False)
         wall = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
-            errors.seek(0)
-            raise RuntimeError(f"{scenario.name} {settings} gave no answer: {errors.read()}")
-        return Run(json.loads((out / "result.json").read_text()), wall, usage.ru_maxrss / MIB, stepping_seconds(out))
+        if done.returncode != 0:
+            raise RuntimeError(f"{scenario.name} {settings} gave no answer: {done.stderr}")
+        peak = int(done.stderr.split()[-1]) / MIB
+        return Run(json.loads((out / "result.json").read_text()), wall, peak, stepping_seconds(out))
 
 
 def ring(processes: int, rounds: int, payload: float) -> tuple[float, float]:
