@@ -4,4 +4,6 @@ nashmesh_module(game
     formula.cpp
     graph.cpp
     own_set.cpp
+    tape.cpp
+    wide.cpp
   USES nashmesh_base)

@@ -72,7 +72,7 @@ double evaluate(const Formula& formula, std::span<const double> x) {
   if (formula.empty()) return std::nan("");
   values.resize(formula.nodes.size());
   for (std::size_t at = 0; at < values.size(); ++at) {
-    values[at] = value_of(formula, formula.nodes[at], values, x);
+    values[at] = value_of<double>(formula, formula.nodes[at], values, x);
   }
   return values.back();
 }

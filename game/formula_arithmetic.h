@@ -26,22 +26,28 @@ void for_operands(const Formula& formula, const FormulaNode& node, Visit visit) 
 }
 
 /// A product in which zero beats infinity, as it does in the limit of x log x or x sqrt x at a bound of zero.
-inline double limit_product(double a, double b) {
-  const double product = a * b;
-  return std::isnan(product) && !std::isnan(a) && !std::isnan(b) ? 0 : product;
+template <class Real>
+Real limit_product(Real a, Real b) {
+  using std::isnan;
+  const Real product = a * b;
+  return isnan(product) && !isnan(a) && !isnan(b) ? 0 : product;
 }
 
 /// std::pow, but quick for the usual exponents.
-inline double raised(double base, double exponent) {
+template <class Real>
+Real raised(Real base, double exponent) {
+  using std::pow, std::sqrt;
   if (exponent == 2) return base * base;
   if (exponent == 1) return base;
   if (exponent == 0) return 1;
-  return exponent == 0.5 ? std::sqrt(base) : std::pow(base, exponent);
+  return exponent == 0.5 ? sqrt(base) : pow(base, exponent);
 }
 
 /// `values` holds those of the earlier nodes.
-inline double value_of(const Formula& formula, const FormulaNode& node, std::span<const double> values,
-                       std::span<const double> x) {
+template <class Real>
+Real value_of(const Formula& formula, const FormulaNode& node, std::span<const Real> values,
+              std::span<const double> x) {
+  using std::exp, std::log;
   switch (node.operation) {
     case Operation::variable:
       return x[node.first];
@@ -52,13 +58,13 @@ inline double value_of(const Formula& formula, const FormulaNode& node, std::spa
     case Operation::power:
       return raised(values[node.first], node.number);
     case Operation::exp:
-      return std::exp(values[node.first]);
+      return exp(values[node.first]);
     case Operation::log:
-      return std::log(values[node.first]);
+      return log(values[node.first]);
     case Operation::sum:
       break;
   }
-  double sum = node.number;
+  Real sum = node.number;
   for (const auto& term : terms_of(formula, node)) sum += term.weight * values[term.node];
   return sum;
 }

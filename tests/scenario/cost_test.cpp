@@ -95,6 +95,34 @@ TEST(Cost, HasItsLimitAtABoundOfZero) {
   EXPECT_EQ(gradient_at(*cost_of("a*log(a)"), {0, 0, 0})[0], -infinity);
 }
 
+TEST(Cost, IsExactWhereOnlyItsPartsOverflow) {
+  struct Case {
+    const char* text;
+    Numbers x;
+    double value, slope, curvature;
+  };
+  const double ln2 = std::log(2.0), root = std::pow(2, 0.005);
+  for (const auto& [text, x, value, slope, curvature] : std::vector<Case>{
+           {"log(1 + exp(a))", {400, 0, 0}, 400, 1, 0},
+           {"log(1 + exp(a))", {1e9, 0, 0}, 1e9, 1, 0},
+           {"log(1 + exp(a))", {-1e9, 0, 0}, 0, 0, 0},
+           {"log(exp(a) + exp(c))", {5000, 0, 5000}, 5000 + ln2, 0.5, 0.25},
+           {"log(exp(a) + exp(c))", {-5000, 0, -5000}, -5000 + ln2, 0.5, 0.25},
+           {"exp(a)/(exp(a) + exp(c))", {800, 0, 800 - std::log(3.0)}, 0.75, 0.1875, -0.09375},
+           {"(a^200 + c^200)^0.005", {-1000, 0, 1000}, 1000 * root, -root / 2, 199 * root / 4000},
+           {"a^2 + a/(1 + exp(c))", {3, 0, 1e12}, 9, 6, 2}}) {
+    SCOPED_TRACE(text);
+    const auto cost = cost_of(text);
+    Numbers row(3);
+    cost->jacobian_row(x, 0, row);
+    EXPECT_NEAR(cost->value(x), value, 1e-12 * std::abs(value));
+    EXPECT_NEAR(gradient_at(*cost, x)[0], slope, 1e-11);
+    EXPECT_NEAR(row[0], curvature, 1e-11);
+  }
+  EXPECT_EQ(gradient_at(*cost_of("exp(a)"), {800, 0, 0})[0], infinity);
+  EXPECT_TRUE(std::isnan(gradient_at(*cost_of("log(1 + exp(a))"), {1e20, 0, 0})[0]));
+}
+
 TEST(Cost, IgnoresAnUndefinedTermInTheOthersVariables) {
   const auto cost = cost_of("a^2 + a*c + log(c) + 1/(c + 1) + sqrt(c)");
   const Numbers x = {2, 0, -1};
