@@ -112,8 +112,10 @@ void Path::follow(StepSolver& solver, bool solved, Position& position) {
   // On a curved cost, a delta that followed every trial point would flee with a variable that runs off.
   if (!solved && !solver.affine()) return;
   const double stiffest = solver.leading_stiffness();
-  // A game shows its scale only as the run moves, so the first level keeps up with it.
-  if (marks_.empty() && (stiffest > 4 * unit_ || stiffest < unit_ / 4)) {
+  // A game shows its scale only as the run moves, so the first level keeps up with it. On a curved cost it
+  // only falls: a higher one could pull the point back to where the cost is flat, and so go round in circles.
+  const bool may_rise = solver.affine() || unit_ == 0;
+  if (marks_.empty() && ((may_rise && stiffest > 4 * unit_) || stiffest < unit_ / 4)) {
     unit_ = stiffest;
     return pose(solver, position);
   }

@@ -80,6 +80,8 @@ Numbers StepSolver::measure_stiffness(PlayerView& view, std::span<const double> 
   const auto before = player.block(map_.stiffness());
   for (std::size_t j = 0; started() && j < stiffness.size(); ++j) {
     if (stiffness[j] > 0.7 * before[j] && stiffness[j] < 1.4 * before[j]) stiffness[j] = before[j];
+    // Beside a narrow bend a cost looks flat, and step sizes that believed it would leap the bend for ever.
+    if (!affine_ && sweeps_on_step_ >= long_step) stiffness[j] = std::max(stiffness[j], 0.8 * before[j]);
   }
   return stiffness;
 }

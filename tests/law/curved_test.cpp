@@ -1,4 +1,4 @@
-// Seeded games with poles and walls, built round an answer that is chosen first.
+// Seeded games with poles, walls and bends, built round an answer that is chosen first.
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
@@ -62,11 +62,47 @@ Planted planted_game(std::uint64_t seed) {
   return game;
 }
 
-TEST(CurvedGames, ReachThePlantedAnswerOnRandomGames) {
+/// The smooth stand-ins for max and abs, whose slopes level off, and a parabola.
+const std::array<Curve, 4> bends = {{
+    {"log(1 + exp({0}))", [](double z) { return 1 / (1 + std::exp(-z)); }},
+    {"sqrt(1 + {0}^2)", [](double z) { return z / std::sqrt(1 + z * z); }},
+    {"log(exp({0}) + exp(-{0}))", [](double z) { return std::tanh(z); }},
+    {"{0}^2", [](double z) { return 2 * z; }},
+}};
+
+/// The same ring, but each answer lies in a narrow bend, up to thousands of its widths from the start.
+Planted bent_game(std::uint64_t seed) {
+  Random random(seed);
+  Planted game{"players:\n", std::vector<double>(1 + random.below(5))};
+  auto& x = game.answer;
+  const auto decades = [&](double low, double high) { return std::pow(10, random.uniform(low, high)); };
+  const double scale = decades(0, 2.5);
+  for (double& action : x) action = random.uniform(-scale, scale);
+  const double price = random.chance(0.5) ? decades(-2, 1) : 0,
+               push = random.chance(0.3) ? decades(-3, 0) : 0;
+  const std::string box = random.chance(0.5) ? fmt::format("min: {}, max: {}", -3 * scale, 3 * scale) : "";
+  std::string total = "0";
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const Curve& curve = bends[random.below(bends.size())];
+    const std::size_t next = (i + 1) % x.size(), last = (i + x.size() - 1) % x.size();
+    const double weight = decades(-1, 1), sharpness = decades(-1, 1), z = random.uniform(-2, 2);
+    const double offset = weight * sharpness * curve.slope(z) + push * (x[next] - x[last]) + price;
+    const std::string argument = fmt::format("({}*(x{} - ({})) + ({}))", sharpness, i, x[i], z);
+    game.scenario += fmt::format(
+        "  - {{name: p{0}, variables: {{x{0}: {{{1}}}}}, cost: '{2}*{3} + x{0}*({4}*(x{5} - x{6}) - "
+        "({7}))'}}\n",
+        i, box, weight, fmt::format(fmt::runtime(curve.formula), argument), push, next, last, offset);
+    total += fmt::format(" + x{} - ({})", i, x[i]);
+  }
+  if (price > 0) game.scenario += fmt::format("shared: [{} <= 0]\n", total);
+  return game;
+}
+
+void expect_planted_answers(Planted (*draw)(std::uint64_t)) {
   const auto seeds = games::random_seeds();
   std::vector<std::uint64_t> unfinished;
   for (const std::uint64_t seed : seeds) {
-    const auto [scenario, answer] = planted_game(seed);
+    const auto [scenario, answer] = draw(seed);
     LockStep run(parse_scenario(scenario), seed % 4 == 0);
     if (run.play().status == Status::converged) {
       EXPECT_LE(oracle::relative_error(run.x(), answer), 1e-6) << "seed " << seed << "\n" << scenario;
@@ -77,6 +113,10 @@ TEST(CurvedGames, ReachThePlantedAnswerOnRandomGames) {
   std::cout << seeds.size() - unfinished.size() << " of " << seeds.size() << " converged\n";
   EXPECT_THAT(unfinished, testing::SizeIs(testing::Le(seeds.size() / 200)));
 }
+
+TEST(CurvedGames, ReachThePlantedAnswerOnRandomGames) { expect_planted_answers(planted_game); }
+
+TEST(CurvedGames, FindANarrowBendOnRandomGames) { expect_planted_answers(bent_game); }
 
 TEST(CurvedGames, ARunFrozenAtAPoleIsNotCalledConverged) {
   for (const std::string method : {"{integrator: explicit}", "{schedule: {gamma: 1e-200, sigma: 1}}"}) {
