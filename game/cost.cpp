@@ -13,6 +13,10 @@ namespace {
 using std::abs;
 using std::isnan;
 
+bool is_defined(std::span<const double> numbers) {
+  return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
+}
+
 /// Reverse-mode differentiation. The Hessian is symmetric, so a row of the Jacobian is the change of all
 /// adjoints along one own variable.
 template <class Real>
@@ -33,14 +37,16 @@ class Passes {
 
   Real value(std::size_t at) const { return values_[at]; }
 
-  void gradient(std::span<double> own) {
-    backward();
+  /// False if it took zero times infinity for zero.
+  bool gradient(std::span<double> own) {
+    const bool determinate = backward();
     std::fill(own.begin(), own.end(), 0.0);
     for (const auto at : tape_.own_nodes()) {
       const auto& node = formula_.nodes[at];
       if (node.operation == Operation::variable)
         own[node.first - tape_.first()] += static_cast<double>(adjoints_[at]);
     }
+    return determinate;
   }
 
   void jacobian_row(std::size_t k, std::span<double> row) {
@@ -82,13 +88,18 @@ class Passes {
   }
 
   /// Only the adjoints of own nodes mean anything afterwards.
-  void backward() {
+  bool backward() {
+    bool determinate = true;
     for (const auto at : tape_.own_nodes()) adjoints_[at] = 0;
     adjoints_.back() = 1;
     for (auto at = tape_.own_nodes().rbegin(); at != tape_.own_nodes().rend(); ++at) {
       const Real adjoint = adjoints_[*at];
-      for_slopes(*at, [&](std::uint32_t to, Real slope) { adjoints_[to] += limit_product(adjoint, slope); });
+      for_slopes(*at, [&](std::uint32_t to, Real slope) {
+        if (isnan(adjoint * slope)) determinate = false;
+        adjoints_[to] += limit_product(adjoint, slope);
+      });
     }
+    return determinate;
   }
 
   void carry_tangents(std::size_t variable) {
@@ -165,7 +176,9 @@ class FormulaCost final : public Cost {
   }
 
   void gradient(std::span<const double> x, std::span<double> own) override {
-    work_at(x, [&](auto& passes) { passes.gradient(own); });
+    bool determinate = true;
+    work_at(x, [&](auto& passes) { determinate = passes.gradient(own); });
+    if (!determinate && is_defined(own)) take_limit(x, own);
   }
 
   bool jacobian_row(std::span<const double> x, std::size_t k, std::span<double> row) override {
@@ -181,9 +194,44 @@ class FormulaCost final : public Cost {
     plain_.forward(x);
     if (std::ranges::none_of(steep_nodes_, [&](std::uint32_t at) { return extreme(at); }))
       return work(plain_);
+    work(wide_at(x));
+  }
+
+  Passes<Wide>& wide_at(std::span<const double> x) {
     if (!wide_) wide_.emplace(tape_);
     wide_->forward(x);
-    work(*wide_);
+    return *wide_;
+  }
+
+  /// Zero times infinity may be anything: at the origin, sqrt(a*b) is flat along each axis and yet rises.
+  /// A limit from nearby is a subgradient, and so is the mean of two if the cost is convex between them.
+  void take_limit(std::span<const double> x, std::span<double> own) {
+    const std::vector above = gradient_beside(x, own.size(), 1), below = gradient_beside(x, own.size(), -1);
+    if (!is_defined(above) || !is_defined(below)) {
+      std::ranges::copy(is_defined(above) ? above : below, own.begin());
+      return;
+    }
+    double bend = 0, size = 0;
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      own[k] = (above[k] + below[k]) / 2;
+      bend += above[k] - below[k];
+      size += abs(above[k]) + abs(below[k]);
+    }
+    // Only the caller knows on which side the player's set lies.
+    if (bend < -1e-12 * size) std::fill(own.begin(), own.end(), std::nan(""));
+  }
+
+  /// Only own variables move: a zero that comes from the others' actions is exact.
+  std::vector<double> gradient_beside(std::span<const double> x, std::size_t count, double side) {
+    double scale = 0x1p-150;
+    for (const double action : x.subspan(tape_.first(), count)) scale = std::max(scale, abs(action));
+    std::vector<double> point(x.begin(), x.end()), gradient(count);
+    // Unequally, so that their differences move too.
+    for (std::size_t k = 0; k < count; ++k)
+      point[tape_.first() + k] +=
+          side * 0x1p-46 * scale * (1 + static_cast<double>(k) / static_cast<double>(count));
+    wide_at(point).gradient(gradient);
+    return gradient;
   }
 
   /// The margin leaves room for the products and squares in second derivatives.

@@ -317,7 +317,10 @@ std::optional<Ending> Path::dead_end(const StepSolver& solver) const {
                                                 "penalty. The constraints may have no point in common.",
                                                 quoted_name(name), excess)};
   }
-  const bool spent = level_ < 1e-90 || unit_ * level_ < 1e-18 * std::ranges::min(solver.map().stiffness());
+  // A path that stands still may rest in a corner, where any stiffness can be measured.
+  const bool lost = largest_gap(x, actions(marks_[1].point)) > 0 &&
+                    unit_ * level_ < 1e-18 * std::ranges::min(solver.map().stiffness());
+  const bool spent = level_ < 1e-90 || lost;
   if (!spent && rises_ < 15) return std::nullopt;
   const std::size_t j = widest_gap(x, actions(marks_[1].point));
   if (rises_ >= 3) return runaway(x, j);

@@ -118,6 +118,20 @@ TEST(CurvedGames, ReachThePlantedAnswerOnRandomGames) { expect_planted_answers(p
 
 TEST(CurvedGames, FindANarrowBendOnRandomGames) { expect_planted_answers(bent_game); }
 
+TEST(CurvedGames, LeaveACornerThatIsFlatAlongEachAxis) {
+  for (const auto& [cost, answer] :
+       std::vector<std::pair<std::string, std::vector<double>>>{{"-a^0.3*b^0.7", {3, 7}},
+                                                                {"-sqrt(a*b)", {5, 5}},
+                                                                {"-(sqrt(a) + 2*sqrt(b))^2", {2, 8}},
+                                                                {"-(a*b)^0.25 + (a + b)/4", {1, 1}},
+                                                                {"-sqrt(a*b) + a + b", {0, 0}}}) {
+    LockStep run("players: [{name: ann, variables: {a: {min: 0}, b: {min: 0}}, cost: '" + cost +
+                 "'}]\nshared: [a + b <= 10]\n");
+    EXPECT_EQ(run.play().status, Status::converged) << cost;
+    EXPECT_LE(oracle::relative_error(run.x(), answer), 1e-6) << cost;
+  }
+}
+
 TEST(CurvedGames, ARunFrozenAtAPoleIsNotCalledConverged) {
   for (const std::string method : {"{integrator: explicit}", "{schedule: {gamma: 1e-200, sigma: 1}}"}) {
     const std::string rest = "stop: {tolerance: 1e-3, rounds: 20}\nmethod: " + method;

@@ -4,6 +4,9 @@
 namespace nashmesh::testing {
 namespace {
 
+using ::testing::DoubleNear;
+using ::testing::Pointwise;
+
 Numbers gradient_at(Cost& cost, const Numbers& x, std::size_t own = 2) {
   Numbers gradient(own, 99);
   cost.gradient(x, gradient);
@@ -89,10 +92,22 @@ TEST(Cost, SumsOverManyPlayersAgreeWithFiniteDifferences) {
 TEST(Cost, HasItsLimitAtABoundOfZero) {
   for (const char* text : {"a^1.8 + 3*a", "sqrt(a)^3 + 3*a", "a*sqrt(a) + 3*a", "3*sqrt(a)*sqrt(a)",
                            "b*sqrt(a) + 3*a", "(2*sqrt(a))^2 - a", "norm([a, b])^2 + 3*a"}) {
-    EXPECT_THAT(gradient_at(*cost_of(text), {0, 0, 1}), ElementsAre(3, 0)) << text;
+    EXPECT_THAT(gradient_at(*cost_of(text), {0, 0, 1}), Pointwise(DoubleNear(1e-20), Numbers{3, 0})) << text;
   }
   EXPECT_EQ(cost_of("a*log(a)")->value(Numbers{0, 0, 0}), 0);
   EXPECT_EQ(gradient_at(*cost_of("a*log(a)"), {0, 0, 0})[0], -infinity);
+}
+
+TEST(Cost, GivesASubgradientAtACorner) {
+  for (const char* text : {"-a^0.3*b^0.7", "-a^0.2*b^0.2", "-(sqrt(a) + sqrt(b))^2", "-(a^3)^(1/3)",
+                           "norm([a, b]) - a", "-sqrt(a*c)"}) {
+    const auto cost = cost_of(text);
+    const Numbers slope = gradient_at(*cost, {0, 0, 0});
+    for (const Numbers& x : {Numbers{1, 1, 0}, {1, 0, 0}, {0, 1, 0}, {1e-6, 3e-6, 0}, {9, 0.1, 0}})
+      EXPECT_GE(cost->value(x) + 1e-12, slope[0] * x[0] + slope[1] * x[1]) << text;
+  }
+  // This one is also defined where both are negative, and falls that way too.
+  EXPECT_TRUE(std::isnan(gradient_at(*cost_of("-sqrt(a*b)"), {0, 0, 0})[0]));
 }
 
 TEST(Cost, IsExactWhereOnlyItsPartsOverflow) {
