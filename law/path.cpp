@@ -68,6 +68,7 @@ class Path final : public Course {
   void doubt_everything(const StepSolver& solver);
   void add_mark(const StepSolver& solver);
   Numbers extrapolate();
+  double creep() const;
   bool passes(const StepSolver& solver) const;
   void shake(StepSolver& solver, const Numbers& end);
   std::optional<Ending> fault_from_shake(const StepSolver& solver, const Numbers& end) const;
@@ -227,7 +228,8 @@ Numbers Path::extrapolate() {
     end = ends[0];
   }
   const Numbers& last = marks_.front().point;
-  error_ = std::max(least, largest_gap(actions(end), actions(last))) / fine_scale_of(actions(last));
+  error_ =
+      std::max({least, largest_gap(actions(end), actions(last)), creep()}) / fine_scale_of(actions(last));
   project_all(game_, end);
   for (std::size_t k = 0, j = blur_.size(); j < end.size(); ++k, ++j) {
     const Row& row = game_.constraints[k].row;
@@ -235,6 +237,19 @@ Numbers Path::extrapolate() {
     if (turned || (end[j] > 0 ? row.upper : -row.lower) == infinity) end[j] = 0;
   }
   return end;
+}
+
+/// Toward a minimum as flat as that of x^8, the path follows a root of delta and no polynomial. Its moves
+/// then shrink slowly by a steady ratio, and this is twice what they would add up to.
+double Path::creep() const {
+  double most = 0;
+  for (std::size_t j = 0; marks_.size() == marks_kept && j < blur_.size(); ++j) {
+    const auto move = [&](std::size_t k) { return marks_[k].point[j] - marks_[k + 1].point[j]; };
+    const double ratio = move(0) / move(1);
+    if (ratio > 0.3 && ratio < 1 && std::abs(move(1) / move(2) - ratio) < 0.2)
+      most = std::max(most, 2 * std::abs(move(0)) * ratio / (1 - ratio));
+  }
+  return most;
 }
 
 // A faint force has not moved the path yet and shows only here, so the test is far stricter than the

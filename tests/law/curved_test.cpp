@@ -132,6 +132,15 @@ TEST(CurvedGames, LeaveACornerThatIsFlatAlongEachAxis) {
   }
 }
 
+TEST(CurvedGames, AVeryFlatMinimumIsFoundToTheToleranceOrNotClaimed) {
+  for (const int power : {4, 6, 8, 12, 20}) {
+    LockStep run(games::pair("", fmt::format("(u - 0.1)^{}", power), "", "(v - 3)^2"));
+    const bool converged = run.play().status == Status::converged;
+    EXPECT_TRUE(converged || power > 12) << power;
+    EXPECT_TRUE(!converged || oracle::relative_error(run.x(), std::array{0.1, 3.0}) <= 1e-6) << power;
+  }
+}
+
 TEST(CurvedGames, ARunFrozenAtAPoleIsNotCalledConverged) {
   for (const std::string method : {"{integrator: explicit}", "{schedule: {gamma: 1e-200, sigma: 1}}"}) {
     const std::string rest = "stop: {tolerance: 1e-3, rounds: 20}\nmethod: " + method;
