@@ -4,9 +4,6 @@
 namespace nashmesh::testing {
 namespace {
 
-using ::testing::DoubleNear;
-using ::testing::Pointwise;
-
 Numbers gradient_at(Cost& cost, const Numbers& x, std::size_t own = 2) {
   Numbers gradient(own, 99);
   cost.gradient(x, gradient);
@@ -91,9 +88,12 @@ TEST(Cost, SumsOverManyPlayersAgreeWithFiniteDifferences) {
 
 TEST(Cost, HasItsLimitAtABoundOfZero) {
   for (const char* text : {"a^1.8 + 3*a", "sqrt(a)^3 + 3*a", "a*sqrt(a) + 3*a", "3*sqrt(a)*sqrt(a)",
-                           "b*sqrt(a) + 3*a", "(2*sqrt(a))^2 - a", "norm([a, b])^2 + 3*a"}) {
-    EXPECT_THAT(gradient_at(*cost_of(text), {0, 0, 1}), Pointwise(DoubleNear(1e-20), Numbers{3, 0})) << text;
+                           "(2*sqrt(a))^2 - a", "norm([a, b])^2 + 3*a"}) {
+    EXPECT_THAT(gradient_at(*cost_of(text), {0, 0, 1}), ElementsAre(3, 0)) << text;
   }
+  // The slope by b is the root of the tiny move that the limit is taken over.
+  EXPECT_THAT(gradient_at(*cost_of("b*sqrt(a) + 3*a"), {0, 0, 1}),
+              ElementsAre(3, ::testing::DoubleNear(0, 1e-29)));
   EXPECT_EQ(cost_of("a*log(a)")->value(Numbers{0, 0, 0}), 0);
   EXPECT_EQ(gradient_at(*cost_of("a*log(a)"), {0, 0, 0})[0], -infinity);
 }
