@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "base/numbers.h"
 #include "game/cost.h"
 
 namespace nashmesh::check {
@@ -29,10 +30,6 @@ Indices renumber(Formula& formula, const Player& player) {
         static_cast<std::uint32_t>(std::lower_bound(used.begin(), used.end(), node.first) - used.begin());
   }
   return used;
-}
-
-bool all_finite(std::span<const double> values) {
-  return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
 }
 
 /// Returns false if the player's rows alone are too many.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "base/numbers.h"
 #include "game/formula_arithmetic.h"
 #include "game/tape.h"
 #include "game/wide.h"
@@ -12,10 +13,6 @@ namespace {
 
 using std::abs;
 using std::isnan;
-
-bool is_defined(std::span<const double> numbers) {
-  return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
-}
 
 /// Reverse-mode differentiation. The Hessian is symmetric, so a row of the Jacobian is the change of all
 /// adjoints along one own variable.
@@ -178,7 +175,7 @@ class FormulaCost final : public Cost {
   void gradient(std::span<const double> x, std::span<double> own) override {
     bool determinate = true;
     work_at(x, [&](auto& passes) { determinate = passes.gradient(own); });
-    if (!determinate && is_defined(own)) take_limit(x, own);
+    if (!determinate && all_finite(own)) take_limit(x, own);
   }
 
   bool jacobian_row(std::span<const double> x, std::size_t k, std::span<double> row) override {
@@ -207,8 +204,8 @@ class FormulaCost final : public Cost {
   /// A limit from nearby is a subgradient, and so is the mean of two if the cost is convex between them.
   void take_limit(std::span<const double> x, std::span<double> own) {
     const std::vector above = gradient_beside(x, own.size(), 1), below = gradient_beside(x, own.size(), -1);
-    if (!is_defined(above) || !is_defined(below)) {
-      std::ranges::copy(is_defined(above) ? above : below, own.begin());
+    if (!all_finite(above) || !all_finite(below)) {
+      std::ranges::copy(all_finite(above) ? above : below, own.begin());
       return;
     }
     double bend = 0, size = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/numbers.h"
 #include "base/random.h"
 #include "law/measures.h"
 

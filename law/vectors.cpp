@@ -51,8 +51,6 @@ double largest_gap(std::span<const double> a, std::span<const double> b) {
   return std::isnan(a[j] - b[j]) ? infinity : std::abs(a[j] - b[j]);
 }
 
-bool all_finite(std::span<const double> a) { return largest_entry(a) < infinity; }
-
 void add_scaled(std::span<double> sum, double factor, std::span<const double> a) {
   for (std::size_t j = 0; j < sum.size(); ++j) sum[j] += factor * a[j];
 }

@@ -16,7 +16,6 @@ double largest_entry(std::span<const double> a);
 double largest_gap(std::span<const double> a, std::span<const double> b);
 /// Where that difference is.
 std::size_t widest_gap(std::span<const double> a, std::span<const double> b);
-bool all_finite(std::span<const double> a);
 /// sum += factor * a
 void add_scaled(std::span<double> sum, double factor, std::span<const double> a);
 /// Entry by entry.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/error.h"
+#include "base/numbers.h"
 
 namespace nashmesh {
 namespace {
@@ -25,8 +26,7 @@ std::size_t length(const Field& field) {
 
 std::vector<double> finite_numbers(const google::protobuf::RepeatedField<double>& field, std::size_t size,
                                    const char* what) {
-  require(length(field) == size && std::ranges::all_of(field, [](double v) { return std::isfinite(v); }),
-          what);
+  require(length(field) == size && all_finite({field.data(), size}), what);
   return {field.begin(), field.end()};
 }
 

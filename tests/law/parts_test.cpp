@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "base/numbers.h"
 #include "base/random.h"
 #include "law/portable.h"
 #include "law/relay.h"
