@@ -2,4 +2,4 @@ nashmesh_module(agent
   SOURCES
     agent.cpp checkpoints.cpp config.cpp exchange.cpp link.cpp neighbourhood.cpp process.cpp reporter.cpp
     state_folder.cpp uplink.cpp
-  USES nashmesh_law nashmesh_logging nashmesh_net nashmesh_proto nashmesh_scenario yaml-cpp)
+  USES nashmesh_methods nashmesh_logging nashmesh_net nashmesh_proto nashmesh_scenario yaml-cpp)

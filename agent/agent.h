@@ -8,7 +8,7 @@
 #include "agent/effects.h"
 #include "agent/exchange.h"
 #include "agent/reporter.h"
-#include "law/integrator.h"
+#include "methods/common/integrator.h"
 #include "proto/plan.h"
 
 namespace nashmesh {
@@ -26,7 +26,7 @@ struct AgentSetup {
   std::optional<std::uint64_t> checkpoint_interval;
   /// Sees each new action. After a restart it sees the replayed ones again.
   std::function<void(std::uint64_t round, std::span<const double> action)> on_action;
-  std::weak_ptr<CommonState>* common = nullptr;  ///< As in Seat.
+  std::weak_ptr<CommonState>* common = nullptr;  ///< As in PlayerContext.
 };
 
 /// One player's state machine. Messages and the time go in, effects come out; it touches no socket, clock or

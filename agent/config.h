@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "logging/log.h"
 #include "net/address.h"
+#include "output/logging/log.h"
 
 namespace nashmesh {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "logging/note.h"
+#include "output/logging/note.h"
 #include "proto/frame.h"
 #include "proto/wire.pb.h"
 

@@ -6,7 +6,7 @@
 
 #include "agent/effects.h"
 #include "agent/link.h"
-#include "law/integrator.h"
+#include "methods/common/integrator.h"
 #include "proto/plan.h"
 
 namespace nashmesh {

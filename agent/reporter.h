@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <deque>
 
-#include "logging/note.h"
+#include "output/logging/note.h"
 #include "proto/stored.pb.h"
 
 namespace nashmesh {

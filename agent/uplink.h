@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "logging/log.h"
 #include "net/dialer.h"
+#include "output/logging/log.h"
 #include "proto/wire.pb.h"
 
 namespace nashmesh {

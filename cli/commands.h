@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "agent/config.h"
-#include "logging/log.h"
-#include "logging/merge.h"
+#include "output/logging/log.h"
+#include "output/logging/merge.h"
 
 // Each command returns the exit code, and throws InputError or SystemError to refuse.
 namespace nashmesh {

@@ -6,8 +6,8 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/prepare.h"
+#include "output/report/report.h"
 #include "proto/fingerprint.h"
-#include "report/report.h"
 
 namespace nashmesh {
 namespace {

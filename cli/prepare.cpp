@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "check/check.h"
 #include "cli/console.h"
-#include "report/terminal.h"
+#include "output/report/terminal.h"
 
 namespace nashmesh {
 namespace {
@@ -78,7 +78,7 @@ int wrap_up(RunFolder& folder, const Record& record) {
   const bool stored = folder.store_report();
   if (stored) std::fputs(summary(record, folder.path()).c_str(), stdout);
   std::fflush(stdout);
-  const auto& [status, reason, value, threshold] = record.ending;
+  const auto& [status, reason, value, threshold, cause] = record.ending;
   if (has_answer(status)) return stored ? exit_answer : exit_no_answer;
   complain(printable(fmt::format("{}: {}", name_of(status), reason)));
   if (status == Status::interrupted && record.provenance.mode == "processes") {

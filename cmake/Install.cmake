@@ -7,7 +7,7 @@ add_dependencies(nashmesh nashmesh_player)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/nashmesh)
 install(TARGETS nashmesh nashmesh_player EXPORT nashmesh INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY player/include/ TYPE INCLUDE)
+install(DIRECTORY include/ TYPE INCLUDE)
 # The player library hides all that it uses, so its package has nothing else to find.
 install(EXPORT nashmesh NAMESPACE nashmesh:: FILE nashmesh-targets.cmake DESTINATION ${package_folder})
 file(CONFIGURE OUTPUT nashmesh-config.cmake @ONLY

@@ -2,12 +2,12 @@
 function(nashmesh_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
   target_include_directories(${target} SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
   # Players repeat some arithmetic and must get the same bits on every machine.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math -fno-semantic-interposition
                                            -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
-  # -O3 slows the build and makes GCC 12 warn falsely. It pays only in law/, which asks for it.
+  # -O3 slows the build and makes GCC 12 warn falsely.
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # GCC 12 sees overlaps in std::string concatenation that are not there.
@@ -29,4 +29,14 @@ function(nashmesh_module name)
   add_library(nashmesh_${name} STATIC ${ARG_SOURCES})
   nashmesh_configure(nashmesh_${name})
   target_link_libraries(nashmesh_${name} PUBLIC ${ARG_USES})
+  set_property(GLOBAL APPEND PROPERTY NASHMESH_MODULES nashmesh_${name})
+endfunction()
+
+# For a module whose loops over numbers decide a run's time. Vectorising them changes no bit of a result.
+function(nashmesh_optimise target)
+  if(CMAKE_BUILD_TYPE STREQUAL Debug)
+    target_compile_options(${target} PRIVATE -O1)
+  else()
+    target_compile_options(${target} PRIVATE -O3)
+  endif()
 endfunction()

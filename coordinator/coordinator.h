@@ -6,9 +6,9 @@
 
 #include "coordinator/collector.h"
 #include "coordinator/roster.h"
-#include "logging/note.h"
+#include "output/logging/note.h"
+#include "output/record/record.h"
 #include "proto/plan.h"
-#include "record/record.h"
 #include "scenario/scenario.h"
 
 namespace nashmesh {

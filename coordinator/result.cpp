@@ -99,9 +99,11 @@ Record assemble_record(const Scenario& scenario, const std::vector<Member>& memb
                                .scenario_text = scenario.text,
                                .overrides = scenario.overrides,
                                .settings = settings_by_key(scenario)}};
-  for (const auto& [name, row, owner] : game.constraints) {
-    record.constraints.push_back(
-        {name, owner ? game.players[*owner].name : "", row.dot(record.last.x), row.lower, row.upper});
+  for (const Constraint& constraint : game.constraints) {
+    const std::string& name = constraint.name;
+    const Row& row = constraint.row;
+    record.constraints.push_back({name, constraint.owner ? game.players[*constraint.owner].name : "",
+                                  row.dot(record.last.x), row.lower, row.upper});
   }
   for (std::uint32_t player = 0; player < members.size(); ++player)
     add_player(record, game, player, members[player]);

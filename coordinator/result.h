@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "coordinator/roster.h"
-#include "record/record.h"
+#include "output/record/record.h"
 #include "scenario/scenario.h"
 
 namespace nashmesh {

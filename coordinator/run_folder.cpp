@@ -11,9 +11,9 @@
 #include "base/text.h"
 #include "net/keys.h"
 #include "net/sockets.h"
+#include "output/report/report.h"
 #include "proto/fingerprint.h"
 #include "proto/sealed.h"
-#include "report/report.h"
 
 namespace nashmesh {
 namespace {

@@ -7,10 +7,10 @@
 
 #include "base/files.h"
 #include "coordinator/coordinator.h"
-#include "logging/log.h"
+#include "output/logging/log.h"
+#include "output/record/history.h"
+#include "output/report/terminal.h"
 #include "proto/stored.pb.h"
-#include "record/history.h"
-#include "report/terminal.h"
 
 namespace nashmesh {
 

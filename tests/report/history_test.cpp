@@ -1,4 +1,4 @@
-#include "record/history.h"
+#include "output/record/history.h"
 
 #include <gmock/gmock.h>
 

@@ -1,12 +1,12 @@
-#include "logging/log.h"
+#include "output/logging/log.h"
 
 #include <gmock/gmock.h>
 
 #include "base/error.h"
 #include "base/files.h"
-#include "logging/line.h"
-#include "logging/merge.h"
-#include "logging/safe_text.h"
+#include "output/logging/line.h"
+#include "output/logging/merge.h"
+#include "output/logging/safe_text.h"
 #include "tests/report/captured.h"
 #include "tests/support/scratch.h"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "record/history.h"
+#include "output/record/history.h"
 
 namespace nashmesh::testing {
 

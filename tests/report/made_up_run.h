@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "record/record.h"
+#include "output/record/record.h"
 
 namespace nashmesh::testing {
 

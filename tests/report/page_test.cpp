@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "base/files.h"
-#include "report/report.h"
-#include "report/wording.h"
+#include "output/report/report.h"
+#include "output/report/wording.h"
 #include "tests/report/made_up_run.h"
 #include "tests/support/scratch.h"
 

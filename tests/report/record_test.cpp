@@ -1,4 +1,4 @@
-#include "record/record.h"
+#include "output/record/record.h"
 
 #include <gmock/gmock.h>
 
@@ -6,10 +6,10 @@
 
 #include "base/error.h"
 #include "base/files.h"
-#include "logging/merge.h"
-#include "record/history.h"
-#include "record/tables.h"
-#include "report/report.h"
+#include "output/logging/merge.h"
+#include "output/record/history.h"
+#include "output/record/tables.h"
+#include "output/report/report.h"
 #include "tests/report/captured.h"
 #include "tests/report/made_up_run.h"
 #include "tests/support/scratch.h"

@@ -1,4 +1,4 @@
-#include "report/terminal.h"
+#include "output/report/terminal.h"
 
 #include <gmock/gmock.h>
 #include <pty.h>

@@ -1,7 +1,7 @@
 // Writes made-up run folders, with their pages, for the tests that read them with a browser and with pandas.
 #include <cstdio>
 
-#include "report/report.h"
+#include "output/report/report.h"
 #include "tests/report/made_up_run.h"
 
 int main(int count, char** arguments) {

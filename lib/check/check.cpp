@@ -1,0 +1,61 @@
+#include "check/check.h"
+
+#include <algorithm>
+
+#include "check/constants.h"
+#include "check/costs.h"
+#include "check/graph_facts.h"
+#include "check/region.h"
+#include "check/theorems.h"
+#include "check/tracking.h"
+#include "methods/common/integrator.h"
+
+namespace nashmesh {
+namespace {
+
+const char* automatic_schedule_text(IntegratorKind integrator) {
+  return integrator == IntegratorKind::implicit_euler
+             ? "Automatic. It steps from one regularised solution to the next, with delta -> 0 and delta^2 "
+               "epsilon "
+               "-> inf, and tests the answer on the game itself. The conditions on rates concern given "
+               "schedules."
+             : "Automatic and gentle, outside the theorem's sufficient conditions. It converges slowly; the "
+               "implicit integrator gives precise answers.";
+}
+
+}  // namespace
+
+std::vector<Finding> check_scenario(const Scenario& scenario, const CheckOptions& options) {
+  using check::Section, check::Verdict;
+  const Method& method = scenario.settings.method;
+  std::vector<Finding> findings;
+
+  const Section assumptions(findings, "Assumptions");
+  const check::Region region(scenario);
+  const check::Lipschitz lipschitz = check::report_costs(scenario, region, options.force, assumptions);
+  region.report(assumptions);
+  const bool connected = check::report_connectivity(scenario, assumptions);
+  const bool assumptions_hold = std::all_of(findings.begin(), findings.end(), [](const Finding& finding) {
+    return finding.verdict == Verdict::holds;
+  });
+  const check::Constants constants =
+      check::report_constants(scenario, region, lipschitz, connected, Section(findings, "Constants"));
+
+  const Section theorem(findings, check::theorem_of(method.law)), settings(findings, "Settings");
+  if (method.schedule.automatic()) {
+    theorem.add("Schedule", Verdict::note, automatic_schedule_text(method.integrator));
+  } else {
+    const check::Timeline timeline(method, constants);
+    const check::Forecast forecast{scenario, constants, timeline};
+    const bool conditions_hold = check::report_conditions(method, constants, timeline, theorem);
+    forecast.report_tracking_bound(assumptions_hold && conditions_hold, theorem);
+    forecast.report_explicit_rounds(settings);
+    forecast.report_small_w(settings);
+  }
+  if (const auto objection = objection_to(scenario.game, scenario.settings)) {
+    settings.add(objection->key, Verdict::refusal, scenario.place(objection->key).prefix() + objection->text);
+  }
+  return findings;
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "game/constraint.h"
+#include "game/own_set.h"
+
+/// A game cut into one part per player. Players meet only in channels, which are numbered from 0: first the
+/// sums, which are linear functions of the actions that costs read, then the shared constraints.
+///
+/// In a part, variables count from the player's first. Its formulas read its own variables and then, as
+/// variable size() + k, what the other players add to the sum reads[k].
+namespace nashmesh {
+
+/// A sum that the player's formulas read.
+struct Read {
+  std::uint32_t channel = 0;
+  double lower = -infinity, upper = infinity;  ///< What the others' bounds allow their share to be.
+  double start = 0;                            ///< The others' share at the start.
+};
+
+/// What the player adds to a sum or a shared constraint.
+struct Contribution {
+  std::uint32_t channel = 0;
+  std::vector<Coefficient> coefficients;
+  /// The terms of a constraint's curve that hold one of the player's variables. They push on the player.
+  Formula felt;
+  /// The terms whose value this player reports. Each term has one such player, who also feels it.
+  Formula reported;
+};
+
+struct SharedLimit {
+  std::string name;
+  double lower = -infinity, upper = infinity;
+  double start = 0;  ///< Its multiplier at the start.
+};
+
+/// All that a hub knows of the game.
+struct HubPart {
+  std::vector<double> sums;  ///< At the start.
+  std::vector<SharedLimit> limits;
+};
+
+/// How a sweep travels. A link is a position among the player's neighbours.
+struct Route {
+  /// What a link carries in one round of a flood: the shares of these players, in this order.
+  struct Parcel {
+    std::uint32_t link = 0, round = 0;
+    std::vector<std::uint32_t> players;
+  };
+  /// A neighbour to which orders are passed on, with the channels that it and those below it use, in order.
+  struct Branch {
+    std::uint32_t link = 0;
+    std::vector<std::uint32_t> channels;
+  };
+
+  bool tree = false;
+  std::uint32_t rounds = 1;  ///< Of a sweep; at least 1.
+  /// A flood brings every share to every player once, and all of them act as hub.
+  std::vector<Parcel> sent, received;
+  /// On a tree, shares add up on their way to one hub in the first `rounds_up` rounds, and its orders spread
+  /// in the rest. A player `depth` hops before the hub sends in round rounds_up - depth, counted from 0, and
+  /// one `height` hops after it hears in round rounds_up + height - 1. The two trees differ if links are
+  /// one-way.
+  std::uint32_t rounds_up = 0, depth = 0, height = 0;
+  std::optional<std::uint32_t> shares_to, orders_from;  ///< Unset at the hub.
+  std::vector<std::uint32_t> shares_from;
+  std::vector<Branch> orders_to;
+};
+
+struct Part {
+  std::uint32_t player = 0, players = 0;
+  std::string name;
+
+  std::vector<std::string> variables;
+  std::size_t hidden = 0;             ///< This many at the end come from a private file, and stay unnamed.
+  std::vector<std::uint8_t> helpers;  ///< These three have one entry per variable.
+  std::vector<double> start, nearest;
+  OwnSet set;
+  std::vector<Constraint>
+      constraints;  ///< Its other own constraints: the game's in order, then private ones.
+  Formula cost;     ///< Empty if the player brings its cost.
+
+  std::uint32_t sums = 0, channels = 0;     ///< In the whole game.
+  std::vector<Read> reads;                  ///< In the order of their channels, as are
+  std::vector<Contribution> contributions;  ///< these.
+  std::vector<double> start_multipliers;    ///< One per contribution to a constraint.
+  Route route;
+  std::optional<HubPart> hub;
+  /// Tables of slopes between channels would be too large to send, so the hub asks for products with them.
+  bool matrix_free = false;
+  /// The most numbers in a table of slopes, and so about the most in a message.
+  std::uint64_t most_slopes = 0;
+
+  bool unique = false, assumed = false;  ///< As in Game.
+  bool warm = false;                     ///< The start is an earlier answer.
+  /// For a run that goes on from an earlier one's last sample.
+  std::uint64_t start_round = 0;
+  double start_time = 0;
+
+  std::size_t size() const { return set.size(); }
+};
+
+}  // namespace nashmesh

@@ -1,0 +1,2 @@
+add_library(nashmesh_local INTERFACE)
+target_link_libraries(nashmesh_local INTERFACE nashmesh_game)

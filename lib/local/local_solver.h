@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "base/sparse_matrix.h"
+#include "game/constraint.h"
+#include "game/own_set.h"
+
+namespace nashmesh {
+
+/// Minimises a convex quadratic exactly over one player's own set: a box, any rows, balls, cones and smooth
+/// convex constraints. Variables count from the player's first.
+///
+/// Each solve starts from the last one's point and active constraints. Factors are kept while the matrices
+/// and the active constraints stay the same, but a result depends only on the arguments and on `Memory`.
+class LocalSolver {
+ public:
+  /// All that one solve passes to the next.
+  struct Memory {
+    std::vector<double> point, multipliers;
+    std::vector<std::int8_t> active;
+  };
+
+  LocalSolver(const OwnSet& set, std::span<const Constraint> constraints);
+  LocalSolver(LocalSolver&&) noexcept;
+  LocalSolver& operator=(LocalSolver&&) noexcept;
+  ~LocalSolver();
+
+  /// The z of the set that minimises force'(z - centre) + (z - centre)' metric (z - centre)/2. The metric is
+  /// symmetric, with both triangles given, and positive definite, if only just. `centre` may lie outside the
+  /// set. False if the set is empty or a number is not finite.
+  bool solve(const MatrixEntries& metric, std::span<const double> centre, std::span<const double> force,
+             std::span<double> z);
+
+  /// How the last answer would move under further forces, were its active constraints to stay active and the
+  /// force to change by `matrix` times the move: -Z (Z'(matrix + C) Z)^-1 Z' force, where Z spans the free
+  /// directions and C is the active constraints' curvature times their multipliers. `matrix` need not be
+  /// symmetric. The forces lie one after another and are overwritten. False if the system is singular.
+  bool respond(const MatrixEntries& matrix, std::span<double> forces);
+
+  /// At the last answer, one for each of the constructor's constraints: positive where the upper side binds.
+  std::vector<double> multipliers() const;
+
+  Memory memory() const;
+  /// Memory of another shape is ignored.
+  void recall(const Memory& memory);
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
+};
+
+}  // namespace nashmesh

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "game/cost.h"
+#include "game/game.h"
+#include "game/outcome.h"
+#include "game/part.h"
+#include "game/settings.h"
+
+namespace nashmesh {
+
+/// One player's side of the law, a round at a time. The same messages always give the same bits.
+/// A link is a position in Graph::neighbours.
+class Integrator {
+ public:
+  virtual ~Integrator() = default;
+
+  /// Rounds completed.
+  virtual std::uint64_t round() const = 0;
+  /// Appends this round's message for a neighbour, which may be empty, to `message`.
+  virtual void write(std::size_t link, std::vector<double>& message) const = 0;
+  /// How many numbers that neighbour sends in this round.
+  virtual std::size_t expected_size(std::size_t link) const = 0;
+  /// Completes the round with one message per link, each of the expected size. Values may be anything.
+  /// In a free run a message is the latest that came, from whatever round.
+  virtual void advance(std::span<const std::span<const double>> messages) = 0;
+  /// Of the state that all players repeat: equal for all of them in the same round. Cheap to call.
+  virtual std::uint64_t digest() const = 0;
+
+  /// Set once the run is over. Players reach an answer or a limit in the same round; a failure may be one's
+  /// own.
+  virtual const std::optional<Ending>& ending() const = 0;
+  /// Counts the moments worth plotting, from 0 for the start. It rises in the same round for all players.
+  virtual std::uint64_t moment() const = 0;
+  /// The player's own action.
+  virtual std::span<const double> action() const = 0;
+  /// The present state, with the player's own action as `x`. It changes nothing that later rounds read.
+  virtual Sample sample() = 0;
+  /// One per Game::constraints: positive where the upper side binds, negative where the lower does.
+  virtual std::vector<double> multipliers() const = 0;
+  virtual Standing standing() = 0;
+
+  /// All that is needed to go on with the same bits.
+  virtual std::string save() const = 0;
+  /// Takes what `save` gave for the same player, game and settings. Throws InputError on anything else.
+  virtual void load(std::string_view bytes) = 0;
+};
+
+class CommonState;
+
+/// All of these outlive the integrator.
+struct PlayerContext {
+  const Game& game;
+  const Settings& settings;
+  std::size_t player;
+  std::uint32_t diameter;  ///< Of the game's graph, worked out once for all players.
+  Cost& cost;
+  /// If the players of one process are all given the same, they do their repeated arithmetic once.
+  std::weak_ptr<CommonState>* common = nullptr;
+  /// For a method that works on parts. `cost` is then the part's, and `game` may be empty.
+  const Part* part = nullptr;
+};
+
+std::unique_ptr<Integrator> make_integrator(const PlayerContext& context);
+
+/// The most numbers that a message can hold in this game.
+std::size_t largest_message(const Game& game);
+
+/// A setting that the law cannot run with, such as an unstable step.
+struct Objection {
+  std::string key;  ///< "method.step"
+  std::string text;
+};
+std::optional<Objection> objection_to(const Game& game, const Settings& settings);
+
+}  // namespace nashmesh

@@ -1,0 +1,129 @@
+#include "methods/common/player_view.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/numbers.h"
+#include "base/random.h"
+#include "methods/common/measures.h"
+
+namespace nashmesh {
+
+PlayerView::PlayerView(const PlayerContext& context)
+    : game_(context.game),
+      player_(context.game.players[context.player]),
+      cost_(context.cost),
+      tolerance_(context.settings.stop.tolerance.value_or(0)),
+      own_scratch_(player_.size()),
+      scratch_(context.game.variables.size()) {
+  const auto before = [](const Coefficient& entry, std::size_t variable) {
+    return entry.variable < variable;
+  };
+  for (std::size_t k = 0; k < game_.constraints.size(); ++k) {
+    const Row& row = game_.constraints[k].row;
+    const auto begin =
+        std::lower_bound(row.coefficients.begin(), row.coefficients.end(), player_.first, before);
+    const auto end = std::lower_bound(begin, row.coefficients.end(), player_.first + player_.size(), before);
+    if (begin != end) shares_.push_back({k, &row, {begin, end}});
+  }
+}
+
+bool PlayerView::gradient(std::span<const double> x, std::span<double> own) {
+  cost_.gradient(x, own);
+  return all_finite(own);
+}
+
+std::span<const double> PlayerView::gradient_near(std::span<const double> x, std::span<double> own) {
+  if (gradient(x, own)) return x;
+  inside_.assign(x.begin(), x.end());
+  const double margin = 1e-13 * fine_scale_of(x);
+  for (const Player& player : game_.players) {
+    for (std::size_t k = 0, j = player.first; k < player.size(); ++k, ++j) {
+      const double low = player.set.lower[k] + margin, high = player.set.upper[k] - margin;
+      if (low < high) inside_[j] = std::clamp(x[j], low, high);
+    }
+  }
+  return largest_gap(inside_, x) <= 2 * margin && gradient(inside_, own) ? inside_
+                                                                         : std::span<const double>();
+}
+
+void PlayerView::add_prices(std::span<const double> multipliers, std::span<double> own) const {
+  for (const Share& share : shares_) {
+    for (const auto& [j, a] : share.own) own[j - player_.first] += a * multipliers[share.index];
+  }
+}
+
+PlayerView::RowSums PlayerView::row_sums(std::span<const double> x, std::span<const double> gradient,
+                                         std::span<const double> weights) {
+  RowSums sums{Numbers(player_.size()), Numbers(player_.size())};
+  for (std::size_t k = 0; k < player_.size(); ++k) {
+    if (!cost_.jacobian_row(x, k, scratch_)) return differenced_row_sums(x, gradient, weights);
+    if (!weights.empty()) multiply(scratch_, weights);
+    sums.own[k] = std::abs(std::exchange(scratch_[player_.first + k], 0));
+    for (const double entry : scratch_) sums.others[k] += std::abs(entry);
+    if (!std::isfinite(sums.own[k] + sums.others[k])) return differenced_row_sums(x, gradient, weights);
+  }
+  return sums;
+}
+
+// Variables move in a few groups, so that the work does not grow with the game. Unequal moves keep the
+// entries of a group from cancelling.
+PlayerView::RowSums PlayerView::differenced_row_sums(std::span<const double> x,
+                                                     std::span<const double> gradient,
+                                                     std::span<const double> weights) {
+  constexpr std::size_t groups = 8;
+  const double heaviest = weights.empty() ? 1 : largest_entry(weights);
+  const double reach = 1e-7 * std::max(largest_entry(x), 1e-3) / heaviest;
+  RowSums sums{Numbers(player_.size()), Numbers(player_.size())};
+  Random random(1);
+  for (std::size_t group = 0; group < 2 * groups; ++group) {
+    std::copy(x.begin(), x.end(), scratch_.begin());
+    bool moved = false;
+    for (const Player& player : game_.players) {
+      for (std::size_t j = player.first; j < player.first + player.size(); ++j) {
+        if (j % groups + (&player == &player_ ? groups : 0) != group) continue;
+        const double move = reach * (weights.empty() ? 1 : weights[j]) * random.uniform(0.8, 1.3);
+        scratch_[j] += x[j] + move <= player.set.upper[j - player.first] ? move : -move;
+        moved = true;
+      }
+    }
+    if (!moved || !this->gradient(scratch_, own_scratch_)) continue;
+    for (std::size_t k = 0; k < player_.size(); ++k) {
+      const bool own = (player_.first + k) % groups + groups == group;
+      (own ? sums.own : sums.others)[k] += std::abs(own_scratch_[k] - gradient[k]) / reach;
+    }
+  }
+  return sums;
+}
+
+bool PlayerView::rotates(std::span<const double> x) {
+  for (std::size_t k = 0; k < player_.size() && cost_.jacobian_row(x, k, scratch_); ++k) {
+    if (100 * std::abs(scratch_[player_.first + k]) < largest_entry(scratch_)) return true;
+  }
+  return false;
+}
+
+double PlayerView::residual(std::span<const double> x, std::span<const double> force,
+                            std::span<const double> stiffness) {
+  const auto own = player_.block(x);
+  const auto sizes = std::span(scratch_).first(own.size());
+  for (std::size_t j = 0; j < own.size(); ++j) {
+    sizes[j] = 1 / stiffness[j];
+    own_scratch_[j] = own[j] - sizes[j] * force[j];
+  }
+  player_.set.project(own_scratch_, sizes);
+  return largest_gap(own, own_scratch_);
+}
+
+double PlayerView::violation(std::span<const double> x) {
+  const auto own = player_.block(x);
+  std::copy(own.begin(), own.end(), own_scratch_.begin());
+  player_.set.project(own_scratch_);
+  double largest = largest_gap(own, own_scratch_);
+  for (const Share& share : shares_)
+    largest = std::max(largest, std::abs(share.row->excess(share.row->dot(x))));
+  return largest;
+}
+
+}  // namespace nashmesh

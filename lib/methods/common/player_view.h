@@ -1,0 +1,70 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/vectors.h"
+#include "methods/common/integrator.h"
+
+namespace nashmesh {
+
+/// The game as one player sees it. This is the only part of the law that reads a cost.
+/// `x` is always everyone's action, or the player's estimate of it.
+class PlayerView {
+ public:
+  /// A constraint that the player's variables appear in.
+  struct Share {
+    std::size_t index;
+    const Row* row;
+    std::span<const Coefficient> own;
+  };
+
+  explicit PlayerView(const PlayerContext& context);
+
+  const Player& player() const { return player_; }
+  const std::vector<Share>& shares() const { return shares_; }
+  /// The one that the scenario gives, or 0.
+  double tolerance() const { return tolerance_; }
+  bool affine() const { return cost_.affine_gradient(); }
+
+  /// The player's block of F. False if it is not finite.
+  bool gradient(std::span<const double> x, std::span<double> own);
+  /// The same, but a cost that is undefined on a bound, as x log x is at 0, is read just inside it.
+  /// Returns where it was read, which is empty if that is undefined too.
+  std::span<const double> gradient_near(std::span<const double> x, std::span<double> own);
+  /// Adds the player's block of A'(multipliers).
+  void add_prices(std::span<const double> multipliers, std::span<double> own) const;
+
+  /// For each own variable, the sum over all variables k of |dF/dx_k| * weights[k]; no weights means ones.
+  struct RowSums {
+    Numbers own;  ///< The term of the variable itself.
+    Numbers others;
+  };
+  /// Differences stand in for derivatives that are missing or infinite. `gradient` is the one at `x`.
+  RowSums row_sums(std::span<const double> x, std::span<const double> gradient,
+                   std::span<const double> weights);
+
+  /// Whether a variable answers to another far more than to itself, as in a zero-sum game.
+  bool rotates(std::span<const double> x);
+
+  /// The longest move of a projected step against `force`, with step sizes of 1/stiffness.
+  double residual(std::span<const double> x, std::span<const double> force,
+                  std::span<const double> stiffness);
+  /// The largest excess in the player's constraints, or distance from its own set.
+  double violation(std::span<const double> x);
+
+  Standing standing(std::span<const double> x, std::span<const double> multipliers);
+
+ private:
+  RowSums differenced_row_sums(std::span<const double> x, std::span<const double> gradient,
+                               std::span<const double> weights);
+
+  const Game& game_;
+  const Player& player_;
+  Cost& cost_;
+  double tolerance_;
+  std::vector<Share> shares_;
+  Numbers own_scratch_, scratch_, inside_;
+};
+
+}  // namespace nashmesh

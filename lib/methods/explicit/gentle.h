@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "base/vectors.h"
+#include "methods/common/archive.h"
+#include "methods/common/integrator.h"
+
+namespace nashmesh {
+
+/// The explicit integrator's choice of whatever part of the schedule and step was not given.
+class GentleSchedule {
+ public:
+  explicit GentleSchedule(const PlayerContext& context);
+
+  /// Whether any choice depends on the costs.
+  bool needs_stiffness() const { return needs_stiffness_; }
+  /// Multiplies epsilon. An automatic penalty treats every row as if it were as long as the longest.
+  double row_weight(std::size_t row) const { return row_weights_[row]; }
+  double degree() const { return degree_; }
+  /// Rounds in which a change of action reaches most of the estimates.
+  double lag() const { return lag_; }
+
+  /// The caution that keeps a pure rotation stable at the start.
+  double caution_for_rotation() const;
+  /// Completes `values` and returns the step. `stiffness` is the largest of the players' Lipschitz bounds,
+  /// and `caution` is how often they have asked to halve the gain.
+  double complete_step(ScheduleValues& values, std::uint64_t steps, double stiffness, double caution) const;
+
+ private:
+  const Method& method_;
+  bool needs_stiffness_;
+  double degree_;
+  double mixing_ = 1;  ///< The fastest consensus that does not ring, as step * w.
+  Numbers row_weights_;
+  double row_norm_;  ///< Squared.
+  double lag_ = 1;
+};
+
+/// Notices an action that swings to and fro and does not settle, as in a rotating game stepped too boldly.
+class SwingWatch {
+ public:
+  explicit SwingWatch(std::size_t variables) : swings_(variables) {}
+
+  /// Takes the action before and after each step. True once a variable keeps swinging as widely.
+  bool swings(std::span<const double> before, std::span<const double> after);
+  /// Forgets the swings so far.
+  void reset() { std::fill(swings_.begin(), swings_.end(), Swing{}); }
+
+  void visit(Archive& archive) { archive(swings_); }
+
+ private:
+  struct Swing {
+    double width = 0;  ///< Signed: the way gone since the last turn.
+    double last = infinity, last_but_one = infinity;
+    std::uint32_t undamped = 0;  ///< Turns in a row.
+
+    void visit(Archive& archive) { archive(width, last, last_but_one, undamped); }
+  };
+
+  std::vector<Swing> swings_;
+};
+
+}  // namespace nashmesh

@@ -1,0 +1,136 @@
+#include "output/logging/merge.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <deque>
+#include <fstream>
+#include <queue>
+#include <set>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "output/logging/line.h"
+#include "output/logging/safe_text.h"
+
+namespace nashmesh {
+namespace {
+
+/// Reads a log a few lines at a time and closes it in between: a run may have more logs than we have
+/// descriptors.
+class LogCursor {
+ public:
+  explicit LogCursor(std::filesystem::path path) : path_(std::move(path)) { refill(); }
+
+  bool done() const { return lines_.empty(); }
+  const LogLine& line() const { return lines_.front(); }
+  void advance() {
+    lines_.pop_front();
+    if (lines_.empty()) refill();
+  }
+
+ private:
+  void refill() {
+    constexpr std::size_t batch = 64;
+    std::ifstream file(path_, std::ios::binary);
+    if (!file && errno != ENOENT) {
+      throw InputError({path_.string()},
+                       fmt::format("cannot read this log: {}. Check its permissions.", std::strerror(errno)));
+    }
+    file.seekg(offset_);
+    for (std::string text; lines_.size() < batch && std::getline(file, text);) {
+      offset_ += static_cast<std::streamoff>(text.size()) + 1;
+      if (auto line = parse_line(text)) lines_.push_back(std::move(*line));
+    }
+  }
+
+  std::filesystem::path path_;
+  std::streamoff offset_ = 0;
+  std::deque<LogLine> lines_;
+};
+
+std::vector<std::filesystem::path> find_log_files(const std::filesystem::path& folder) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  const fs::path root = fs::is_directory(folder / "logs", error) ? folder / "logs" : folder;
+  std::vector<fs::path> files;
+  for (fs::recursive_directory_iterator entry(root, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const auto extension = entry->path().extension();
+    std::error_code vanished;
+    if ((extension == ".log" || extension == ".jsonl") && entry->is_regular_file(vanished)) {
+      files.push_back(entry->path());
+    }
+  }
+  if (error || files.empty()) {
+    throw InputError({root.string()}, fmt::format("{}. Give the folder of a run, which holds logs/.",
+                                                  error ? "cannot list the logs: " + error.message()
+                                                        : "there are no logs here"));
+  }
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
+void require_known_players(const std::filesystem::path& folder,
+                           const std::vector<std::filesystem::path>& files,
+                           const std::vector<std::string>& wanted) {
+  std::set<std::string> missing(wanted.begin(), wanted.end()), known;
+  for (const auto& file : files) {
+    for (LogCursor cursor(file); !missing.empty() && !cursor.done(); cursor.advance()) {
+      const LogLine& line = cursor.line();
+      missing.erase(line.player);
+      missing.erase(line.process);
+      known.insert(one_line(line.player.empty() ? line.process : line.player));
+    }
+  }
+  if (missing.empty()) return;
+  const std::vector<std::string> names(known.begin(), known.end());
+  const std::string& name = *missing.begin();
+  throw InputError({folder.string()},
+                   fmt::format("no log line is about a player '{}'.{} The logs name {}.", one_line(name),
+                               suggestion(name, names), names.empty() ? "no one" : listed(names)));
+}
+
+bool passes_filter(const LogLine& line, const MergeOptions& options) {
+  const auto names_line = [&](const std::string& name) {
+    return name == line.player || name == line.process;
+  };
+  return line.level >= options.level &&
+         (options.players.empty() || std::any_of(options.players.begin(), options.players.end(), names_line));
+}
+
+}  // namespace
+
+std::size_t merge_logs(const std::filesystem::path& folder, const MergeOptions& options, std::FILE* out) {
+  const auto files = find_log_files(folder);
+  if (!options.players.empty()) require_known_players(folder, files, options.players);
+
+  std::deque<LogCursor> cursors(files.begin(), files.end());
+  const auto later = [&](std::size_t a, std::size_t b) {
+    return std::tie(cursors[a].line().time, a) > std::tie(cursors[b].line().time, b);
+  };
+  std::priority_queue<std::size_t, std::vector<std::size_t>, decltype(later)> earliest(later);
+  for (std::size_t i = 0; i < cursors.size(); ++i) {
+    if (!cursors[i].done()) earliest.push(i);
+  }
+  std::size_t printed = 0;
+  while (!earliest.empty() && std::ferror(out) == 0) {
+    const std::size_t next = earliest.top();
+    earliest.pop();
+    if (passes_filter(cursors[next].line(), options)) {
+      std::fputs((format_line(cursors[next].line(), options.json) + '\n').c_str(), out);
+      ++printed;
+    }
+    cursors[next].advance();
+    if (!cursors[next].done()) earliest.push(next);
+  }
+  // A reader that has seen enough, such as `head`, is no error.
+  if ((std::fflush(out) != 0 || std::ferror(out) != 0) && errno != EPIPE) {
+    throw SystemError(fmt::format("cannot write the merged log: {}.", std::strerror(errno)));
+  }
+  return printed;
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,4 @@
+nashmesh_module(record
+  SOURCES csv.cpp history.cpp json_writer.cpp read_record.cpp row_file.cpp tables.cpp write_record.cpp
+  USES nashmesh_game nashmesh_logging)
+target_link_libraries(nashmesh_record PRIVATE nlohmann_json::nlohmann_json)

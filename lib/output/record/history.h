@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "output/record/record.h"
+
+namespace nashmesh {
+
+/// Streams a run's samples and events into trajectory.csv, metrics.csv and events.csv. Throws SystemError.
+class HistoryWriter {
+ public:
+  /// Goes on after the whole rows that the files already hold, and drops a torn one.
+  HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables);
+  ~HistoryWriter();
+
+  /// The last sample in the files, including those of an earlier process.
+  const std::optional<Sample>& last() const;
+  /// A sample with the round of the last one replaces it, and one with an earlier round is dropped.
+  void add(const Sample& sample);
+  void add(const TimelineEvent& event);
+  /// Hands what was added to the operating system.
+  void flush();
+
+ private:
+  struct Files;
+  std::unique_ptr<Files> files_;
+};
+
+/// Visits the whole samples of a run folder in order, holding one at a time. Missing files hold none.
+void read_samples(const std::filesystem::path& folder, const std::function<void(const Sample&)>& visit);
+/// How many samples there are at most, without the cost of reading the actions.
+std::size_t count_samples(const std::filesystem::path& folder);
+void read_events(const std::filesystem::path& folder, const std::function<void(const TimelineEvent&)>& visit);
+
+}  // namespace nashmesh

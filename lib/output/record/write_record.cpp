@@ -1,0 +1,132 @@
+#include <cmath>
+
+#include "base/files.h"
+#include "output/record/json_writer.h"
+#include "output/record/record.h"
+#include "output/record/tables.h"
+
+namespace nashmesh {
+namespace {
+
+constexpr auto in_lines = JsonWriter::Layout::lines;
+
+void write_point(JsonWriter& json, const std::vector<std::string>& names, const std::vector<double>& values) {
+  json.object(in_lines);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    json.key(names[i]).number(i < values.size() ? values[i] : not_known);
+  }
+  json.close();
+}
+
+void write_multipliers(JsonWriter& json, const Record& record) {
+  json.key("multipliers").object(in_lines);
+  for (const auto& constraint : record.constraints) {
+    if (constraint.owner.empty() || !std::isnan(constraint.multiplier)) {
+      json.key(constraint.name).number(constraint.multiplier);
+    }
+  }
+  json.close();
+}
+
+void write_last_state(JsonWriter& json, const Record& record) {
+  const Sample& last = record.last;
+  json.key("residual").number(last.residual).key("violation").number(last.violation);
+  json.key("rounds").count(last.round).key("seconds").number(record.seconds);
+  json.key("reason").text(record.ending.reason);
+  json.key("t").number(last.t).key("disagreement").number(last.disagreement);
+  json.key("stop").object().key("value").number(record.ending.value);
+  json.key("threshold").number(record.ending.threshold).key("progress").number(last.progress).close();
+  json.key("schedule").object().key("delta").number(last.schedule.delta);
+  json.key("epsilon").number(last.schedule.epsilon).key("gamma").number(last.schedule.gamma);
+  json.key("sigma").number(last.schedule.sigma).key("w").number(last.schedule.w).close();
+}
+
+void write_players(JsonWriter& json, const Record& record) {
+  json.key("players").array(in_lines);
+  std::size_t variable = 0;
+  for (const auto& player : record.players) {
+    json.object().key("name").text(player.name).key("variables").array();
+    for (std::size_t i = 0; i < player.variables; ++i) json.text(record.variables.at(variable++));
+    json.close().key("cost").number(player.standing.cost);
+    json.key("gain_bound").number(player.standing.gain_bound);
+    json.key("gain_radius").number(player.standing.gain_radius);
+    json.key("restarts").count(player.restarts).key("reported").boolean(player.reported).close();
+  }
+  json.close();
+}
+
+void write_constraints(JsonWriter& json, const Record& record) {
+  json.key("constraints").array(in_lines);
+  for (const auto& constraint : record.constraints) {
+    json.object().key("name").text(constraint.name).key("owner");
+    constraint.owner.empty() ? json.null() : json.text(constraint.owner);
+    json.key("value").number(constraint.value).key("lower").number(constraint.lower);
+    json.key("upper").number(constraint.upper).key("multiplier").number(constraint.multiplier).close();
+  }
+  json.close();
+}
+
+void write_links(JsonWriter& json, const Record& record) {
+  json.key("links").array(in_lines);
+  for (const auto& link : record.links) {
+    json.object().key("from").text(record.players.at(link.from).name);
+    json.key("to").text(record.players.at(link.to).name).key("weight").number(link.weight);
+    json.key("messages").count(link.messages).key("bytes").count(link.bytes);
+    json.key("resent").count(link.resent).close();
+  }
+  json.close();
+}
+
+void write_checks(JsonWriter& json, const Record& record) {
+  json.key("checks").array(in_lines);
+  for (const auto& finding : record.findings) {
+    json.object().key("section").text(finding.section).key("topic").text(finding.topic);
+    json.key("verdict").text(verdict_names.at(static_cast<std::size_t>(finding.verdict)));
+    json.key("text").text(finding.text).close();
+  }
+  json.close();
+}
+
+void write_provenance(JsonWriter& json, const Provenance& provenance) {
+  json.key("provenance").object(in_lines);
+  json.key("version").text(provenance.version).key("run").text(provenance.run);
+  json.key("started").text(provenance.started).key("mode").text(provenance.mode);
+  json.key("command").text(provenance.command).key("scenario_file").text(provenance.scenario_file);
+  json.key("scenario_text").text(provenance.scenario_text).key("overrides").array();
+  for (const auto& assignment : provenance.overrides) json.text(assignment);
+  json.close().key("settings").object(in_lines);
+  for (const auto& [key, value] : provenance.settings) json.key(key).text(value);
+  json.close().close();
+}
+
+}  // namespace
+
+std::vector<std::string> run_file_names() {
+  return {"result.json",  "report.html", "trajectory.csv", "metrics.csv",    "events.csv",
+          "distance.csv", "links.csv",   "players.csv",    "constraints.csv"};
+}
+
+void write_record(const std::filesystem::path& folder, const Record& record) {
+  JsonWriter json;
+  json.object(in_lines).key("format").count(record_format);
+  json.key("name").text(record.name).key("status").text(name_of(record.ending.status));
+  write_point(json.key("x"), record.variables, record.last.x);
+  write_multipliers(json, record);
+  write_last_state(json, record);
+  if (record.reference.empty()) {
+    json.key("reference").null();
+  } else {
+    write_point(json.key("reference"), record.variables, record.reference);
+  }
+  write_players(json, record);
+  write_constraints(json, record);
+  write_links(json, record);
+  write_checks(json, record);
+  write_provenance(json, record.provenance);
+  make_folder(folder);
+  // The answer goes first, in case the disk has room for no more.
+  write_file(folder / "result.json", json.close().json() + '\n');
+  write_tables(folder, record);
+}
+
+}  // namespace nashmesh

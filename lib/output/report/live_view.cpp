@@ -1,0 +1,146 @@
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <optional>
+
+#include "base/text.h"
+#include "output/logging/safe_text.h"
+#include "output/report/terminal.h"
+#include "output/report/wording.h"
+
+namespace nashmesh {
+namespace {
+
+constexpr double redraw_seconds = 0.25;
+constexpr double least_plain_seconds = 2;
+constexpr double most_plain_seconds = 60;
+
+bool can_redraw(std::FILE* out) {
+  const char* const kind = std::getenv("TERM");
+  return isatty(fileno(out)) != 0 && kind != nullptr && *kind != '\0' && std::string_view(kind) != "dumb";
+}
+
+winsize window_of(std::FILE* out) {
+  winsize window{};
+  const bool known = ioctl(fileno(out), TIOCGWINSZ, &window) == 0 && window.ws_col > 0 && window.ws_row > 0;
+  return known ? window : winsize{.ws_row = 24, .ws_col = 80};
+}
+
+double share_done(const Progress& progress) {
+  return progress.latest.progress > 0 ? std::min(progress.latest.progress, 1.0) : 0;
+}
+
+std::string measure_text(double value) {
+  return std::isfinite(value) && value != 0 ? fmt::format("{:.1e}", value) : figure(value);
+}
+
+std::vector<std::string> live_fields(const Progress& progress, double rate) {
+  const Sample& latest = progress.latest;
+  return {"round " + grouped(std::max(progress.round, latest.round)),
+          "t " + figure(latest.t, 4),
+          grouped(static_cast<std::uint64_t>(std::lround(rate))) + " rounds/s",
+          "residual " + measure_text(latest.residual),
+          "violation " + measure_text(latest.violation),
+          "disagreement " + measure_text(latest.disagreement)};
+}
+
+std::string waiting_text(const Progress& progress) {
+  return progress.waiting_for.empty() ? "" : one_line("waiting for " + listed(progress.waiting_for, 4));
+}
+
+std::string plain_line(const Progress& progress, double rate) {
+  std::string line = fmt::format("{}: {:.0f}%", duration_text(progress.seconds), 100 * share_done(progress));
+  for (const auto& field : live_fields(progress, rate)) line += "  " + field;
+  return progress.waiting_for.empty() ? line : line + "  " + waiting_text(progress);
+}
+
+/// The fields stand in columns of one width, so that nothing shifts as the numbers change.
+std::vector<std::string> live_lines(const Progress& progress, double rate, std::size_t width) {
+  constexpr std::size_t column = 21;
+  const std::size_t bar = std::clamp<std::size_t>(width, 24, 60) - 20;
+  const auto filled = static_cast<std::size_t>(share_done(progress) * static_cast<double>(bar));
+  std::vector<std::string> lines = {fmt::format("[{:.<{}}] {:3.0f}%  {}", std::string(filled, '#'), bar,
+                                                std::floor(100 * share_done(progress)),
+                                                duration_text(progress.seconds))};
+  const std::size_t columns = std::clamp<std::size_t>(width / column, 1, 3);
+  const auto fields = live_fields(progress, rate);
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (i % columns == 0) lines.emplace_back();
+    lines.back() += fmt::format("{:{}} ", fields[i], column - 1);
+  }
+  if (!progress.waiting_for.empty()) lines.push_back(waiting_text(progress));
+  for (auto& line : lines) {
+    line.erase(line.find_last_not_of(' ') + 1);
+    if (line.size() > width) line = clipped(line, std::max<std::size_t>(width, 4) - 3);
+  }
+  return lines;
+}
+
+}  // namespace
+
+struct LiveView::Screen {
+  std::FILE* out = nullptr;
+  bool redraws = false;
+  double next_seconds = 0;
+  std::vector<std::string> lines;  ///< Those on the screen now.
+
+  /// The rate is measured from this moment.
+  std::optional<std::pair<double, std::uint64_t>> mark;
+  double rate = 0;
+
+  void measure_rate(double seconds, std::uint64_t round) {
+    if (!mark) {
+      mark = {seconds, round};
+      rate = seconds > 0 ? static_cast<double>(round) / seconds : 0;
+    } else if (const auto [then, round_then] = *mark; seconds - then >= 1) {
+      rate = static_cast<double>(round - std::min(round, round_then)) / (seconds - then);
+      mark = {seconds, round};
+    }
+  }
+
+  /// Replaces the live lines in one write, so that they do not flicker.
+  void show(const std::string& lasting, std::vector<std::string> live) {
+    std::string bytes = lines.empty() ? "" : fmt::format("\r\x1b[{}A\x1b[J", lines.size());
+    bytes += lasting;
+    for (const auto& line : live) bytes += line + '\n';
+    lines = std::move(live);
+    std::fwrite(bytes.data(), 1, bytes.size(), out);
+    std::fflush(out);
+  }
+};
+
+LiveView::LiveView(std::FILE* out) : screen_(std::make_unique<Screen>()) {
+  screen_->out = out;
+  screen_->redraws = can_redraw(out);
+  screen_->next_seconds = screen_->redraws ? redraw_seconds : least_plain_seconds;
+}
+
+LiveView::~LiveView() { screen_->show("", {}); }
+
+bool LiveView::due(double seconds) const { return seconds >= screen_->next_seconds; }
+
+void LiveView::update(const Progress& progress) {
+  if (!due(progress.seconds)) return;
+  Screen& screen = *screen_;
+  screen.measure_rate(progress.seconds, std::max(progress.round, progress.latest.round));
+  if (!screen.redraws) {
+    screen.next_seconds =
+        progress.seconds + std::clamp(progress.seconds / 4, least_plain_seconds, most_plain_seconds);
+    screen.show(plain_line(progress, screen.rate) + '\n', {});
+    return;
+  }
+  screen.next_seconds = progress.seconds + redraw_seconds;
+  const winsize window = window_of(screen.out);
+  auto lines = live_lines(progress, screen.rate, window.ws_col);
+  // Lines that scrolled off the top could not be taken back.
+  lines.resize(std::min<std::size_t>(lines.size(), window.ws_row - 1));
+  screen.show("", std::move(lines));
+}
+
+void LiveView::say(const std::string& line) { screen_->show(one_line(line) + '\n', screen_->lines); }
+
+}  // namespace nashmesh

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "output/record/record.h"
+
+// The words and numbers that the terminal and the page share.
+namespace nashmesh {
+
+/// To this many significant digits; "-" if it is not known.
+std::string figure(double value, int digits = 3);
+/// 1,234,567
+std::string grouped(std::uint64_t count);
+/// "1 round", "1,200 rounds"
+std::string counted(std::uint64_t count, const std::string& noun);
+/// "35 ms", "4.2 s", "3 min 5 s", "2 h 10 min"
+std::string duration_text(double seconds);
+
+/// What a status means for the user, as a sentence.
+const char* meaning_of(Status status);
+/// The ending's reason as a sentence, or "" if it only repeats the status.
+std::string reason_sentence(const Ending& ending);
+/// The value that the stop rule measured beside its threshold, or "".
+std::string stop_sentence(const Ending& ending);
+
+/// Whether the constraint is at a bound or past it.
+bool is_active(const ConstraintRecord& constraint);
+/// "binding", "slack by 2" or "violated by 0.01"
+std::string state_text(const ConstraintRecord& constraint);
+/// "<= 3", "== 1" or "-1 to 1"
+std::string bounds_text(const ConstraintRecord& constraint);
+
+}  // namespace nashmesh

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "coordinator/coordinator.h"
+#include "output/record/record.h"
+#include "proto/frame.h"
+#include "scenario/scenario.h"
+
+namespace nashmesh {
+
+/// A process is killed, and started again later. Times are simulated seconds.
+struct Crash {
+  std::optional<std::size_t> player;  ///< Unset for the coordinator.
+  double at = 0;
+  double downtime = 0;
+  bool tears_checkpoint = false;  ///< The newest is damaged, if there is one before it.
+};
+
+struct SimulationOptions {
+  std::uint64_t run = 1;
+  std::vector<Crash> crashes;
+  std::uint64_t checkpoint_interval = 64;  ///< In rounds. Checkpoints are taken only if there are crashes.
+  double report_loss = 0;  ///< The share of messages to and from the coordinator that is lost.
+  /// Called often. It takes the samples and notes from the coordinator's effects, and may stop the run.
+  /// The agents' notes are among them.
+  std::function<void(Coordinator&, double now)> observe;
+  /// Sees every frame that a player sends.
+  std::function<void(std::size_t from, std::size_t to, const Frame&)> eavesdrop;
+};
+
+/// Runs the agents' and the coordinator's state machines in this process, over a network with the scenario's
+/// seeded faults. Private costs are read from their files. Throws InputError if one has none.
+Record simulate(const Scenario& scenario, const SimulationOptions& options = {});
+
+}  // namespace nashmesh

@@ -1,4 +1,0 @@
-nashmesh_module(record
-  SOURCES csv.cpp history.cpp json_writer.cpp read_record.cpp row_file.cpp tables.cpp write_record.cpp
-  USES nashmesh_base nashmesh_logging)
-target_link_libraries(nashmesh_record PRIVATE nlohmann_json::nlohmann_json)
