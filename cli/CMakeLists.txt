@@ -1,4 +1,16 @@
-add_executable(nashmesh children.cpp console.cpp deploy.cpp inspect.cpp main.cpp placement.cpp prepare.cpp roles.cpp run.cpp)
+add_executable(nashmesh
+  children.cpp
+  command_line.cpp
+  console.cpp
+  deploy.cpp
+  inspect.cpp
+  main.cpp
+  placement.cpp
+  prepare.cpp
+  roles.cpp
+  run.cpp)
+# Kept apart, so that a change to a command does not compile CLI11 again.
+set_source_files_properties(command_line.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_executable(nashmesh::nashmesh ALIAS nashmesh)
 nashmesh_configure(nashmesh)
 target_link_libraries(nashmesh PRIVATE nashmesh_check nashmesh_deploy nashmesh_simulator CLI11::CLI11)

@@ -6,6 +6,7 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/prepare.h"
+#include "output/logging/merge.h"
 #include "output/report/report.h"
 #include "proto/fingerprint.h"
 
@@ -19,8 +20,6 @@ std::filesystem::path new_comparison_page() {
   return page;
 }
 
-}  // namespace
-
 int check_command(const ScenarioArguments& arguments) {
   const auto [scenario, findings] = read_and_check(arguments);
   const Game& game = scenario.game;
@@ -32,6 +31,11 @@ int check_command(const ScenarioArguments& arguments) {
   return exit_answer;
 }
 
+struct ReportArguments {
+  std::vector<std::string> folders;
+  std::string page;
+};
+
 int report_command(const ReportArguments& arguments) {
   const std::vector<std::filesystem::path> folders(arguments.folders.begin(), arguments.folders.end());
   std::filesystem::path page = arguments.page;
@@ -41,9 +45,41 @@ int report_command(const ReportArguments& arguments) {
   return exit_answer;
 }
 
+struct LogsArguments {
+  std::string folder;
+  MergeOptions merge;
+};
+
 int logs_command(const LogsArguments& arguments) {
   if (merge_logs(arguments.folder, arguments.merge, stdout) == 0) complain("no line of these logs matches");
   return exit_answer;
+}
+
+}  // namespace
+
+void add_check(Command program) {
+  Command command = program.add("check", "Test a scenario against the method's assumptions and theorems",
+                                "check examples/five-players-paper.yaml");
+  add_scenario_flags(command, command.runs(check_command));
+}
+
+void add_report(Command program) {
+  Command command = program.add("report", "Rebuild a run's report, or compare several runs",
+                                "report runs/robots-1 runs/robots-2 --out robots.html");
+  auto& arguments = command.runs(report_command);
+  command.texts("folders", arguments.folders, "DIR", "Run folders").required();
+  command.text("--out", arguments.page, "FILE",
+               "The page (default: DIR/report.html, or a new comparison.html)");
+}
+
+void add_logs(Command program) {
+  Command command =
+      program.add("logs", "Print a run's logs, merged in time order", "logs runs/robots-1 --level warning");
+  auto& arguments = command.runs(logs_command);
+  command.text("folder", arguments.folder, "DIR", "The run folder").required();
+  command.texts("--player", arguments.merge.players, "NAME", "Only this player, or `coordinator`");
+  command.level("--level", arguments.merge.level, "The least level shown: debug, info, warning or error");
+  command.flag("--json", arguments.merge.json, "Print JSON lines");
 }
 
 }  // namespace nashmesh

@@ -24,6 +24,22 @@ std::filesystem::path new_run_folder(const std::string& name) {
 
 }  // namespace
 
+void add_scenario_flags(Command command, ScenarioArguments& arguments) {
+  command.text("scenario", arguments.file, "FILE", "The scenario file").required();
+  command.texts("--set", arguments.overrides, "KEY=VALUE", "Override a scenario key by its dotted path");
+  command.flag("--force", arguments.force, "Accept a game that is not monotone or not convex");
+}
+
+void add_output_flags(Command command, OutputArguments& arguments) {
+  arguments.command = command.as_typed();
+  command.text("--out", arguments.folder, "DIR", "The run folder (default: a new one under runs/)");
+  command.flag("--resume", arguments.resume, "Go on with the unfinished run in the folder");
+  command.flag("--archive", arguments.archive, "Move a run that the folder holds to DIR/earlier/");
+  command.flag("--quiet", arguments.quiet, "Show no progress, only the result");
+  command.level("--log-level", arguments.log.level, "debug, info (default), warning or error");
+  command.flag("--log-json", arguments.log.json, "Write the logs as JSON lines");
+}
+
 CheckedScenario read_and_check(const ScenarioArguments& arguments) {
   ReadOptions options{arguments.overrides};
   for (const auto& pair : arguments.data) {

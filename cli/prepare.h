@@ -3,12 +3,31 @@
 #include <string>
 #include <vector>
 
-#include "cli/commands.h"
+#include "cli/command_line.h"
 #include "coordinator/run_folder.h"
 #include "scenario/scenario.h"
 
 // The steps before and after a run that several commands share.
 namespace nashmesh {
+
+struct ScenarioArguments {
+  std::string file;
+  std::vector<std::string> overrides;
+  bool force = false;
+  std::vector<std::string> data;  ///< NAME=FILE
+};
+void add_scenario_flags(Command command, ScenarioArguments& arguments);
+
+/// Of the commands that write a run folder.
+struct OutputArguments {
+  std::string folder;
+  bool resume = false;
+  bool archive = false;
+  bool quiet = false;
+  LogOptions log;
+  std::string command;  ///< The whole command line, for the record.
+};
+void add_output_flags(Command command, OutputArguments& arguments);
 
 struct CheckedScenario {
   Scenario scenario;

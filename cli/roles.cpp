@@ -36,7 +36,13 @@ std::vector<std::string> load_player_keys(const Game& game, const std::filesyste
   return keys;
 }
 
-}  // namespace
+struct CoordinatorArguments {
+  ScenarioArguments scenario;
+  OutputArguments output;
+  std::string listen = "0.0.0.0:" + std::to_string(default_coordinator_port);
+  std::string key;
+  std::string player_keys;
+};
 
 int coordinator_command(const CoordinatorArguments& arguments) {
   const auto checked = prepare(arguments.scenario);
@@ -52,6 +58,11 @@ int coordinator_command(const CoordinatorArguments& arguments) {
   return code;
 }
 
+struct AgentArguments {
+  std::string config;
+  AgentSettings flags;
+};
+
 int agent_command(const AgentArguments& arguments) {
   AgentSettings settings = arguments.flags;
   settings.merge(arguments.config.empty() ? agent_settings_from_environment()
@@ -65,6 +76,13 @@ int agent_command(const AgentArguments& arguments) {
     return config.supervised ? exit_answer : exit_refused;
   }
 }
+
+struct KeygenArguments {
+  std::vector<std::string> names;
+  std::string folder = ".";
+  std::string public_folder;
+  bool keep = false;
+};
 
 int keygen_command(const KeygenArguments& arguments) {
   const std::string& public_folder =
@@ -90,6 +108,48 @@ int keygen_command(const KeygenArguments& arguments) {
                             kept ? "kept" : "wrote", secret_file.string(), public_file.string()));
   }
   return exit_answer;
+}
+
+}  // namespace
+
+void add_coordinator(Command program) {
+  Command command =
+      program.add("coordinator", "Admit the agents of a run that spans machines, and gather its result",
+                  "coordinator game.yaml --key coordinator.key --player-keys players --out out");
+  auto& arguments = command.runs(coordinator_command);
+  add_scenario_flags(command, arguments.scenario);
+  command.texts("--data", arguments.scenario.data, "NAME=FILE",
+                "Read FILE in place of the data file that the scenario calls NAME");
+  command.text("--listen", arguments.listen, "HOST:PORT", "Where to listen for agents").shows_default();
+  command.text("--key", arguments.key, "FILE", "The coordinator's secret key").required();
+  command.text("--player-keys", arguments.player_keys, "DIR", "The folder with each player's NAME.pub")
+      .required();
+  add_output_flags(command, arguments.output);
+}
+
+void add_agent(Command program) {
+  Command command = program.add(
+      "agent", "Play one player of a run that spans machines",
+      "agent --player north --key north.key --coordinator hub.example --coordinator-key coordinator.pub");
+  auto& arguments = command.runs(agent_command);
+  command.text("--config", arguments.config, "FILE",
+               "A YAML file with any of the settings below; flags override it");
+  for (const AgentSettingHelp& setting : agent_setting_help()) {
+    const auto take = [&flags = arguments.flags, key = setting.key](const std::string& text) {
+      flags[key] = text;
+    };
+    command.custom(std::string("--") + setting.key, take, setting.value, setting.help);
+  }
+}
+
+void add_keygen(Command program) {
+  Command command =
+      program.add("keygen", "Make the key pair of a player or of the coordinator", "keygen north --out keys");
+  auto& arguments = command.runs(keygen_command);
+  command.texts("names", arguments.names, "NAME", "Whose keys: NAME.key and NAME.pub are written").required();
+  command.text("--out", arguments.folder, "DIR", "Where to write them (default: here)");
+  command.text("--public-out", arguments.public_folder, "DIR", "Another folder for the public keys");
+  command.flag("--keep", arguments.keep, "Keep a secret key that exists, and write its public key again");
 }
 
 }  // namespace nashmesh

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "agent/config.h"
 #include "base/text.h"
 #include "cli/children.h"
 #include "cli/commands.h"
@@ -12,6 +13,14 @@
 
 namespace nashmesh {
 namespace {
+
+struct RunArguments {
+  ScenarioArguments scenario;
+  OutputArguments output;
+  bool simulate = false;
+  std::vector<std::string> costs;     ///< NAME=FILE
+  std::vector<std::string> programs;  ///< NAME=PROGRAM
+};
 
 /// The player and the value of a flag's NAME=VALUE. A name may hold '=' itself.
 std::pair<std::size_t, std::string> private_player_and_value(const Scenario& scenario, const char* flag,
@@ -113,13 +122,27 @@ int run_processes(const CheckedScenario& checked, const OutputArguments& output,
   }));
 }
 
-}  // namespace
-
 int run_command(const RunArguments& arguments) {
   auto checked = prepare(arguments.scenario);
   const auto programs = assign_private_costs(checked.scenario, arguments);
   return arguments.simulate ? run_simulated(checked, arguments.output)
                             : run_processes(checked, arguments.output, programs);
+}
+
+}  // namespace
+
+void add_run(Command program) {
+  Command command =
+      program.add("run", "Solve a game on this machine, with one process per player",
+                  "run examples/robots.yaml --set method.integrator=explicit --set stop.rounds=20000");
+  auto& arguments = command.runs(run_command);
+  add_scenario_flags(command, arguments.scenario);
+  add_output_flags(command, arguments.output);
+  command.texts("--cost", arguments.costs, "NAME=FILE", "The file with a player's private cost");
+  command.texts("--program", arguments.programs, "NAME=PROGRAM", "A program that plays a player");
+  command.flag("--simulate", arguments.simulate, "Run in one process; the numbers are the same, bit for bit")
+      .excludes("--program")
+      .excludes("--resume");
 }
 
 }  // namespace nashmesh
