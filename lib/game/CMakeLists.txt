@@ -1,6 +1,8 @@
 nashmesh_module(game
   SOURCES
     cost.cpp
+    cost_jacobian.cpp
+    curve.cpp
     formula.cpp
     graph.cpp
     own_set.cpp

@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 
+#include "base/sparse_matrix.h"
 #include "game/formula.h"
 
 namespace nashmesh {
@@ -20,6 +21,10 @@ class Cost {
   /// The derivatives of gradient entry `k` by all variables: one row of F's Jacobian.
   /// A cost that cannot give them returns false.
   virtual bool jacobian_row(std::span<const double> x, std::size_t k, std::span<double> row) = 0;
+  /// Replaces `entries` with the non-zero derivatives of the `count` gradient entries. A row is an own
+  /// variable, counted from 0, and a column any variable of x. False if one is not finite. Unless overridden,
+  /// it asks `jacobian_row`, and failing that takes differences of the gradient.
+  virtual bool jacobian(std::span<const double> x, std::size_t count, MatrixEntries& entries);
   /// True only when the gradient is known to be affine in x.
   virtual bool affine_gradient() const = 0;
 };

@@ -51,9 +51,10 @@ bool well_formed(const Formula& formula, std::size_t variable_count) {
   std::size_t terms_read = 0;
   for (std::size_t at = 0; at < formula.nodes.size(); ++at) {
     const auto& node = formula.nodes[at];
-    if (!std::isfinite(node.number) || node.operation > Operation::log) return false;
+    if (!std::isfinite(node.number) || node.operation > Operation::gradient) return false;
+    if (node.operation == Operation::gradient && at + 1 < formula.nodes.size()) return false;
     if (node.operation == Operation::variable && node.first >= variable_count) return false;
-    if (node.operation == Operation::sum) {
+    if (has_terms(node.operation)) {
       // Sums that shared their terms could make a short formula slow.
       terms_read += node.second;
       if (std::max(terms_read, std::size_t{node.first} + node.second) > formula.terms.size()) return false;
@@ -88,7 +89,7 @@ Formula extract(const Formula& pool, std::uint32_t root) {
   std::reverse(part.nodes.begin(), part.nodes.end());
   needed.count();
   for (auto& node : part.nodes) {
-    if (node.operation == Operation::sum) {
+    if (has_terms(node.operation)) {
       const auto terms = terms_of(pool, node);
       node.first = static_cast<std::uint32_t>(part.terms.size());
       for (const auto& term : terms) part.terms.push_back({needed.rank(term.node), term.weight});

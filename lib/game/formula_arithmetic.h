@@ -10,6 +10,10 @@ inline bool is_binary(Operation operation) {
   return operation == Operation::product || operation == Operation::quotient;
 }
 
+inline bool has_terms(Operation operation) {
+  return operation == Operation::sum || operation == Operation::gradient;
+}
+
 inline std::span<const FormulaTerm> terms_of(const Formula& formula, const FormulaNode& sum) {
   return std::span(formula.terms).subspan(sum.first, sum.second);
 }
@@ -17,7 +21,7 @@ inline std::span<const FormulaTerm> terms_of(const Formula& formula, const Formu
 /// Calls `visit` with each node that `node` reads.
 template <class Visit>
 void for_operands(const Formula& formula, const FormulaNode& node, Visit visit) {
-  if (node.operation == Operation::sum) {
+  if (has_terms(node.operation)) {
     for (const auto& term : terms_of(formula, node)) visit(term.node);
   } else if (node.operation != Operation::variable) {
     visit(node.first);

@@ -23,6 +23,7 @@ Degrees degrees_of(const Formula& formula, const FormulaNode& node, const std::v
     result = {std::max(result.value, known[operand].value), std::max(result.slope, known[operand].slope)};
   });
   if (node.operation == Operation::sum) return result;
+  if (node.operation == Operation::gradient) return {Degrees::high, result.value};
   if (node.operation == Operation::product) {
     const Degrees a = known[node.first], b = known[node.second];
     result = {a.value + b.value, std::max(a.slope + b.value, b.slope + a.value)};
@@ -69,6 +70,10 @@ void Tape::compile(const Formula& formula) {
         }
       }
       node.second = static_cast<std::uint32_t>(tape_.terms.size()) - node.first;
+    } else if (node.operation == Operation::gradient) {
+      const auto terms = terms_of(formula, node);
+      node.first = static_cast<std::uint32_t>(tape_.terms.size());
+      for (const auto& [operand, weight] : terms) tape_.terms.push_back({place(operand), weight});
     } else {
       node.first = place(node.first);
       if (is_binary(node.operation)) node.second = place(node.second);

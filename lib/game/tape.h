@@ -48,6 +48,9 @@ class Tape {
 
   const Formula& formula() const { return tape_; }
   std::size_t first() const { return first_; }
+  std::size_t count() const { return count_; }
+  /// The formula lists the gradient's entries and has no value.
+  bool gives_gradient() const { return tape_.nodes.back().operation == Operation::gradient; }
   /// What a sum adds to its terms.
   std::span<const VariableRun> runs_of(std::size_t at) const {
     return std::span(runs_).subspan(run_starts_[at], run_starts_[at + 1] - run_starts_[at]);

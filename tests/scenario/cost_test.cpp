@@ -1,4 +1,5 @@
 #include "base/random.h"
+#include "game/curve.h"
 #include "tests/scenario/reading.h"
 
 namespace nashmesh::testing {
@@ -12,6 +13,28 @@ Numbers gradient_at(Cost& cost, const Numbers& x, std::size_t own = 2) {
 
 std::unique_ptr<Cost> cost_of(const std::string& text) { return formula_cost(formula_of(text), 0, 2); }
 
+/// The rows one after another.
+Numbers jacobian_at(Cost& cost, const Numbers& x, std::size_t own = 2) {
+  MatrixEntries entries = {{0, 0, 99}};
+  EXPECT_TRUE(cost.jacobian(x, own, entries));
+  Numbers table(own * x.size());
+  for (const auto& [row, column, value] : entries) table.at(row * x.size() + column) += value;
+  return table;
+}
+
+/// Hides all but the gradient.
+class BareGradient final : public Cost {
+ public:
+  explicit BareGradient(const std::string& text) : cost_(cost_of(text)) {}
+  double value(std::span<const double>) override { return std::nan(""); }
+  void gradient(std::span<const double> x, std::span<double> own) override { cost_->gradient(x, own); }
+  bool jacobian_row(std::span<const double>, std::size_t, std::span<double>) override { return false; }
+  bool affine_gradient() const override { return false; }
+
+ private:
+  std::unique_ptr<Cost> cost_;
+};
+
 void expect_finite_differences(const Formula& formula, std::size_t first, std::size_t own, const Numbers& x) {
   constexpr double step = 1e-5;
   const auto cost = formula_cost(formula, first, own);
@@ -20,10 +43,12 @@ void expect_finite_differences(const Formula& formula, std::size_t first, std::s
     EXPECT_NEAR(exact, (above - below) / (2 * step), 1e-6 * (1 + std::abs(exact) + std::abs(above)));
   };
   EXPECT_NEAR(cost->value(x), value, 1e-13 * (1 + std::abs(value)));
+  const Numbers table = jacobian_at(*cost, x, own);
   for (std::size_t k = 0; k < own; ++k) {
     Numbers row(x.size(), 99);
     ASSERT_TRUE(cost->jacobian_row(x, k, row));
     for (std::size_t j = 0; j < x.size(); ++j) {
+      EXPECT_NEAR(table[k * x.size() + j], row[j], 1e-11 * (1 + std::abs(row[j])));
       Numbers above = x, below = x;
       above[j] += step;
       below[j] -= step;
@@ -133,6 +158,7 @@ TEST(Cost, IsExactWhereOnlyItsPartsOverflow) {
     EXPECT_NEAR(cost->value(x), value, 1e-12 * std::abs(value));
     EXPECT_NEAR(gradient_at(*cost, x)[0], slope, 1e-11);
     EXPECT_NEAR(row[0], curvature, 1e-11);
+    EXPECT_NEAR(jacobian_at(*cost, x)[0], curvature, 1e-11);
   }
   EXPECT_EQ(gradient_at(*cost_of("exp(a)"), {800, 0, 0})[0], infinity);
   EXPECT_TRUE(std::isnan(gradient_at(*cost_of("log(1 + exp(a))"), {1e20, 0, 0})[0]));
@@ -145,6 +171,57 @@ TEST(Cost, IgnoresAnUndefinedTermInTheOthersVariables) {
   cost->jacobian_row(x, 0, row);
   EXPECT_THAT(gradient_at(*cost, x), ElementsAre(3, 0));
   EXPECT_THAT(row, ElementsAre(2, 0, 1));
+  EXPECT_THAT(jacobian_at(*cost, x), ElementsAre(2, 0, 1, 0, 0, 0));
+}
+
+TEST(Cost, DifferencesAGradientAtAnyScaleAndAtTheEdgeOfItsDomain) {
+  for (const auto& [text, x] :
+       std::vector<std::pair<std::string, Numbers>>{{"exp(a*b) + a*c^2", {0.3, -1, 2}},
+                                                    {"1e6*a + 0.001*a^2 + a*c", {0, 0, 0}},
+                                                    {"a*log(a) + b^2", {1e-6, 5e8, 0}},
+                                                    {"a^3.5 + a^2 + b*c", {0, 1, 1}}}) {
+    SCOPED_TRACE(text);
+    BareGradient bare(text);
+    const Numbers found = jacobian_at(bare, x), exact = jacobian_at(*cost_of(text), x);
+    for (std::size_t k = 0; k < exact.size(); ++k) EXPECT_NEAR(found[k], exact[k], 1e-4 * std::abs(exact[k]));
+  }
+}
+
+TEST(Cost, MayBeGivenByItsGradient) {
+  // (2ab, -c)
+  Formula formula{{{Operation::variable, 0},
+                   {Operation::variable, 1},
+                   {Operation::variable, 2},
+                   {Operation::product, 0, 1},
+                   {Operation::gradient, 0, 2}},
+                  {{3, 2}, {2, -1}}};
+  ASSERT_TRUE(well_formed(formula, 3));
+  const auto cost = formula_cost(extract(formula, 4), 0, 2);
+  const Numbers x = {2, 3, 5};
+  Numbers row(3);
+  cost->jacobian_row(x, 1, row);
+  EXPECT_TRUE(std::isnan(cost->value(x)));
+  EXPECT_THAT(gradient_at(*cost, x), ElementsAre(12, -5));
+  EXPECT_THAT(jacobian_at(*cost, x), ElementsAre(6, 4, 0, 0, 0, -1));
+  EXPECT_THAT(row, ElementsAre(0, 0, -1));
+  EXPECT_FALSE(cost->affine_gradient());
+  formula.terms[0].node = 1;
+  EXPECT_TRUE(formula_cost(extract(formula, 4), 0, 2)->affine_gradient());
+  formula.nodes.push_back({Operation::exp, 4});
+  EXPECT_FALSE(well_formed(formula, 3));
+}
+
+TEST(Curve, GivesDerivativesByTheVariablesThatItReads) {
+  Curve curve(formula_of("a^2*c"));
+  const Numbers x = {3, 7, 2};
+  EXPECT_EQ(curve.value(x), 18);
+  Numbers gradient(3), hessian(9);
+  for (const auto& [variable, slope] : curve.gradient(x)) gradient[variable] = slope;
+  MatrixEntries entries;
+  ASSERT_TRUE(curve.add_hessian(x, 0.5, entries));
+  for (const auto& [row, column, value] : entries) hessian[3 * row + column] += value;
+  EXPECT_THAT(gradient, ElementsAre(12, 0, 9));
+  EXPECT_THAT(hessian, ElementsAre(2, 0, 3, 0, 0, 0, 3, 0, 0));
 }
 
 TEST(Cost, IsNotFiniteWhereItIsUndefined) {
