@@ -13,22 +13,63 @@
 
 namespace nashmesh {
 
-/// Where a player's cost is.
+/// A number, a list or a table that the scenario names.
+struct NamedArray {
+  std::string name;
+  std::vector<std::size_t> shape;  ///< Empty for one number.
+  /// One list per axis: the names of its positions, or none if they are only numbered.
+  std::vector<std::vector<std::string>> labels;
+  std::vector<std::uint32_t> entries;  ///< Row by row. The array's holder says what they count.
+  bool by_player = false;              ///< Its first axis runs over the members of a family.
+  bool state = false;                  ///< Its first axis runs over the steps of a state, from 1.
+};
+
+/// The constraints that one line with indices or lists stands for.
+struct IndexedConstraint {
+  std::string name;                  ///< Its label, or else the line as written.
+  std::vector<std::string> indices;  ///< One per axis; empty for a position in a list.
+  /// One list per axis, in which subscript k has the name labels[axis][k - 1]; or none.
+  std::vector<std::vector<std::string>> labels;
+  std::vector<std::uint32_t> constraints;  ///< In Game::constraints.
+  std::vector<double> subscripts;          ///< For each of them, one per axis. They need not fill a table.
+};
+
+/// Where a player's cost is, and how it was meant.
 struct CostSource {
   /// Its node in Scenario::cost_pool. Unset for a private cost, which the scenario's reader never sees.
   std::optional<std::uint32_t> root;
   /// For `cost: {file: ...}`, the file that only the player's agent opens. Empty for `cost: private`.
   std::filesystem::path file;
   Location where;
+  std::uint32_t member = 0;  ///< The player's number in its family, from 1; or 0.
+  bool maximize = false;     ///< The user gave a payoff, and the cost is its negative.
+  bool price_taker = false;  ///< It means to take as given what a shared equality ties to its own variables.
+  /// All that a private cost may use besides the player's own variables, as affine nodes of
+  /// Scenario::cost_pool. Unset if the player declares nothing, and so may use every variable.
+  std::optional<std::vector<NamedArray>> reads;
 };
 
-/// A scenario file, read and expanded.
+/// A scenario file, read and expanded. Vectors over the variables have entries for the helpers too. A helper
+/// is named after its kink as written, and its constraints have the place of the formula with the kink.
 struct Scenario {
   Game game;
   Settings settings;
   Formula cost_pool;              ///< All public costs, with their common parts stored once.
   std::vector<CostSource> costs;  ///< One per player.
   std::vector<double> reference;  ///< The known answer, or empty.
+  bool warm = false;              ///< Game::start comes from `warm_start`.
+  /// Empty, or one per Game::constraints: its multiplier in the warm start, or zero.
+  std::vector<double> start_multipliers;
+
+  std::vector<NamedArray> variable_arrays;  ///< Their entries count Game::variables. No helper is in one.
+  /// The definitions and states that depend on variables. Their entries are nodes of `quantity_pool`.
+  std::vector<NamedArray> quantities;
+  std::vector<IndexedConstraint> indexed_constraints;
+  /// For a constraint that was rewritten, the node of `quantity_pool` that the user held to its row's sides.
+  std::map<std::uint32_t, std::uint32_t> written_constraints;
+  /// It reads no helper. Kinks stand in it as roots of squares, so it is for values and not for slopes.
+  Formula quantity_pool;
+  std::vector<std::string> parameters;  ///< The names that an override `parameters.NAME=VALUE` can change.
 
   std::filesystem::path file;
   std::string text;                    ///< The file as UTF-8.
@@ -56,7 +97,7 @@ struct Scenario {
 };
 
 struct ReadOptions {
-  std::vector<std::string> overrides;  ///< KEY=VALUE
+  std::vector<std::string> overrides;  ///< KEY=VALUE, where the value is YAML and so may be JSON.
   /// Read these files in place of the data files that the scenario names: a deployment keeps its own copies.
   std::map<std::string, std::filesystem::path> data_files;
   bool only_listed_files = false;  ///< Refuse a data file that is not in `data_files`.
@@ -68,6 +109,52 @@ struct ReadOptions {
 Scenario read_scenario(const std::filesystem::path& file, const ReadOptions& options = {});
 Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& file = "scenario.yaml",
                         const ReadOptions& options = {});
+
+/// A list or table under a private player's `reads`.
+struct DeclaredRead {
+  std::string name;
+  std::vector<std::size_t> shape;
+  /// Row by row. Variables count the player's own, and then PrivateView::inputs.
+  std::vector<Affine> entries;
+};
+
+/// All that the reader of a private file needs to know of the game, if the player declares its `reads`.
+struct PrivateView {
+  /// A number that comes from the other players, such as their share of a sum.
+  struct Input {
+    double lower = -infinity, upper = infinity, start = 0;
+  };
+
+  std::string player;
+  std::uint32_t member = 0;  ///< Its number in its family, from 1, which the file knows as `i`; or 0.
+  std::vector<std::string> variables;  ///< Its own, as the game names them.
+  std::vector<double> start;
+  OwnSet set;
+  std::vector<Input> inputs;
+  std::vector<DeclaredRead> reads;
+};
+
+/// A player's private file, read. Its formulas and rows count the player's public variables, then the added
+/// ones, and then the inputs.
+struct PrivateFile {
+  Formula cost;
+  bool maximize = false;               ///< As in CostSource.
+  std::vector<std::string> variables;  ///< The added ones: the file's own, then helpers.
+  std::vector<std::uint8_t> helpers;   ///< These two have one entry per added variable.
+  std::vector<double> start;
+  /// Takes the place of the public set, and covers the added variables too.
+  OwnSet set;
+  std::vector<Constraint> constraints;  ///< The added ones that do not fit in `set`. Their owner is 0.
+  std::vector<std::string> parameters;  ///< As in Scenario, as are the next two.
+  std::map<std::string, std::filesystem::path> data_files;
+  std::vector<std::string> warnings;
+};
+
+PrivateFile read_private_file(const std::filesystem::path& file, const PrivateView& view,
+                              const ReadOptions& options = {});
+/// For a player that declares no `reads`. The inputs are all the other players' variables, in order.
+PrivateFile read_private_file(const std::filesystem::path& file, const Game& game, std::size_t player,
+                              const ReadOptions& options = {});
 
 /// Reads the file in which a player keeps its cost. It may use the game's variables and its own parameters.
 /// `data_files`, if given, receives the other files that were read.
