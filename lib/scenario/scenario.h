@@ -65,7 +65,9 @@ struct Scenario {
   /// The definitions and states that depend on variables. Their entries are nodes of `quantity_pool`.
   std::vector<NamedArray> quantities;
   std::vector<IndexedConstraint> indexed_constraints;
-  /// For a constraint that was rewritten, the node of `quantity_pool` that the user held to its row's sides.
+  /// One per Game::constraints: the constant of its left side, which was moved to the sides of its row.
+  std::vector<double> constraint_offsets;
+  /// For a constraint that was rewritten, the node of `quantity_pool` that is its left side as written.
   std::map<std::uint32_t, std::uint32_t> written_constraints;
   /// It reads no helper. Kinks stand in it as roots of squares, so it is for values and not for slopes.
   Formula quantity_pool;
