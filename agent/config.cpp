@@ -1,6 +1,6 @@
 #include "agent/config.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
@@ -16,8 +16,6 @@
 
 namespace nashmesh {
 namespace {
-
-constexpr std::string_view config_format = "1";
 
 void check_setting_key(const std::string& key, const Location& where) {
   std::vector<std::string> keys;
@@ -43,7 +41,7 @@ AgentSettings parse_agent_settings(const std::string& text, const std::string& s
     if (!entry.second.IsScalar())
       throw InputError(where, fmt::format("give '{}' one value.", printable(key)));
     if (key == "format") {
-      if (entry.second.Scalar() == config_format) continue;
+      if (entry.second.Scalar() == agent_settings_format) continue;
       throw InputError(where,
                        "this release of nashmesh reads format 1. Use the release that wrote this file.");
     }
@@ -131,17 +129,6 @@ AgentSettings read_agent_settings(const std::filesystem::path& file) {
 AgentSettings agent_settings_from_environment() {
   const char* text = std::getenv(agent_config_variable);
   return text == nullptr ? AgentSettings{} : parse_agent_settings(text, agent_config_variable);
-}
-
-std::string agent_settings_text(const AgentSettings& settings) {
-  std::string text = fmt::format("format: {}\n", config_format);
-  for (const auto& [key, value] : settings) {
-    // YAML::Emitter would replace the bytes of a path that is not UTF-8.
-    std::string escaped;
-    for (const char c : value) escaped += c == '"' || c == '\\' ? std::string{'\\', c} : std::string{c};
-    text += fmt::format("{}: \"{}\"\n", key, printable(escaped));
-  }
-  return text;
 }
 
 AgentConfig agent_config(const AgentSettings& settings) {

@@ -1,25 +1,19 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "net/address.h"
+#include "net/agent_settings.h"
 #include "output/logging/log.h"
 
 namespace nashmesh {
 
 /// The environment variable in which `nashmesh run` hands an agent its configuration, as YAML.
 inline constexpr const char* agent_config_variable = "NASHMESH_AGENT";
-
-inline constexpr std::uint16_t default_coordinator_port = 7400;
-
-/// An agent's settings as text, by key. A configuration file and the flags of `nashmesh agent` have the same
-/// keys.
-using AgentSettings = std::map<std::string, std::string>;
 
 struct AgentSettingHelp {
   const char* key;
@@ -32,7 +26,6 @@ const std::vector<AgentSettingHelp>& agent_setting_help();
 AgentSettings read_agent_settings(const std::filesystem::path& file);
 /// Empty if the variable is not set.
 AgentSettings agent_settings_from_environment();
-std::string agent_settings_text(const AgentSettings& settings);
 
 struct AgentConfig {
   std::string player;

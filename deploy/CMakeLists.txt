@@ -11,4 +11,4 @@ file(CONFIGURE OUTPUT assets.cpp CONTENT "@text@" @ONLY)
 
 nashmesh_module(deploy
   SOURCES bundle.cpp cargo.cpp compose.cpp hosts.cpp lan.cpp names.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
-  USES nashmesh_agent)
+  USES nashmesh_net nashmesh_proto nashmesh_scenario)

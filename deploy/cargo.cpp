@@ -1,6 +1,6 @@
 #include "deploy/cargo.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

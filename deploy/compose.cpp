@@ -1,6 +1,6 @@
 #include "deploy/compose.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <link.h>
 #include <sys/auxv.h>
 

@@ -1,16 +1,16 @@
 #include "deploy/hosts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 #include <set>
 #include <utility>
 
-#include "agent/config.h"
 #include "base/files.h"
 #include "base/text.h"
 #include "deploy/names.h"
+#include "net/agent_settings.h"
 #include "scenario/fields.h"
 #include "scenario/limits.h"
 
@@ -304,7 +304,7 @@ void choose_interfaces(std::vector<Wish>& wishes) {
   }
 }
 
-Hosts seat(const std::vector<Wish>& wishes) {
+Hosts assign_sites(const std::vector<Wish>& wishes) {
   Hosts hosts;
   std::map<std::string, std::size_t> numbers;
   std::set<std::string> taken = {"readme.txt"};
@@ -342,7 +342,7 @@ Hosts read_hosts(const std::filesystem::path& file, const Game& game) try {
   auto wishes = reader.read(*root);
   choose_ports(wishes, reader.names());
   choose_interfaces(wishes);
-  return seat(wishes);
+  return assign_sites(wishes);
 } catch (const InputError& error) {
   throw InputError(error.what() + expected_hosts_form(game));
 }

@@ -15,7 +15,7 @@ struct Machine {
 };
 
 /// Where one process runs. Both addresses are whole.
-struct Seat {
+struct Site {
   std::size_t machine = 0;
   Address listen;
   Address advertise;
@@ -23,8 +23,8 @@ struct Seat {
 
 struct Hosts {
   std::vector<Machine> machines;  ///< Only those that run something.
-  Seat coordinator;
-  std::vector<Seat> players;
+  Site coordinator;
+  std::vector<Site> players;
 };
 
 /// Reads a hosts file, and chooses the ports that it leaves open. Throws InputError.

@@ -1,15 +1,15 @@
 #include "deploy/lan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>
 
-#include "agent/config.h"
 #include "base/text.h"
 #include "base/version.h"
 #include "deploy/assets.h"
 #include "deploy/names.h"
+#include "net/agent_settings.h"
 #include "net/keys.h"
 #include "proto/fingerprint.h"
 
@@ -90,23 +90,23 @@ class LanWriter {
     std::string chores;
   };
 
-  fs::path folder_of(const Seat& seat, const std::string& process) const {
-    return fs::path(hosts_.machines[seat.machine].name) / process;
+  fs::path folder_of(const Site& site, const std::string& process) const {
+    return fs::path(hosts_.machines[site.machine].name) / process;
   }
 
   /// `callers` are the machines that connect to the process.
-  void enter(const Seat& seat, const std::string& process, std::set<std::size_t> callers) {
-    Part& part = parts_[seat.machine];
+  void enter(const Site& site, const std::string& process, std::set<std::size_t> callers) {
+    Part& part = parts_[site.machine];
     part.processes.push_back(process);
-    callers.erase(seat.machine);
+    callers.erase(site.machine);
     if (callers.empty()) return;
     std::vector<std::string> from;
     from.reserve(callers.size());
     for (const std::size_t caller : callers) from.push_back(hosts_.machines[caller].host);
-    const bool forwarded = seat.advertise.port != seat.listen.port;
-    part.ports += fmt::format("  open   TCP port {} for {}, from {}{}\n", seat.listen.port, process,
+    const bool forwarded = site.advertise.port != site.listen.port;
+    part.ports += fmt::format("  open   TCP port {} for {}, from {}{}\n", site.listen.port, process,
                               listed(from, from.size()),
-                              forwarded ? ", and forward " + seat.advertise.text() + " to it" : "");
+                              forwarded ? ", and forward " + site.advertise.text() + " to it" : "");
   }
 
   void add_coordinator() {
@@ -114,14 +114,14 @@ class LanWriter {
     bundle_.add(folder / "coordinator.key", secret_key_text(coordinator_keys_) + "\n", Bundle::secret);
     add_scenario_files(bundle_, folder / "game", scenario_);
     std::set<std::size_t> callers;
-    for (const Seat& seat : hosts_.players) callers.insert(seat.machine);
+    for (const Site& site : hosts_.players) callers.insert(site.machine);
     enter(hosts_.coordinator, "coordinator", callers);
   }
 
   void add_player(std::size_t player) {
     const std::string& name = scenario_.game.players[player].name;
-    const Seat& seat = hosts_.players[player];
-    const fs::path folder = folder_of(seat, names_[player]);
+    const Site& site = hosts_.players[player];
+    const fs::path folder = folder_of(site, names_[player]);
     const KeyPair keys = make_key_pair();
     bundle_.add(secret_key_file(folder, name), secret_key_text(keys) + "\n", Bundle::secret);
     bundle_.add(public_key_file(folder_of(hosts_.coordinator, "coordinator/players"), name),
@@ -131,8 +131,8 @@ class LanWriter {
                               {"key", secret_key_file("", name)},
                               {"coordinator", hosts_.coordinator.advertise.text()},
                               {"coordinator-key", "coordinator.pub"},
-                              {"listen", seat.listen.text()},
-                              {"advertise", seat.advertise.text()},
+                              {"listen", site.listen.text()},
+                              {"advertise", site.advertise.text()},
                               {"game", identity_},
                               {"wait", fmt::format("{}", scenario_.settings.network.wait)},
                               {"state", "state"},
@@ -142,7 +142,7 @@ class LanWriter {
     std::set<std::size_t> callers;
     for (const auto& other : scenario_.game.graph.neighbours(player))
       callers.insert(hosts_.players[other.player].machine);
-    enter(seat, names_[player], callers);
+    enter(site, names_[player], callers);
   }
 
   /// Returns the cost's file, from the player's folder.
