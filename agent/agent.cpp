@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/error.h"
+#include "methods/table.h"
 #include "proto/outcome.h"
 #include "proto/version.h"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "methods/table.h"
 #include "proto/sealed.h"
 
 namespace nashmesh {
@@ -17,7 +18,7 @@ std::uint64_t checkpoint_interval(const Plan& plan) {
   const std::size_t log_bytes = std::size_t{384} * 1024 / (1 + degree / 8);
   const std::size_t variables = plan.game.variables.size();
   // A relay spreads each entry over a sweep and over the links; consensus sends all on every link each round.
-  const bool relayed = method.integrator == IntegratorKind::implicit_euler || method.law == Law::full;
+  const bool relayed = row_of(method).relays || method.law == Law::full;
   const std::size_t values =
       relayed ? 4 * variables * degree / std::max(2U, 2 * plan.diameter) : variables * degree;
   return std::clamp<std::size_t>(log_bytes / (values * sizeof(double) + degree * overhead_bytes), 8, 4096);

@@ -105,7 +105,7 @@ bool Exchange::step(double now) {
 bool Exchange::gather_messages() {
   for (std::size_t link = 0; link < links_.size(); ++link) {
     const auto& [round, digest, values] = links_[link].inbox.front();
-    if (digest != integrator_.digest() || values.size() != integrator_.expected_size(link)) {
+    if (digest != integrator_.digest() || !integrator_.fits(link, values)) {
       fail(fmt::format(
           "{} and {} disagree in round {} on numbers that all players must compute alike. Run the "
           "same release of nashmesh everywhere, built without fast-math flags.",

@@ -1,5 +1,7 @@
 #include "agent/neighbourhood.h"
 
+#include "methods/table.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -25,7 +27,7 @@ Neighbourhood::Neighbourhood(zmq::context_t& context, const KeyPair& keys, const
       neighbours_(plan.game.graph.neighbours(own_part.player())),
       listener_(context, keys,
                 {.address = config.listen,
-                 .most_bytes = data_frame_bytes(largest_message(plan.game)),
+                 .most_bytes = data_frame_bytes(row_of(plan.settings.method).largest_message(plan.game)),
                  .peers = {own_part.neighbour_keys().begin(), own_part.neighbour_keys().end()}}),
       advertised_(address_to_advertise(config, listener_.address())),
       addresses_(neighbours_.size()),

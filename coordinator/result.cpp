@@ -16,11 +16,12 @@ std::map<std::string, std::string> settings_by_key(const Scenario& scenario) {
   const auto& [method, stop, network] = scenario.settings;
   std::map<std::string, std::string> settings = {
       {"method.law", name_of(method.law)},
-      {"method.integrator", name_of(method.integrator)},
+      {"method.integrator", method.integrator},
       {"method.pacing", method.free_running ? "free" : "lockstep"}};
   const auto add = [&](const char* key, auto value) { settings[key] = fmt::format("{}", value); };
   if (method.schedule.automatic()) add("method.schedule", "automatic");
   for (const auto& [key, text] : scenario.schedule_text) settings["method.schedule." + key] = text;
+  for (const auto& [name, value] : method.gains) add(("method." + name).c_str(), value);
   if (method.step) add("method.step", *method.step);
   if (method.free_running) add("method.period", method.period);
   if (stop.tolerance) add("stop.tolerance", *stop.tolerance);

@@ -2,17 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "base/digest.h"
+#include "game/hashing.h"
 
 namespace nashmesh {
-namespace {
-
-void add_row(Digest& digest, const Row& row) {
-  for (const auto& [variable, value] : row.coefficients) digest.add(std::uint64_t{variable}).add(value);
-  digest.add(row.lower).add(row.upper);
-}
-
-}  // namespace
 
 std::uint64_t game_identity(const Game& game) {
   Digest digest;
@@ -25,28 +17,21 @@ std::uint64_t game_identity(const Game& game) {
 std::uint64_t fingerprint(const Game& game, const Method& method, const Stop& stop) {
   Digest digest;
   digest.add(game_identity(game)).add(game.start).add(game.start_estimates);
-  for (const auto& player : game.players) {
-    digest.add(player.set.lower).add(player.set.upper);
-    for (const auto& row : player.set.rows) add_row(digest, row);
-    if (player.set.ball) digest.add(player.set.ball->centre).add(player.set.ball->radius);
-  }
-  for (const auto& constraint : game.constraints) add_row(digest, constraint.row);
-  for (const auto& [a, b, weight] : game.graph.edges()) digest.add(std::uint64_t{a} << 32 | b).add(weight);
-  digest.add(name_of(method.law))
-      .add(name_of(method.integrator))
-      .add(method.free_running ? "free" : "lockstep");
+  for (const auto& player : game.players) add_to(digest, player.set);
+  for (const auto& constraint : game.constraints) add_to(digest, constraint);
+  add_to(digest, game.graph);
+  digest.add(game.nearest);
+  digest.add(name_of(method.law)).add(method.integrator).add(method.free_running ? "free" : "lockstep");
   const auto& [delta, epsilon, gamma, sigma, w] = method.schedule;
   for (const Formula* formula : {&delta, &epsilon, &gamma, &sigma, &w}) digest.add(fingerprint(*formula));
   digest.add(method.step.value_or(-1)).add(stop.tolerance.value_or(-1)).add(stop.time.value_or(-1));
+  add_to(digest, method.gains);
   return digest.add(stop.rounds.value_or(UINT64_MAX)).value();
 }
 
 std::uint64_t fingerprint(const Formula& formula) {
   Digest digest;
-  for (const auto& [operation, first, second, number] : formula.nodes) {
-    digest.add(static_cast<std::uint64_t>(operation)).add(std::uint64_t{first} << 32 | second).add(number);
-  }
-  for (const auto& [node, weight] : formula.terms) digest.add(std::uint64_t{node}).add(weight);
+  add_to(digest, formula);
   return digest.value();
 }
 

@@ -138,7 +138,12 @@ Game read_game(const pb::Game& message) {
 void fill(pb::Settings& message, const Settings& settings) {
   const auto& [method, stop, network] = settings;
   message.set_law(static_cast<std::uint32_t>(method.law));
-  message.set_integrator(static_cast<std::uint32_t>(method.integrator));
+  message.set_integrator_name(method.integrator);
+  for (const auto& [name, value] : method.gains) {
+    auto& entry = *message.add_gains();
+    entry.set_name(name);
+    entry.set_value(value);
+  }
   if (method.step) message.set_step(*method.step);
   for (const auto formula : schedule_formulas) *message.add_schedule() = encode(method.schedule.*formula);
   message.set_free_running(method.free_running);
@@ -162,8 +167,7 @@ void fill(pb::Settings& message, const Settings& settings) {
 }
 
 Settings read_settings(const pb::Settings& message) {
-  require(message.law() <= static_cast<std::uint32_t>(Law::unconstrained) &&
-              message.integrator() <= static_cast<std::uint32_t>(IntegratorKind::explicit_euler) &&
+  require(message.law() <= static_cast<std::uint32_t>(Law::unconstrained) && message.integrator() <= 1 &&
               length(message.schedule()) == schedule_formulas.size(),
           "method");
   for (const double amount :
@@ -174,7 +178,12 @@ Settings read_settings(const pb::Settings& message) {
   Settings settings;
   auto& [method, stop, network] = settings;
   method.law = static_cast<Law>(message.law());
-  method.integrator = static_cast<IntegratorKind>(message.integrator());
+  method.integrator = message.integrator_name();
+  if (method.integrator.empty()) method.integrator = message.integrator() == 1 ? "explicit" : "implicit";
+  for (const auto& entry : message.gains()) {
+    require(is_amount(entry.value()), "gains");
+    method.gains[entry.name()] = entry.value();
+  }
   if (message.has_step()) method.step = message.step();
   int index = 0;
   for (const auto formula : schedule_formulas)

@@ -8,22 +8,9 @@
 #include "check/region.h"
 #include "check/theorems.h"
 #include "check/tracking.h"
-#include "methods/common/integrator.h"
+#include "methods/table.h"
 
 namespace nashmesh {
-namespace {
-
-const char* automatic_schedule_text(IntegratorKind integrator) {
-  return integrator == IntegratorKind::implicit_euler
-             ? "Automatic. It steps from one regularised solution to the next, with delta -> 0 and delta^2 "
-               "epsilon "
-               "-> inf, and tests the answer on the game itself. The conditions on rates concern given "
-               "schedules."
-             : "Automatic and gentle, outside the theorem's sufficient conditions. It converges slowly; the "
-               "implicit integrator gives precise answers.";
-}
-
-}  // namespace
 
 std::vector<Finding> check_scenario(const Scenario& scenario, const CheckOptions& options) {
   using check::Section, check::Verdict;
@@ -43,7 +30,7 @@ std::vector<Finding> check_scenario(const Scenario& scenario, const CheckOptions
 
   const Section theorem(findings, check::theorem_of(method.law)), settings(findings, "Settings");
   if (method.schedule.automatic()) {
-    theorem.add("Schedule", Verdict::note, automatic_schedule_text(method.integrator));
+    theorem.add("Schedule", Verdict::note, row_of(method).automatic_text);
   } else {
     const check::Timeline timeline(method, constants);
     const check::Forecast forecast{scenario, constants, timeline};

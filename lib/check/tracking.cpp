@@ -1,5 +1,7 @@
 #include "check/tracking.h"
 
+#include "methods/table.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -94,7 +96,7 @@ void Forecast::report_explicit_rounds(const Section& section) const {
               exponential_mean(steps_per_time(moments[k - 1]), steps_per_time(moments[k]));
   }
   if (!std::isfinite(rounds)) return;
-  const bool hopeless = method.integrator == IntegratorKind::explicit_euler && stop.time && rounds > 1e9L;
+  const bool hopeless = row_of(method).forward_steps && stop.time && rounds > 1e9L;
   section.add("Explicit stepping", hopeless ? Verdict::note : Verdict::holds,
               fmt::format("About {} rounds to reach t = {}, at the longest stable steps.{}",
                           wide_figure(std::ceil(rounds)), figure(static_cast<double>(moments.back().t)),
@@ -104,7 +106,7 @@ void Forecast::report_explicit_rounds(const Section& section) const {
 void Forecast::report_small_w(const Section& section) const {
   const Method& method = scenario.settings.method;
   const Stop& stop = scenario.settings.stop;
-  if (method.integrator != IntegratorKind::implicit_euler || method.law == Law::full) return;
+  if (!row_of(method).relays || method.law == Law::full) return;
   for (const Moment& moment : timeline.moments_until(stop.time.value_or(usual_horizon))) {
     const long double needed = 10 * action_rate(moment, constants) / constants.estimate_rate;
     if (!(moment[Quantity::w] < needed)) continue;

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "game/formula.h"
@@ -9,24 +11,26 @@
 namespace nashmesh {
 
 enum class Law : std::uint8_t { partial, full, unconstrained };
-enum class IntegratorKind : std::uint8_t { implicit_euler, explicit_euler };
 
 /// Formulas in one variable, the law's time t. An empty one is chosen automatically.
 struct Schedule {
   Formula delta, epsilon, gamma, sigma, w;
 
-  bool automatic() const {
-    return delta.empty() && epsilon.empty() && gamma.empty() && sigma.empty() && w.empty();
-  }
+  /// Whether the method chooses the actions' path. `w` only sets how fast the estimates follow it.
+  bool automatic() const { return delta.empty() && epsilon.empty() && gamma.empty() && sigma.empty(); }
 };
+
+/// Those of a method's own settings that the scenario gives, by name.
+using Gains = std::map<std::string, double>;
 
 struct Method {
   Law law = Law::partial;
-  IntegratorKind integrator = IntegratorKind::implicit_euler;
+  std::string integrator = "implicit";  ///< A name from methods/table.h.
   std::optional<double> step;
   Schedule schedule;
   bool free_running = false;  ///< Step on the neighbours' latest estimates, without waiting for them.
   double period = 0.0005;     ///< Seconds between the steps of a free run.
+  Gains gains;
 };
 
 struct Stop {
@@ -62,9 +66,6 @@ struct Settings {
 
 inline const char* name_of(Law law) {
   return law == Law::partial ? "partial" : law == Law::full ? "full" : "unconstrained";
-}
-inline const char* name_of(IntegratorKind kind) {
-  return kind == IntegratorKind::implicit_euler ? "implicit" : "explicit";
 }
 
 }  // namespace nashmesh

@@ -1,10 +1,121 @@
-#include "methods/common/integrator_base.h"
+#include "methods/table.h"
+
+#include <fmt/core.h>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "methods/common/schedule.h"
+#include "methods/explicit/explicit.h"
+#include "methods/implicit/implicit.h"
 
 namespace nashmesh {
 
+const std::vector<MethodRow>& method_table() {
+  static const std::vector<MethodRow> table = {
+      {.name = "implicit",
+       .automatic_text = "Automatic. It steps from one regularised solution to the next, with delta -> 0 and "
+                         "delta^2 epsilon -> inf, and tests the answer on the game itself. The conditions on "
+                         "rates concern given schedules.",
+       .plotted = {"delta", "epsilon", "gamma", "sigma", "w"},
+       .relays = true,
+       .scheduled = true,
+       .directed_graphs = true,
+       .largest_message = largest_implicit_message,
+       .make = make_implicit},
+      {.name = "explicit",
+       .automatic_text = "Automatic and gentle, outside the theorem's sufficient conditions. It converges "
+                         "slowly; the implicit integrator gives precise answers.",
+       .plotted = {"delta", "epsilon", "gamma", "sigma", "w"},
+       .scheduled = true,
+       .forward_steps = true,
+       .runs_free = true,
+       .directed_graphs = true,
+       .changing_graphs = true,
+       .largest_message = largest_explicit_message,
+       .objection = objection_to_explicit,
+       .make = make_explicit},
+  };
+  return table;
+}
+
+namespace {
+
+/// "'integrator: a' or 'integrator: b'", for the methods with this flag.
+std::string methods_with(bool MethodRow::*flag) {
+  std::string text;
+  for (const MethodRow& row : method_table()) {
+    if (row.*flag) text += fmt::format("{}'integrator: {}'", text.empty() ? "" : " or ", row.name);
+  }
+  return text;
+}
+
+std::optional<Objection> objection_to_graph(const Graph& graph, const MethodRow& row) {
+  const auto refusal = [&](const char* kind, bool MethodRow::*flag) {
+    return Objection{"graph", fmt::format("The method '{}' cannot run on a {} graph. Use {}.", row.name, kind,
+                                          methods_with(flag))};
+  };
+  if (graph.changing() && !row.changing_graphs) return refusal("changing", &MethodRow::changing_graphs);
+  if (graph.directed() && !row.directed_graphs) return refusal("directed", &MethodRow::directed_graphs);
+  return std::nullopt;
+}
+
+std::optional<Objection> objection_to_schedule(const Method& method, const MethodRow& row) {
+  const char* given = !method.schedule.automatic() || !method.schedule.w.empty() ? "schedule"
+                      : method.step                                              ? "step"
+                      : method.law == Law::full                                  ? "law"
+                                                                                 : nullptr;
+  if (given != nullptr && !row.scheduled) {
+    return Objection{fmt::format("method.{}", given),
+                     fmt::format("The method '{}' takes no '{}'. Remove it, or use {}.", row.name, given,
+                                 methods_with(&MethodRow::scheduled))};
+  }
+  if (method.step && !(*method.step > 0 && *method.step < infinity)) {
+    return Objection{"method.step", "The step must be a finite number above 0."};
+  }
+  const auto fault = fault_in(GivenSchedule(method).at(0), 0);
+  return fault ? std::optional(Objection{"method.schedule." + fault->name, fault->text}) : std::nullopt;
+}
+
+}  // namespace
+
+const MethodRow& row_of(const Method& method) {
+  for (const MethodRow& row : method_table()) {
+    if (method.integrator == row.name) return row;
+  }
+  throw InputError(
+      fmt::format("This release has no method '{}'. Run the same release of nashmesh everywhere.",
+                  printable(method.integrator)));
+}
+
 std::unique_ptr<Integrator> make_integrator(const PlayerContext& context) {
-  const bool forward = context.settings.method.integrator == IntegratorKind::explicit_euler;
-  return forward ? make_explicit(context) : make_implicit(context);
+  return row_of(context.settings.method).make(context);
+}
+
+std::optional<Objection> objection_to_pacing(const Settings& settings) {
+  const Method& method = settings.method;
+  if (!method.free_running) return std::nullopt;
+  const auto refusal = [](std::string text) { return Objection{"method.pacing", std::move(text)}; };
+  if (!row_of(method).runs_free) {
+    return refusal(
+        fmt::format("'pacing: free' needs {}. Set that too.", methods_with(&MethodRow::runs_free)));
+  }
+  if (method.law == Law::full) {
+    return refusal(
+        "'pacing: free' cannot run the full law, which needs every action each step. Use 'law: partial'.");
+  }
+  if (!settings.stop.tolerance) return std::nullopt;
+  return refusal(
+      "players who run free cannot agree that a tolerance is met. Replace stop.tolerance by stop.rounds or "
+      "stop.time.");
+}
+
+std::optional<Objection> objection_to(const Game& game, const Settings& settings) {
+  const MethodRow& row = row_of(settings.method);
+  auto objection = objection_to_schedule(settings.method, row);
+  if (!objection) objection = objection_to_graph(game.graph, row);
+  if (!objection) objection = objection_to_pacing(settings);
+  if (!objection && row.objection != nullptr) objection = row.objection(game, settings);
+  return objection;
 }
 
 }  // namespace nashmesh

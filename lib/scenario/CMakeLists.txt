@@ -3,6 +3,6 @@ nashmesh_module(scenario
     source.cpp document.cpp fields.cpp overrides.cpp table.cpp
     lexer.cpp expression.cpp pool.cpp evaluator.cpp symbols.cpp loops.cpp functions.cpp
     data.cpp players.cpp constraints.cpp graphs.cpp points.cpp settings.cpp scenario.cpp
-  USES nashmesh_game yaml-cpp)
+  USES nashmesh_methods yaml-cpp)
 # These files share most of their headers, so they compile several times faster together.
 set_target_properties(nashmesh_scenario PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "methods/table.h"
 #include "scenario/reader.h"
 
 namespace nashmesh::reading {
@@ -155,26 +156,51 @@ void require_no_constraints(const Game& game, const Node& law) {
   }
 }
 
+/// The keys of `method`, with the gains of every method.
+Words method_keys() {
+  Words keys = {"law", "integrator", "step", "schedule", "pacing", "period"};
+  for (const MethodRow& row : method_table()) {
+    for (const GainRange& gain : row.gains) {
+      if (std::ranges::find(keys, gain.name) == keys.end()) keys.emplace_back(gain.name);
+    }
+  }
+  return keys;
+}
+
+void read_gains(Reader& reader, const Section& section) {
+  Method& method = reader.scenario.settings.method;
+  for (const auto& [name, lowest, highest] : row_of(method).gains) {
+    const Node* node = section.find(name);
+    if (node == nullptr) continue;
+    const double value = reader.formulas.number(*node);
+    if (value < lowest || value > highest)
+      reader.formulas.fail(*node, fmt::format("this must be from {} to {}, not {}.", lowest, highest, value));
+    method.gains[name] = value;
+  }
+  for (const MethodRow& other : method_table()) {
+    for (const GainRange& gain : other.gains) {
+      const Node* node = section.find(gain.name);
+      if (node == nullptr || method.gains.contains(gain.name)) continue;
+      node->fail(fmt::format(
+          "'{}' is a setting of '{}', and the method here is '{}'. Remove it, or change the integrator.",
+          gain.name, other.name, method.integrator));
+    }
+  }
+}
+
 void read_method(Reader& reader, const Section& section) {
   Method& method = reader.scenario.settings.method;
   method.law = static_cast<Law>(section.choice("law", {"partial", "full", "unconstrained"}));
-  method.integrator = static_cast<IntegratorKind>(section.choice("integrator", {"implicit", "explicit"}));
+  Words names;
+  for (const MethodRow& row : method_table()) names.emplace_back(row.name);
+  method.integrator = names[section.choice("integrator", names)];
+  read_gains(reader, section);
   method.step = section.positive("step");
   method.free_running = section.choice("pacing", {"lockstep", "free"}) == 1;
   method.period = section.seconds("period", method.period, false);
   if (method.law == Law::unconstrained) require_no_constraints(reader.scenario.game, *section.find("law"));
-  if (!method.free_running) return;
-  const Node& pacing = *section.find("pacing");
-  if (method.integrator != IntegratorKind::explicit_euler)
-    pacing.fail("'pacing: free' needs 'integrator: explicit'. Set that too.");
-  if (method.law == Law::full)
-    pacing.fail(
-        "'pacing: free' cannot run the full law, which needs every action each step. Use 'law: partial'.");
-  if (reader.scenario.settings.stop.tolerance) {
-    pacing.fail(
-        "players who run free cannot agree that a tolerance is met. Replace stop.tolerance by stop.rounds or "
-        "stop.time.");
-  }
+  if (const auto objection = objection_to_pacing(reader.scenario.settings))
+    section.find("pacing")->fail(objection->text);
 }
 
 void read_stop(Reader& reader) {
@@ -232,8 +258,7 @@ std::uint64_t read_seed(Evaluator& formulas, const Node& node) {
 void read_settings(Reader& reader) {
   read_stop(reader);
   read_network(reader);
-  const Section method(reader, reader.root->find("method"), "method",
-                       {"law", "integrator", "step", "schedule", "pacing", "period"});
+  const Section method(reader, reader.root->find("method"), "method", method_keys());
   read_method(reader, method);
   read_schedule(reader, method.find("schedule"));
 }

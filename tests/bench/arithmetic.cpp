@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "methods/common/integrator.h"
+#include "methods/table.h"
 #include "net/sockets.h"
 #include "proto/outcome.h"
 #include "scenario/scenario.h"

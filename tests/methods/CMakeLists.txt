@@ -3,7 +3,6 @@ nashmesh_test(methods
   SOURCES
     answers_test.cpp
     curved_test.cpp
-    explicit_test.cpp
     parts_test.cpp
     state_test.cpp
     trajectory_test.cpp

@@ -1,5 +1,7 @@
 #include "tests/methods/lock_step.h"
 
+#include "methods/table.h"
+
 #include <algorithm>
 #include <stdexcept>
 
@@ -72,8 +74,9 @@ void LockStep::play_round() {
       if (loses && !message.empty() && loses()) continue;
       message.clear();
       players_[game().graph.neighbours(index)[link].player]->write(links_back_[index][link], message);
-      insist(message.size() == players_[index]->expected_size(link), "a message has an unexpected size");
-      insist(message.size() <= largest_message(game()), "a message is too large");
+      insist(players_[index]->fits(link, message), "a message has an unexpected size");
+      insist(message.size() <= row_of(scenario_.settings.method).largest_message(game()),
+             "a message is too large");
     }
   }
   std::vector<std::span<const double>> messages;

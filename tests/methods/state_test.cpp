@@ -67,7 +67,8 @@ TEST(State, SurvivesMessagesOfNonsense) {
       std::vector<Numbers> inbox(run.game().graph.neighbours(0).size());
       while (!player.ending()) {
         for (std::size_t link = 0; link < inbox.size(); ++link) {
-          inbox[link].resize(player.expected_size(link));
+          inbox[link].clear();
+          while (!player.fits(link, inbox[link])) inbox[link].push_back(0);
           for (double& number : inbox[link]) number = nonsense[random.below(kinds)];
         }
         player.advance(std::vector<std::span<const double>>(inbox.begin(), inbox.end()));

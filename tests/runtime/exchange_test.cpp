@@ -7,6 +7,7 @@
 #include "agent/checkpoints.h"
 #include "agent/reporter.h"
 #include "coordinator/coordinator.h"
+#include "methods/table.h"
 #include "proto/sealed.h"
 #include "tests/runtime/games.h"
 
@@ -28,8 +29,9 @@ class Transcript : public ::testing::Test {
   /// Bob's message. A twin of ann supplies the digest of that round.
   Frame data(std::uint64_t round, std::uint64_t durable = 0) const {
     const auto twin = make_integrator({plan_.game, plan_.settings, 0, 2, *cost_});
-    const std::vector values(twin->expected_size(0), 1.0);
-    while (twin->round() < round) twin->advance(std::array{std::span(values)});
+    std::vector<double> values;
+    while (!twin->fits(0, values)) values.push_back(1);
+    while (twin->round() < round) twin->advance(std::array{std::span<const double>(values)});
     return {.round = round, .at = round, .durable = durable, .digest = twin->digest(), .values = values};
   }
 

@@ -17,7 +17,7 @@ network:
   outages: [{link: [bob, ann], from: 1, until: 2.5s}]
 )");
   const auto& [method, stop, network] = scenario.settings;
-  EXPECT_EQ(method.integrator, IntegratorKind::explicit_euler);
+  EXPECT_EQ(method.integrator, "explicit");
   EXPECT_TRUE(method.free_running);
   EXPECT_EQ(method.step, 0.01);
   EXPECT_EQ(stop.time, 5);

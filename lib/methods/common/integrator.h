@@ -25,9 +25,9 @@ class Integrator {
   virtual std::uint64_t round() const = 0;
   /// Appends this round's message for a neighbour, which may be empty, to `message`.
   virtual void write(std::size_t link, std::vector<double>& message) const = 0;
-  /// How many numbers that neighbour sends in this round.
-  virtual std::size_t expected_size(std::size_t link) const = 0;
-  /// Completes the round with one message per link, each of the expected size. Values may be anything.
+  /// Whether that neighbour's message has a shape that this round can take.
+  virtual bool fits(std::size_t link, std::span<const double> message) const = 0;
+  /// Completes the round with one message per link, each of which fits. Values may be anything.
   /// In a free run a message is the latest that came, from whatever round.
   virtual void advance(std::span<const std::span<const double>> messages) = 0;
   /// Of the state that all players repeat: equal for all of them in the same round. Cheap to call.
@@ -67,16 +67,10 @@ struct PlayerContext {
   const Part* part = nullptr;
 };
 
-std::unique_ptr<Integrator> make_integrator(const PlayerContext& context);
-
-/// The most numbers that a message can hold in this game.
-std::size_t largest_message(const Game& game);
-
-/// A setting that the law cannot run with, such as an unstable step.
+/// A setting that a method cannot run with, such as an unstable step.
 struct Objection {
   std::string key;  ///< "method.step"
   std::string text;
 };
-std::optional<Objection> objection_to(const Game& game, const Settings& settings);
 
 }  // namespace nashmesh

@@ -16,16 +16,19 @@ std::vector<Arrival> arrivals_at(const Graph& graph, std::size_t receiver) {
   arrivals.reserve(graph.size());
   std::vector<char> seen(graph.size());
   seen[receiver] = 1;
-  for (const Neighbour& neighbour : graph.neighbours(receiver)) {
-    arrivals.push_back({neighbour.player, static_cast<std::uint32_t>(arrivals.size()), 0});
-    seen[neighbour.player] = 1;
+  const auto neighbours = graph.neighbours(receiver);
+  for (std::uint32_t link = 0; link < neighbours.size(); ++link) {
+    if (!graph.hears(receiver, link)) continue;
+    arrivals.push_back({neighbours[link].player, link, 0});
+    seen[neighbours[link].player] = 1;
   }
   for (std::size_t next = 0; next < arrivals.size() && arrivals.size() + 1 < graph.size(); ++next) {
     const Arrival via = arrivals[next];
-    for (const Neighbour& neighbour : graph.neighbours(via.source)) {
-      if (seen[neighbour.player] != 0) continue;
-      seen[neighbour.player] = 1;
-      arrivals.push_back({neighbour.player, via.link, via.hop + 1});
+    const auto further = graph.neighbours(via.source);
+    for (std::size_t link = 0; link < further.size(); ++link) {
+      if (seen[further[link].player] != 0 || !graph.hears(via.source, link)) continue;
+      seen[further[link].player] = 1;
+      arrivals.push_back({further[link].player, via.link, via.hop + 1});
     }
   }
   return arrivals;
@@ -73,7 +76,8 @@ void Relay::plan_outgoing(std::size_t link, const std::vector<Run>& places) {
   };
   const std::size_t receiver = game_.graph.neighbours(player_)[link].player;
   const auto theirs = game_.graph.neighbours(receiver);
-  if (theirs.size() + 1 == game_.graph.size()) return send(player_, 0);  // It hears everyone directly.
+  const bool hears_all = theirs.size() + 1 == game_.graph.size() && !game_.graph.directed();
+  if (hears_all) return send(player_, 0);
   for (const Arrival& arrival : arrivals_at(game_.graph, receiver)) {
     if (theirs[arrival.link].player == player_) send(arrival.source, arrival.hop);
   }

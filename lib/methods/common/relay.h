@@ -41,7 +41,9 @@ class Relay {
   /// Everyone's blocks, right after the round that completes a sweep.
   std::span<const double> blocks() const { return blocks_; }
 
-  void visit(Archive& archive) { archive(layout_.per_variable, layout_.per_player, hop_, log_); }
+  void visit(Archive& archive) {
+    archive.field(1, layout_.per_variable).field(2, layout_.per_player).field(3, hop_).field(4, log_);
+  }
 
  private:
   /// A number of blocks, whatever their layout.

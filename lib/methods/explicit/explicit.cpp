@@ -2,6 +2,8 @@
 // part,
 //   x += h sigma (Proj[x - gamma (F(y) + 2 epsilon A'excess(y) + delta x)] - x)
 //   y -= h w (the weighted sum over neighbours of y - their y)
+#include "methods/explicit/explicit.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -11,6 +13,7 @@
 #include "base/digest.h"
 #include "methods/common/integrator_base.h"
 #include "methods/common/measures.h"
+#include "methods/common/relay.h"
 #include "methods/common/schedule.h"
 #include "methods/common/stiffness.h"
 #include "methods/explicit/gentle.h"
@@ -24,6 +27,17 @@ constexpr double hopeless_steps = 1e12;
 constexpr double runaway_action = 1e100;
 constexpr double most_caution = 40;
 
+/// Why a forward Euler step of this length is unstable, if it is.
+std::optional<std::string> instability(double step, const ScheduleValues& values, double degree, double t) {
+  const bool by_sigma = step * values.sigma > 1 + 1e-12, by_w = step * values.w * degree > 1 + 1e-12;
+  if (!by_sigma && !by_w) return std::nullopt;
+  const double rate = std::max(by_sigma ? values.sigma : 0, by_w ? values.w * degree : 0);
+  return fmt::format(
+      "The explicit step {:.6g} is unstable at t = {:.6g}: step * {} is {:.6g} and may be at most 1. Use a "
+      "step of at most {:.6g}, or leave it out to have one chosen.",
+      step, t, rate == values.sigma ? "sigma" : "w * (largest weighted degree)", step * rate, 1 / rate);
+}
+
 /// Each message ends with the largest of these that its sender has heard of in this epoch. An epoch is at
 /// least as long as the graph is wide, so at its end all players hold the same maxima.
 struct Gauges {
@@ -35,7 +49,7 @@ struct Gauges {
     if (heard[1] <= most_caution) caution = std::max(caution, heard[1]);
     residual = std::max(residual, std::isnan(heard[2]) ? infinity : heard[2]);
   }
-  void visit(Archive& archive) { archive(stiffness, caution, residual); }
+  void visit(Archive& archive) { archive.field(1, stiffness).field(2, caution).field(3, residual); }
 };
 
 class ExplicitIntegrator final : public IntegratorBase {
@@ -43,8 +57,8 @@ class ExplicitIntegrator final : public IntegratorBase {
   explicit ExplicitIntegrator(const PlayerContext& context);
 
   void write(std::size_t link, std::vector<double>& message) const override;
-  std::size_t expected_size(std::size_t link) const override {
-    return (relay_ ? relay_->expected_size(link) : now_.estimates.size()) + Gauges::count;
+  bool fits(std::size_t link, std::span<const double> message) const override {
+    return message.size() == (relay_ ? relay_->expected_size(link) : now_.estimates.size()) + Gauges::count;
   }
   void advance(std::span<const std::span<const double>> messages) override;
   std::uint64_t digest() const override {
@@ -65,13 +79,16 @@ class ExplicitIntegrator final : public IntegratorBase {
     ScheduleValues values;
     double disagreement = not_known;
 
-    void visit(Archive& archive) { archive(t, estimates, values, disagreement); }
+    void visit(Archive& archive) {
+      archive.field(1, t).field(2, estimates).field(3, values).field(4, disagreement);
+    }
   };
 
   void visit(Archive& archive) override {
-    archive(now_, tested_, steps_, step_, epoch_end_, heard_, agreed_, own_, defined_at_, undefined_for_,
-            watch_);
-    if (relay_) archive(*relay_);
+    archive.field(1, now_).field(2, tested_).field(3, steps_).field(4, step_).field(5, epoch_end_);
+    archive.field(6, heard_).field(7, agreed_).field(8, own_).field(9, defined_at_).field(10, undefined_for_);
+    archive.field(11, watch_);
+    if (relay_) archive.field(12, *relay_);
   }
   double multiplier_of(std::size_t index) const;
   bool force_at_estimates();
@@ -89,6 +106,7 @@ class ExplicitIntegrator final : public IntegratorBase {
   void check_stop();
   void stop_at(const char* what, double value);
 
+  PlayerView view_;
   const Method& method_;
   const Stop& stop_;
   const std::uint64_t reach_;  ///< Rounds for news to cross the graph.
@@ -111,6 +129,7 @@ class ExplicitIntegrator final : public IntegratorBase {
 
 ExplicitIntegrator::ExplicitIntegrator(const PlayerContext& context)
     : IntegratorBase(context),
+      view_(context),
       method_(context.settings.method),
       stop_(context.settings.stop),
       reach_(std::max(context.diameter, 1U)),
@@ -379,6 +398,20 @@ std::vector<double> ExplicitIntegrator::multipliers() const {
 }
 
 }  // namespace
+
+std::size_t largest_explicit_message(const Game& game) { return game.variables.size() + Gauges::count; }
+
+std::optional<Objection> objection_to_explicit(const Game& game, const Settings& settings) {
+  const Method& method = settings.method;
+  if (method.law == Law::full && game.graph.changing()) {
+    return Objection{"method.law",
+                     "The full law relays every action, which needs a fixed graph. Use 'law: partial'."};
+  }
+  if (!method.step) return std::nullopt;
+  const auto text =
+      instability(*method.step, GivenSchedule(method).at(0), game.graph.largest_weighted_degree(), 0);
+  return text ? std::optional(Objection{"method.step", *text}) : std::nullopt;
+}
 
 std::unique_ptr<Integrator> make_explicit(const PlayerContext& context) {
   return std::make_unique<ExplicitIntegrator>(context);

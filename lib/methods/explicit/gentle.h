@@ -48,7 +48,7 @@ class SwingWatch {
   /// Forgets the swings so far.
   void reset() { std::fill(swings_.begin(), swings_.end(), Swing{}); }
 
-  void visit(Archive& archive) { archive(swings_); }
+  void visit(Archive& archive) { archive.field(1, swings_); }
 
  private:
   struct Swing {
@@ -56,7 +56,9 @@ class SwingWatch {
     double last = infinity, last_but_one = infinity;
     std::uint32_t undamped = 0;  ///< Turns in a row.
 
-    void visit(Archive& archive) { archive(width, last, last_but_one, undamped); }
+    void visit(Archive& archive) {
+      archive.field(1, width).field(2, last).field(3, last_but_one).field(4, undamped);
+    }
   };
 
   std::vector<Swing> swings_;

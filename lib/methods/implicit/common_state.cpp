@@ -14,10 +14,7 @@ namespace {
 std::uint64_t most_sweeps_per_step(std::size_t unknowns) { return 5000 + 20 * unknowns; }
 
 std::unique_ptr<Course> course_for(const Game& game, const Settings& settings) {
-  const Schedule& given = settings.method.schedule;
-  const bool automatic =
-      given.delta.empty() && given.epsilon.empty() && given.gamma.empty() && given.sigma.empty();
-  return automatic ? make_path(game, settings) : make_trajectory(game, settings);
+  return settings.method.schedule.automatic() ? make_path(game, settings) : make_trajectory(game, settings);
 }
 
 bool same_bits(std::span<const double> a, std::span<const double> b) {

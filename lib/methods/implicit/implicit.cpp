@@ -1,11 +1,14 @@
 // The law with its estimates at their limit, by backward steps. A relay carries each sweep, the solver turns
 // sweeps into solved steps, and a course chooses the steps.
+#include "methods/implicit/implicit.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "methods/common/integrator_base.h"
 #include "methods/common/measures.h"
+#include "methods/common/relay.h"
 #include "methods/implicit/common_state.h"
 
 namespace nashmesh {
@@ -26,7 +29,9 @@ class ImplicitIntegrator final : public IntegratorBase {
   explicit ImplicitIntegrator(const PlayerContext& context);
 
   void write(std::size_t link, std::vector<double>& message) const override { relay_.write(link, message); }
-  std::size_t expected_size(std::size_t link) const override { return relay_.expected_size(link); }
+  bool fits(std::size_t link, std::span<const double> message) const override {
+    return message.size() == relay_.expected_size(link);
+  }
   void advance(std::span<const std::span<const double>> messages) override;
   std::uint64_t digest() const override { return common_->digest(); }
   std::uint64_t moment() const override { return position().moment; }
@@ -48,12 +53,14 @@ class ImplicitIntegrator final : public IntegratorBase {
   void begin_sweep() { solver().write_block(view_, relay_.begin(solver().layout())); }
   void check_stop();
 
+  PlayerView view_;
   std::shared_ptr<CommonState> common_;
   Relay relay_;
 };
 
 ImplicitIntegrator::ImplicitIntegrator(const PlayerContext& context)
     : IntegratorBase(context),
+      view_(context),
       common_(first_state(context)),
       relay_(context.game, context.player, context.diameter) {
   begin_sweep();
@@ -129,6 +136,8 @@ Ending short_of_tolerance(const StepSolver& solver, const char* what, double val
   ending.reason += solver.started() ? "; " + solver.worst() + " is farthest from settled." : ".";
   return ending;
 }
+
+std::size_t largest_implicit_message(const Game& game) { return Layout{2, 2}.total(game); }
 
 std::unique_ptr<Integrator> make_implicit(const PlayerContext& context) {
   return std::make_unique<ImplicitIntegrator>(context);

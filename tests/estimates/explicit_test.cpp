@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "base/vectors.h"
+#include "methods/table.h"
 #include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
 

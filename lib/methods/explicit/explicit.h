@@ -1,0 +1,11 @@
+#pragma once
+
+#include "methods/common/integrator.h"
+
+namespace nashmesh {
+
+std::unique_ptr<Integrator> make_explicit(const PlayerContext& context);
+std::size_t largest_explicit_message(const Game& game);
+std::optional<Objection> objection_to_explicit(const Game& game, const Settings& settings);
+
+}  // namespace nashmesh
