@@ -58,6 +58,8 @@ class Graph {
   bool hears(std::size_t player, std::size_t link) const { return ways_[place(player, link)].in; }
   /// Whether that neighbour hears the player in any round.
   bool tells(std::size_t player, std::size_t link) const { return ways_[place(player, link)].out; }
+  /// The same for two neighbours, by their numbers.
+  bool reaches(std::size_t from, std::size_t to) const { return ways_[place_of(from, to)].out; }
   /// The weight with which the player hears the neighbour on that link in this round; 0 if it does not.
   double weight_in(std::uint64_t round, std::size_t player, std::size_t link) const;
   /// The weight with which that neighbour hears the player.

@@ -1,6 +1,6 @@
 #include "methods/common/integrator.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

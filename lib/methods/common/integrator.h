@@ -50,6 +50,8 @@ class Integrator {
   virtual std::string save() const = 0;
   /// Takes what `save` gave for the same player, game and settings. Throws InputError on anything else.
   virtual void load(std::string_view bytes) = 0;
+  /// Before the first round: may start from where the same player's last solve, of a like game, ended.
+  virtual void take_over(Integrator& /*previous*/) {}
 };
 
 class CommonState;

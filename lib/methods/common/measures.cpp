@@ -1,6 +1,6 @@
 #include "methods/common/measures.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "methods/common/schedule.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "game/row.h"
 #include "methods/common/portable.h"

@@ -4,7 +4,7 @@
 //   y -= h w (the weighted sum over neighbours of y - their y)
 #include "methods/explicit/explicit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
