@@ -9,7 +9,7 @@
 #include "agent/agent.h"
 #include "agent/config.h"
 #include "net/dialer.h"
-#include "net/faults.h"
+#include "agent/faults.h"
 #include "net/listener.h"
 #include "proto/frame.h"
 

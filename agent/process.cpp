@@ -11,7 +11,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "base/version.h"
-#include "net/interrupts.h"
+#include "base/interrupts.h"
 #include "proto/fingerprint.h"
 #include "proto/outcome.h"
 #include "proto/version.h"

@@ -30,7 +30,7 @@ StateFolder::StateFolder(std::filesystem::path folder)
 
 void StateFolder::save_state() {
   // Not synced: what a power cut tears here, the coordinator hands out again.
-  write_file(folder_ / agent_state_file, seal(state_), {.mode = 0600});
+  write_file(folder_ / agent_state_file, seal(state_), {.mode = 0600, .sync = false});
 }
 
 std::filesystem::path StateFolder::slot_file(std::size_t slot) const {
@@ -50,7 +50,7 @@ void StateFolder::store(const pb::Checkpoint& checkpoint) {
   finish_storing();
   storing_ = std::async(std::launch::async, [file = slot_file(slots_.spare()), round = checkpoint.round(),
                                              bytes = seal(checkpoint)] {
-    write_file(file, bytes, {.mode = 0600, .sync = true});
+    write_file(file, bytes, {.mode = 0600});
     return round;
   });
 }

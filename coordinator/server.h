@@ -6,7 +6,7 @@
 
 #include "coordinator/coordinator.h"
 #include "coordinator/run_folder.h"
-#include "net/interrupts.h"
+#include "base/interrupts.h"
 #include "net/listener.h"
 
 namespace nashmesh {

@@ -8,6 +8,7 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <vector>
 
 #include "base/error.h"
 
@@ -23,6 +24,11 @@ void Descriptor::write(std::string_view bytes, const std::filesystem::path& path
     if (count < 0 && errno != EINTR) fail_write(path, errno);
     if (count > 0) bytes.remove_prefix(static_cast<std::size_t>(count));
   }
+}
+
+void Descriptor::sync(const std::filesystem::path& path) const {
+  // EINVAL: a device or a pipe has no disk to wait for.
+  if (fdatasync(number_) != 0 && errno != EINVAL) fail_write(path, errno);
 }
 
 std::string read_file(const std::filesystem::path& path, std::size_t most_bytes) {
@@ -53,23 +59,30 @@ void write_file(const std::filesystem::path& path, std::string_view bytes, Write
     const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, options.mode));
     if (file.get() < 0) fail_write(path, errno);
     file.write(bytes, path);
-    if (options.sync && fdatasync(file.get()) != 0) fail_write(path, errno);
+    if (options.sync) file.sync(path);
     if (rename(draft.c_str(), path.c_str()) != 0) fail_write(path, errno);
   } catch (const SystemError&) {
     unlink(draft.c_str());
     throw;
   }
-  if (options.sync) {
-    const Descriptor folder(
-        open(path.has_parent_path() ? path.parent_path().c_str() : ".", O_RDONLY | O_CLOEXEC));
-    if (folder.get() >= 0) fsync(folder.get());
-  }
+  if (options.sync) sync_folder(path.parent_path());
+}
+
+void sync_folder(const std::filesystem::path& folder) {
+  // Some file systems cannot sync a folder, which is no reason to fail.
+  const Descriptor opened(open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_CLOEXEC));
+  if (opened.get() >= 0) fsync(opened.get());
 }
 
 void make_folder(const std::filesystem::path& path) {
   std::error_code error;
+  std::vector<std::filesystem::path> parents;
+  for (auto missing = path; missing.has_relative_path() && !std::filesystem::exists(missing, error);) {
+    missing = parents.emplace_back(missing.parent_path());
+  }
   std::filesystem::create_directories(path, error);
   if (error) fail_write(path, error.value());
+  for (const auto& parent : parents) sync_folder(parent);
 }
 
 Descriptor lock_folder(const std::filesystem::path& folder, const std::string& refusal) {

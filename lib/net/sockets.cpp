@@ -10,10 +10,6 @@
 
 namespace nashmesh {
 
-double monotonic_seconds() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
 zmq::context_t make_context() { return zmq::context_t(1, 32'768); }
 
 void make_room_for_links(std::size_t links) {

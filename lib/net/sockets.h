@@ -5,10 +5,9 @@
 #include <string_view>
 #include <zmq.hpp>
 
-namespace nashmesh {
+#include "base/clock.h"
 
-/// Seconds on a clock that never steps back.
-double monotonic_seconds();
+namespace nashmesh {
 
 /// A context with room for far more than the 1,023 sockets that are the default.
 zmq::context_t make_context();

@@ -8,7 +8,7 @@
 #include "agent/agent.h"
 #include "agent/checkpoints.h"
 #include "base/random.h"
-#include "net/faults.h"
+#include "agent/faults.h"
 #include "proto/sealed.h"
 #include "simulator/arrivals.h"
 

@@ -1,4 +1,4 @@
-#include "net/interrupts.h"
+#include "base/interrupts.h"
 
 #include <sys/eventfd.h>
 #include <sys/prctl.h>
@@ -40,9 +40,10 @@ Interrupts::Interrupts(bool children) {
 
 Interrupts::~Interrupts() {
   for (const auto& [number, action] : earlier_) sigaction(number, &action, nullptr);
+  stop_signalled = false;
 }
 
-bool Interrupts::stop_asked() const { return stop_signalled; }
+bool Interrupts::stop_pending() { return stop_signalled; }
 int Interrupts::descriptor() const { return signal_descriptor; }
 
 void Interrupts::clear() const {

@@ -16,7 +16,9 @@ class Interrupts {
   Interrupts(const Interrupts&) = delete;
   Interrupts& operator=(const Interrupts&) = delete;
 
-  bool stop_asked() const;
+  bool stop_asked() const { return stop_pending(); }
+  /// The same, for code that does not own the handlers. False while there are none.
+  static bool stop_pending();
   /// Readable after a signal, until `clear`.
   int descriptor() const;
   void clear() const;

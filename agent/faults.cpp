@@ -1,4 +1,4 @@
-#include "net/faults.h"
+#include "agent/faults.h"
 
 namespace nashmesh {
 
