@@ -32,6 +32,12 @@ struct Contribution {
   Formula reported;
 };
 
+/// An affine function that a private cost reads by name.
+struct NamedSum {
+  std::string name;
+  Affine value;
+};
+
 struct SharedLimit {
   std::string name;
   double lower = -infinity, upper = infinity;
@@ -51,7 +57,8 @@ struct Route {
     std::uint32_t link = 0, round = 0;
     std::vector<std::uint32_t> players;
   };
-  /// A neighbour to which orders are passed on, with the channels that it and those below it use, in order.
+  /// A neighbour to which orders are passed on, with the channels that it and those below it read or add to,
+  /// in order.
   struct Branch {
     std::uint32_t link = 0;
     std::vector<std::uint32_t> channels;
@@ -69,6 +76,7 @@ struct Route {
   std::optional<std::uint32_t> shares_to, orders_from;  ///< Unset at the hub.
   std::vector<std::uint32_t> shares_from;
   std::vector<Branch> orders_to;
+  std::vector<std::uint32_t> channels;  ///< Those of this player's own branch.
 };
 
 struct Part {
@@ -82,7 +90,10 @@ struct Part {
   OwnSet set;
   std::vector<Constraint>
       constraints;  ///< Its other own constraints: the game's in order, then private ones.
-  Formula cost;     ///< Empty if the player brings its cost.
+  Formula cost;     ///< Without the terms that the player cannot change. Empty if it brings its cost.
+  /// What a cost that the player brings reads, in the part's variables: the sums that the scenario declares
+  /// for it, or else every variable of the game.
+  std::vector<NamedSum> inputs;
 
   std::uint32_t sums = 0, channels = 0;     ///< In the whole game.
   std::vector<Read> reads;                  ///< In the order of their channels, as are
@@ -92,7 +103,8 @@ struct Part {
   std::optional<HubPart> hub;
   /// Tables of slopes between channels would be too large to send, so the hub asks for products with them.
   bool matrix_free = false;
-  /// The most numbers in a table of slopes, and so about the most in a message.
+  /// The most slopes in a message: all players' tables in a flood, a table between all channels on a tree, or
+  /// one product.
   std::uint64_t most_slopes = 0;
 
   bool unique = false, assumed = false;  ///< As in Game.

@@ -1,0 +1,448 @@
+#include "division/division.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <unordered_map>
+#include <utility>
+
+#include "division/cutter.h"
+#include "game/formula_arithmetic.h"
+#include "scenario/scenario.h"
+
+namespace nashmesh {
+namespace {
+
+/// With no more variables read than this, sums would save too little to be worth their rounding.
+constexpr std::size_t most_variables_of_a_small_game = 40;
+/// Single variables replace sums only while the players' reads grow no more than this many times.
+constexpr std::size_t most_growth_of_reads = 64;
+
+void sort_and_thin(std::vector<std::uint32_t>& numbers) {
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+}
+
+std::vector<Coefficient> own_part(std::span<const Coefficient> all, const Player& player) {
+  std::vector<Coefficient> own;
+  for (const auto& [variable, value] : division::within(all, player.first, player.first + player.size()))
+    own.push_back({static_cast<std::uint32_t>(variable - player.first), value});
+  return own;
+}
+
+Constraint localised(Constraint constraint, const Player& owner) {
+  const auto shift = [&](std::uint32_t& variable) {
+    if (variable < owner.first || variable >= owner.first + owner.size())
+      throw InputError("the own constraint " + constraint.name + " holds another player's variable.");
+    variable -= static_cast<std::uint32_t>(owner.first);
+  };
+  for (auto& coefficient : constraint.row.coefficients) shift(coefficient.variable);
+  for (auto& entry : constraint.norm) {
+    for (auto& coefficient : entry.coefficients) shift(coefficient.variable);
+  }
+  for (auto& node : constraint.curve.nodes) {
+    if (node.operation == Operation::variable) shift(node.first);
+  }
+  return constraint;
+}
+
+std::vector<CostReach> reaches_in(const Scenario& scenario) {
+  std::vector<CostReach> costs;
+  costs.reserve(scenario.costs.size());
+  for (const CostSource& cost : scenario.costs) costs.push_back({cost.root});
+  return costs;
+}
+
+/// What a private cost reads, with variable size() + k for the others' share of sum k.
+std::vector<NamedSum> inputs_of(const Game& game, std::uint32_t player, const CostReach& cost,
+                                division::Sums& sums) {
+  const Player& owner = game.players[player];
+  std::vector<NamedSum> inputs;
+  if (cost.reads) inputs = *cost.reads;
+  for (std::uint32_t variable = 0; !cost.reads && variable < game.variables.size(); ++variable) {
+    inputs.push_back({game.variables[variable]});
+    if (!game.is_helper(variable)) inputs.back().value.coefficients = {{variable, 1}};
+  }
+  for (auto& [name, value] : inputs) {
+    auto others = std::exchange(value.coefficients, own_part(value.coefficients, owner));
+    std::erase_if(others, [&](const Coefficient& c) { return c.variable - owner.first < owner.size(); });
+    if (others.empty()) continue;
+    const auto [sum, weight] = sums.share(std::move(others), player);
+    value.coefficients.push_back({static_cast<std::uint32_t>(owner.size() + sum), weight});
+  }
+  return inputs;
+}
+
+}  // namespace
+
+Division::Division(const Scenario& scenario)
+    : Division(scenario.game, scenario.cost_pool, reaches_in(scenario)) {}
+
+Division::Division(const Game& game, const Formula& pool, std::span<const CostReach> costs,
+                   std::span<const double> multipliers)
+    : game_(game), multipliers_(multipliers.begin(), multipliers.end()), pieces_(game.players.size()) {
+  for (std::uint32_t player = 0; player < game.players.size(); ++player)
+    owners_.resize(owners_.size() + game.players[player].size(), player);
+  find_sums(pool, costs);
+  number_channels();
+  place_in_sums();
+  place_in_constraints();
+  choose_routes();
+}
+
+void Division::find_sums(const Formula& pool, std::span<const CostReach> costs) {
+  using namespace division;
+  Sums sums(owners_);
+  Cutter cutter(pool, game_, owners_, sums);
+  std::vector<Reading> roots;
+  for (std::uint32_t player = 0; player < costs.size(); ++player) {
+    if (costs[player].root) roots.push_back({*costs[player].root, player});
+  }
+  cutter.expect(roots);
+  for (const auto& [root, player] : roots) pieces_[player].cost = cutter.cut_cost(player, root);
+  for (std::uint32_t player = 0; player < costs.size(); ++player) {
+    if (!costs[player].root) pieces_[player].inputs = inputs_of(game_, player, costs[player], sums);
+  }
+
+  for (std::uint32_t index = 0; index < game_.constraints.size(); ++index) {
+    const Constraint& constraint = game_.constraints[index];
+    if (constraint.owner || constraint.curve.empty()) continue;
+    Cutter curve(constraint.curve, game_, owners_, sums);
+    const Terms all = curve.terms_of_node(static_cast<std::uint32_t>(constraint.curve.nodes.size() - 1));
+    std::map<std::uint32_t, Terms> felt, reported;
+    std::vector<Reading> readings;
+    for (const FormulaTerm& term : all.terms) {
+      const auto players = curve.players_in(term.node);
+      for (const auto player : players) {
+        felt[player].terms.push_back(term);
+        readings.push_back({term.node, player});
+      }
+      reported[players.empty() ? 0 : players.front()].terms.push_back(term);
+    }
+    (reported.empty() ? reported[0] : reported.begin()->second).constant = all.constant;
+    for (const auto& entry : reported) felt.try_emplace(entry.first);
+    curve.expect(readings);
+    for (const auto& [player, terms] : felt) {
+      pieces_[player].curves.push_back(
+          {index, curve.cut(player, terms),
+           reported.contains(player) ? curve.cut(player, reported[player]) : Formula{}});
+    }
+  }
+
+  found_.reserve(sums.size());
+  for (std::size_t sum = 0; sum < sums.size(); ++sum) found_.push_back({sums[sum]});
+  for (std::size_t player = 0; player < pieces_.size(); ++player) {
+    Piece& piece = pieces_[player];
+    const auto own = static_cast<std::uint32_t>(game_.players[player].size());
+    const auto note = [&](std::uint32_t variable) {
+      if (variable >= own) piece.found.push_back(variable - own);
+    };
+    const auto note_all = [&](const Formula& formula) {
+      for (const auto& node : formula.nodes) {
+        if (node.operation == Operation::variable) note(node.first);
+      }
+    };
+    note_all(piece.cost);
+    for (const Curve& curve : piece.curves) note_all(curve.felt);
+    for (const NamedSum& input : piece.inputs) {
+      for (const auto& coefficient : input.value.coefficients) note(coefficient.variable);
+    }
+    sort_and_thin(piece.found);
+  }
+}
+
+/// Sums that share variables form a group, which gives way to its variables if they are no more.
+std::vector<bool> Division::sums_to_spell_out() const {
+  std::vector<std::uint32_t> leaders(owners_.size());
+  std::iota(leaders.begin(), leaders.end(), 0U);
+  const auto leader = [&](std::uint32_t variable) {
+    while (leaders[variable] != variable) variable = leaders[variable] = leaders[leaders[variable]];
+    return variable;
+  };
+  std::vector<bool> read(owners_.size());
+  for (const Found& sum : found_) {
+    for (const auto& coefficient : sum.coefficients) {
+      read[coefficient.variable] = true;
+      leaders[leader(coefficient.variable)] = leader(sum.coefficients[0].variable);
+    }
+  }
+  struct Group {
+    std::size_t variables = 0, sums = 0, reads = 0, single_reads = 0;
+  };
+  std::vector<Group> groups(owners_.size());
+  const auto group_of = [&](const Found& sum) -> Group& {
+    return groups[leader(sum.coefficients[0].variable)];
+  };
+  for (std::uint32_t variable = 0; variable < read.size(); ++variable)
+    groups[leader(variable)].variables += read[variable] ? 1 : 0;
+  for (const Found& sum : found_) ++group_of(sum).sums;
+  for (const Piece& piece : pieces_) {
+    std::map<Group*, std::size_t> single_reads;
+    for (const auto sum : piece.found) {
+      ++group_of(found_[sum]).reads;
+      single_reads[&group_of(found_[sum])] += found_[sum].coefficients.size();
+    }
+    for (const auto& [group, count] : single_reads) group->single_reads += std::min(count, group->variables);
+  }
+  const bool small =
+      static_cast<std::size_t>(std::count(read.begin(), read.end(), true)) <= most_variables_of_a_small_game;
+  std::vector<bool> spelled;
+  for (const Found& sum : found_) {
+    const Group& group = group_of(sum);
+    spelled.push_back(
+        small || sum.coefficients.size() == 1 ||
+        (group.variables <= group.sums && group.single_reads <= most_growth_of_reads * group.reads));
+  }
+  return spelled;
+}
+
+/// Single variables come first, in their order.
+void Division::number_channels() {
+  const std::vector<bool> spelled = sums_to_spell_out();
+  std::vector<bool> single(owners_.size());
+  for (std::size_t player = 0; player < pieces_.size(); ++player) {
+    for (const auto sum : pieces_[player].found) {
+      if (!spelled[sum]) continue;
+      for (const auto& [variable, value] : found_[sum].coefficients) {
+        if (owners_[variable] != player) single[variable] = true;
+      }
+    }
+  }
+  const auto add = [&](std::vector<Coefficient> coefficients) {
+    sums_.push_back(std::move(coefficients));
+    return static_cast<std::uint32_t>(sums_.size() - 1);
+  };
+  single_channels_.resize(owners_.size());
+  for (std::uint32_t variable = 0; variable < single.size(); ++variable) {
+    if (single[variable]) single_channels_[variable] = add({{variable, 1}});
+  }
+  for (std::size_t sum = 0; sum < found_.size(); ++sum) {
+    if (!spelled[sum]) found_[sum].channel = add(std::move(found_[sum].coefficients));
+  }
+  for (std::size_t player = 0; player < pieces_.size(); ++player) {
+    Piece& piece = pieces_[player];
+    for (const auto sum : piece.found) {
+      for (const auto& channel : channels_of(sum, player)) piece.reads.push_back(channel.variable);
+    }
+    sort_and_thin(piece.reads);
+  }
+}
+
+std::vector<Coefficient> Division::channels_of(std::uint32_t found, std::size_t player) const {
+  if (found_[found].channel) return {{*found_[found].channel, 1}};
+  std::vector<Coefficient> channels;
+  for (const auto& [variable, value] : found_[found].coefficients) {
+    if (owners_[variable] != player) channels.push_back({*single_channels_[variable], value});
+  }
+  return channels;
+}
+
+/// The others' range is that of the players before plus that of those after: a bound may be infinite, and
+/// cannot be taken out of a total again.
+void Division::place_in_sums() {
+  for (std::uint32_t channel = 0; channel < sums_.size(); ++channel) {
+    std::vector<std::pair<std::uint32_t, Range>> shares;
+    for (const auto& [variable, value] : sums_[channel]) {
+      if (shares.empty() || shares.back().first != owners_[variable])
+        shares.emplace_back(owners_[variable], Range{});
+      const Player& owner = game_.players[owners_[variable]];
+      const double a = value * owner.set.lower[variable - owner.first];
+      const double b = value * owner.set.upper[variable - owner.first];
+      shares.back().second =
+          shares.back().second + Range{std::min(a, b), std::max(a, b), value * game_.start[variable]};
+    }
+    Range before, after;
+    for (const auto& [player, share] : shares) {
+      pieces_[player].stakes.push_back({channel, before});
+      before = before + share;
+    }
+    for (std::size_t k = shares.size(); k-- > 0;) {
+      Range& others = pieces_[shares[k].first].stakes.back().others;
+      others = others + after;
+      after = after + shares[k].second;
+    }
+    totals_.push_back(before);
+  }
+}
+
+void Division::place_in_constraints() {
+  std::vector<std::vector<std::uint32_t>> in_curve(game_.constraints.size());
+  for (std::uint32_t player = 0; player < pieces_.size(); ++player) {
+    for (const Curve& curve : pieces_[player].curves) in_curve[curve.constraint].push_back(player);
+  }
+  for (std::uint32_t index = 0; index < game_.constraints.size(); ++index) {
+    const Constraint& constraint = game_.constraints[index];
+    if (constraint.owner) {
+      pieces_[*constraint.owner].owned.push_back(index);
+      continue;
+    }
+    const auto channel = static_cast<std::uint32_t>(sums_.size() + shared_.size());
+    shared_.push_back(index);
+    const auto join = [&](std::uint32_t player) {
+      auto& stakes = pieces_[player].stakes;
+      if (stakes.empty() || stakes.back().channel != channel) stakes.push_back({channel});
+    };
+    for (const auto& coefficient : constraint.row.coefficients) join(owners_[coefficient.variable]);
+    std::ranges::for_each(in_curve[index], join);
+  }
+}
+
+void Division::choose_routes() {
+  std::vector<division::Load> loads;
+  for (const Piece& piece : pieces_) {
+    division::Load load{piece.reads};
+    std::uint64_t columns = piece.reads.size();
+    for (const Stake& stake : piece.stakes) {
+      load.channels.push_back(stake.channel);
+      if (stake.channel >= sums_.size()) ++columns;
+    }
+    sort_and_thin(load.channels);
+    load.slopes = piece.stakes.size() * columns;
+    loads.push_back(std::move(load));
+  }
+  routes_ = {game_.graph, std::move(loads), static_cast<std::uint32_t>(sums_.size()),
+             static_cast<std::uint32_t>(sums_.size() + shared_.size())};
+}
+
+std::span<const Coefficient> Division::coefficients_of(std::uint32_t channel) const {
+  return channel < sums_.size() ? sums_[channel]
+                                : game_.constraints[shared_[channel - sums_.size()]].row.coefficients;
+}
+
+double Division::multiplier(std::uint32_t constraint) const {
+  return multipliers_.empty() ? 0 : multipliers_[constraint];
+}
+
+std::vector<std::uint32_t> Division::constraints_of(std::size_t player) const {
+  std::vector<std::uint32_t> places = pieces_[player].owned;
+  for (const Stake& stake : pieces_[player].stakes) {
+    if (stake.channel >= sums_.size()) places.push_back(shared_[stake.channel - sums_.size()]);
+  }
+  return places;
+}
+
+/// Turns the sums that a piece was cut with into the reads of its part.
+class Division::Renumbering {
+ public:
+  Renumbering(const Division& division, std::size_t player)
+      : division_(division), player_(player), own_(division.game_.players[player].size()) {}
+
+  Affine operator()(const Affine& value) const {
+    Affine result{{}, value.constant};
+    for (const auto& [variable, weight] : value.coefficients) {
+      for (const auto& [read, factor] : reads_for(variable))
+        result.coefficients.push_back({read, weight * factor});
+    }
+    return result;
+  }
+
+  Formula operator()(const Formula& formula) const {
+    Formula result;
+    std::vector<std::uint32_t> places;
+    std::unordered_map<std::uint32_t, std::uint32_t> variables;
+    const auto add = [&](FormulaNode node, std::span<const FormulaTerm> terms = {}) {
+      if (has_terms(node)) {
+        node.first = static_cast<std::uint32_t>(result.terms.size());
+        node.second = static_cast<std::uint32_t>(terms.size());
+        result.terms.insert(result.terms.end(), terms.begin(), terms.end());
+      }
+      result.nodes.push_back(node);
+      return static_cast<std::uint32_t>(result.nodes.size() - 1);
+    };
+    std::vector<FormulaTerm> terms;
+    for (FormulaNode node : formula.nodes) {
+      terms.clear();
+      if (node.operation == Operation::variable) {
+        for (const auto& [read, factor] : reads_for(node.first)) {
+          const auto [entry, added] = variables.try_emplace(read);
+          if (added) entry->second = add({Operation::variable, read});
+          terms.push_back({entry->second, factor});
+        }
+        places.push_back(terms.size() == 1 && terms[0].weight == 1 ? terms[0].node : add({}, terms));
+        continue;
+      }
+      if (has_terms(node)) {
+        for (const auto& [at, weight] : terms_of(formula, node)) terms.push_back({places[at], weight});
+      } else {
+        node.first = places[node.first];
+        if (is_binary(node.operation)) node.second = places[node.second];
+      }
+      places.push_back(add(node, terms));
+    }
+    return result;
+  }
+
+ private:
+  static bool has_terms(const FormulaNode& node) {
+    return node.operation == Operation::sum || node.operation == Operation::gradient;
+  }
+
+  std::vector<Coefficient> reads_for(std::uint32_t variable) const {
+    if (variable < own_) return {{variable, 1}};
+    const auto& reads = division_.pieces_[player_].reads;
+    auto result = division_.channels_of(static_cast<std::uint32_t>(variable - own_), player_);
+    for (auto& [channel, factor] : result)
+      channel = static_cast<std::uint32_t>(own_ + (std::ranges::lower_bound(reads, channel) - reads.begin()));
+    return result;
+  }
+
+  const Division& division_;
+  std::size_t player_, own_;
+};
+
+Part Division::part(std::size_t player) const {
+  const Player& owner = game_.players[player];
+  const Piece& piece = pieces_[player];
+  const Renumbering renumbered(*this, player);
+  const auto block = [&]<class T>(const std::vector<T>& all) {
+    return all.empty() ? std::vector<T>(owner.size())
+                       : std::vector(owner.block(all).begin(), owner.block(all).end());
+  };
+  Part part{.player = static_cast<std::uint32_t>(player),
+            .players = static_cast<std::uint32_t>(pieces_.size()),
+            .name = owner.name,
+            .variables = block(game_.variables),
+            .helpers = block(game_.helpers),
+            .start = block(game_.start),
+            .nearest = block(game_.nearest),
+            .set = owner.set,
+            .cost = renumbered(piece.cost),
+            .sums = traffic().sums,
+            .channels = traffic().channels,
+            .route = routes_.of(player),
+            .matrix_free = traffic().matrix_free,
+            .most_slopes = traffic().most_slopes,
+            .unique = game_.unique,
+            .assumed = game_.assumed};
+  for (const auto index : piece.owned) part.constraints.push_back(localised(game_.constraints[index], owner));
+  for (const auto& [name, value] : piece.inputs) part.inputs.push_back({name, renumbered(value)});
+  for (const auto channel : piece.reads) {
+    const auto stake = std::ranges::lower_bound(piece.stakes, channel, {}, &Stake::channel);
+    const Range& others =
+        stake != piece.stakes.end() && stake->channel == channel ? stake->others : totals_[channel];
+    part.reads.push_back({channel, others.lower, others.upper, others.start});
+  }
+  auto curve = piece.curves.begin();
+  for (const Stake& stake : piece.stakes) {
+    Contribution& added = part.contributions.emplace_back(
+        Contribution{stake.channel, own_part(coefficients_of(stake.channel), owner)});
+    if (stake.channel < sums_.size()) continue;
+    const std::uint32_t constraint = shared_[stake.channel - sums_.size()];
+    part.start_multipliers.push_back(multiplier(constraint));
+    if (curve == piece.curves.end() || curve->constraint != constraint) continue;
+    added.felt = renumbered(curve->felt);
+    added.reported = renumbered(curve->reported);
+    ++curve;
+  }
+  if (!traffic().tree || player == traffic().hub) {
+    HubPart& hub = part.hub.emplace();
+    for (const Range& total : totals_) hub.sums.push_back(total.start);
+    for (const auto index : shared_) {
+      const Constraint& constraint = game_.constraints[index];
+      hub.limits.push_back({constraint.name, constraint.row.lower, constraint.row.upper, multiplier(index)});
+    }
+  }
+  return part;
+}
+
+}  // namespace nashmesh
