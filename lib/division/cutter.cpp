@@ -1,6 +1,8 @@
 #include "division/cutter.h"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 #include <queue>
 
 #include "game/formula_arithmetic.h"
@@ -38,7 +40,16 @@ Cutter::Cutter(const Formula& pool, const Game& game, std::span<const std::uint3
       facts.affine = facts.affine && facts_[operand].affine;
       facts.length = std::min<std::uint8_t>(facts.length + facts_[operand].length, long_sum);
     });
-    facts_.push_back(facts);
+    if (facts.affine && node.operation == Operation::sum) {
+  std::size_t long_terms = 0;
+  for (const auto& [at, weight] : terms_of(pool, node)) {
+    if (facts_[at].length < long_sum || facts_[at].owners.count < 2) continue;
+    ++long_terms;
+    facts.chain = node.second > 1 ? facts_[at].chain.value_or(at) : facts_[at].chain;
+  }
+  if (long_terms != 1) facts.chain.reset();
+}
+facts_.push_back(facts);
   }
 }
 
@@ -156,38 +167,104 @@ bool Cutter::is_common_sum(std::uint32_t node) const {
   return facts.readers > 1 && facts.owners.count > 1 && facts.length == long_sum;
 }
 
+Affine Cutter::written_out(const Terms& sum) const {
+  const Terms terms = expand(sum, [](std::uint32_t) { return true; });
+  Affine written{{}, terms.constant};
+  for (const auto& [at, weight] : terms.terms) written.coefficients.push_back({pool_.nodes[at].first, weight});
+  std::ranges::sort(written.coefficients, {}, &Coefficient::variable);
+  return written;
+}
+
 const Cutter::CommonSum& Cutter::common_sum(std::uint32_t node) {
   const auto [entry, added] = common_sums_.try_emplace(node);
   auto& [written, use] = entry->second;
   if (added) {
-    const Terms terms = terms_of_node(node);
-    written.constant = terms.constant;
-    for (const auto& [variable, weight] : terms.terms)
-      written.coefficients.push_back({pool_.nodes[variable].first, weight});
-    std::ranges::sort(written.coefficients, {}, &Coefficient::variable);
+    written = written_out({0, {{node}}});
     if (!written.coefficients.empty()) use = sums_.share(written.coefficients, std::nullopt);
   }
   return entry->second;
 }
 
+/// Whether `next` reads the same sum as `last`, and if so fills it in. Nearly all of the two cancels, so this
+/// costs little however long they are.
+bool Cutter::follows(const RunningSum& last, RunningSum& next) const {
+  if (!sums_.complete(last.use.sum)) return false;
+  Terms difference{last.constant, next.terms};
+  for (const auto& [at, weight] : last.terms) difference.terms.push_back({at, -weight});
+  const Affine step = written_out(difference);
+  // What `next` has beyond the sum, which must be its player's alone.
+  std::map<std::uint32_t, double> excess;
+  for (const auto& [variable, value] : step.coefficients) excess[variable] += value;
+  for (const auto& [variable, value] : last.own) excess[variable] += value;
+  const auto add_block = [&](std::uint32_t player, double weight) {
+    const Player& owner = game_.players[player];
+    for (const auto& [variable, value] : within(sums_[last.use.sum], owner.first, owner.first + owner.size()))
+      excess[variable] += weight * value;
+  };
+  add_block(last.player, -last.use.weight);
+  add_block(next.player, last.use.weight);
+  std::vector<Coefficient> own;
+  for (const auto& [variable, value] : excess) {
+    const auto held = within(sums_[last.use.sum], variable, variable + 1);
+    if (std::abs(value) <= (held.empty() ? 0 : same_coefficient * std::abs(last.use.weight * held[0].value))) continue;
+    if (owners_[variable] != next.player) return false;
+    own.push_back({variable, value});
+  }
+  next.own = std::move(own);
+  next.use = last.use;
+  next.constant = step.constant;
+  return true;
+}
+
+void Cutter::add_running_sum(std::uint32_t player, std::vector<FormulaTerm> terms, Split& result) {
+  std::vector<std::uint32_t> chains;
+  double scale = 1;
+  for (const auto& [at, weight] : terms) {
+    if (!facts_[at].chain) continue;
+    chains.push_back(*facts_[at].chain);
+    scale = weight;
+  }
+  for (auto& term : terms) term.weight /= scale;
+  RunningSum sum{player, std::move(terms)};
+  if (std::ranges::none_of(chains, [&](std::uint32_t chain) {
+        return last_by_chain_.contains(chain) && follows(last_by_chain_[chain], sum);
+      })) {
+    const Affine written = written_out({0, sum.terms});
+    std::vector<Coefficient> others;
+    for (const auto& coefficient : written.coefficients)
+      (owners_[coefficient.variable] == player ? sum.own : others).push_back(coefficient);
+    sum.constant = written.constant;
+    sum.use = others.empty() ? Use{0, 0} : sums_.share(std::move(others), player);
+  }
+  result.kept.constant += scale * sum.constant;
+  for (const auto& [variable, value] : sum.own) result.own.push_back({variable, scale * value});
+  if (sum.use.weight == 0) return;
+  result.uses.push_back({sum.use.sum, scale * sum.use.weight});
+  for (const auto chain : chains) last_by_chain_[chain] = sum;
+}
+
 Cutter::Split Cutter::split(std::uint32_t player, const Terms& sum) {
   const auto kept = [&](std::uint32_t at) { return !facts_[at].affine || facts_[at].owners.at_most(player); };
   const Terms opened = expand(sum, [&](std::uint32_t at) { return !kept(at) && !is_common_sum(at); });
-  const Player& owner = game_.players[player];
   Split result{{opened.constant}};
+  std::vector<FormulaTerm> foreign;
+  for (const auto& term : opened.terms) (kept(term.node) ? result.kept.terms : foreign).push_back(term);
+  if (std::ranges::any_of(foreign, [&](const FormulaTerm& term) { return facts_[term.node].chain.has_value(); })) {
+    add_running_sum(player, std::move(foreign), result);
+    return result;
+  }
+  const Player& owner = game_.players[player];
   std::vector<Coefficient> loose;
-  for (const auto& [at, weight] : opened.terms) {
-    if (kept(at)) {
-      result.kept.terms.push_back({at, weight});
-    } else if (pool_.nodes[at].operation == Operation::variable) {
+  for (const auto& [at, weight] : foreign) {
+    if (pool_.nodes[at].operation == Operation::variable) {
       loose.push_back({pool_.nodes[at].first, weight});
-    } else {
-      const auto& [written, use] = common_sum(at);
-      const auto own = within(written.coefficients, owner.first, owner.first + owner.size());
-      result.kept.constant += weight * written.constant;
-      for (const auto& [variable, value] : own) result.own.push_back({variable, weight * value});
-      if (own.size() < written.coefficients.size()) result.uses.push_back({use.sum, weight * use.weight});
+      continue;
     }
+    const auto& [written, use] = common_sum(at);
+    const auto own = within(written.coefficients, owner.first, owner.first + owner.size());
+    result.kept.constant += weight * written.constant;
+    for (const auto& [variable, value] : own) result.own.push_back({variable, weight * value});
+    if (own.size() < written.coefficients.size()) result.uses.push_back({use.sum, weight * use.weight});
   }
   if (!loose.empty()) {
     std::ranges::sort(loose, {}, &Coefficient::variable);
@@ -280,6 +357,21 @@ Formula Cutter::write(std::uint32_t player, const Terms& top, Operation operatio
 }
 
 Formula Cutter::cut(std::uint32_t player, const Terms& terms) { return write(player, terms, Operation::sum); }
+
+Affine Cutter::cut_affine(std::uint32_t player, std::uint32_t node) {
+  Split sum = split(player, {0, {{node}}});
+  const Terms own = expand(sum.kept, [](std::uint32_t) { return true; });
+  for (const auto& [at, weight] : own.terms) sum.own.push_back({pool_.nodes[at].first, weight});
+  const Player& owner = game_.players[player];
+  std::map<std::size_t, double> merged;
+  for (const auto& [variable, value] : sum.own) merged[variable - owner.first] += value;
+  for (const auto& [read, weight] : sum.uses) merged[owner.size() + read] += weight;
+  Affine result{{}, own.constant};
+  for (const auto& [variable, value] : merged) {
+    if (value != 0) result.coefficients.push_back({static_cast<std::uint32_t>(variable), value});
+  }
+  return result;
+}
 
 Formula Cutter::cut_cost(std::uint32_t player, std::uint32_t root) {
   if (const auto& node = pool_.nodes[root]; node.operation == Operation::gradient) {

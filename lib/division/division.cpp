@@ -1,6 +1,7 @@
 #include "division/division.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
 #include <unordered_map>
@@ -8,7 +9,6 @@
 
 #include "division/cutter.h"
 #include "game/formula_arithmetic.h"
-#include "scenario/scenario.h"
 
 namespace nashmesh {
 namespace {
@@ -49,34 +49,38 @@ Constraint localised(Constraint constraint, const Player& owner) {
 std::vector<CostReach> reaches_in(const Scenario& scenario) {
   std::vector<CostReach> costs;
   costs.reserve(scenario.costs.size());
-  for (const CostSource& cost : scenario.costs) costs.push_back({cost.root});
+  for (const CostSource& cost : scenario.costs) costs.push_back({cost.root, cost.reads});
   return costs;
 }
 
 /// What a private cost reads, with variable size() + k for the others' share of sum k.
-std::vector<NamedSum> inputs_of(const Game& game, std::uint32_t player, const CostReach& cost,
-                                division::Sums& sums) {
-  const Player& owner = game.players[player];
-  std::vector<NamedSum> inputs;
-  if (cost.reads) inputs = *cost.reads;
-  for (std::uint32_t variable = 0; !cost.reads && variable < game.variables.size(); ++variable) {
-    inputs.push_back({game.variables[variable]});
-    if (!game.is_helper(variable)) inputs.back().value.coefficients = {{variable, 1}};
-  }
-  for (auto& [name, value] : inputs) {
-    auto others = std::exchange(value.coefficients, own_part(value.coefficients, owner));
-    std::erase_if(others, [&](const Coefficient& c) { return c.variable - owner.first < owner.size(); });
-    if (others.empty()) continue;
-    const auto [sum, weight] = sums.share(std::move(others), player);
-    value.coefficients.push_back({static_cast<std::uint32_t>(owner.size() + sum), weight});
+std::vector<NamedSums> declared_inputs(std::uint32_t player, const std::vector<NamedArray>& reads,
+                                       division::Cutter& cutter) {
+  std::vector<NamedSums> inputs;
+  for (const NamedArray& read : reads) {
+    inputs.push_back({read.name, read.shape});
+    for (const auto node : read.entries) inputs.back().entries.push_back(cutter.cut_affine(player, node));
   }
   return inputs;
+}
+
+NamedSums every_variable(const Game& game, const Player& reader, division::Sums& sums) {
+  NamedSums all{"", {game.variables.size()}, std::vector<Affine>(game.variables.size())};
+  for (std::uint32_t variable = 0; variable < game.variables.size(); ++variable) {
+    const bool own = variable >= reader.first && variable < reader.first + reader.size();
+    if (!own && game.is_helper(variable)) continue;
+    const std::size_t place = own ? variable - reader.first : reader.size() + sums.single(variable);
+    all.entries[variable].coefficients = {{static_cast<std::uint32_t>(place), 1}};
+  }
+  return all;
 }
 
 }  // namespace
 
 Division::Division(const Scenario& scenario)
-    : Division(scenario.game, scenario.cost_pool, reaches_in(scenario)) {}
+    : Division(scenario.game, scenario.cost_pool, reaches_in(scenario), scenario.start_multipliers) {
+  warm_ = scenario.warm;
+}
 
 Division::Division(const Game& game, const Formula& pool, std::span<const CostReach> costs,
                    std::span<const double> multipliers)
@@ -97,11 +101,24 @@ void Division::find_sums(const Formula& pool, std::span<const CostReach> costs) 
   std::vector<Reading> roots;
   for (std::uint32_t player = 0; player < costs.size(); ++player) {
     if (costs[player].root) roots.push_back({*costs[player].root, player});
+    if (!costs[player].reads) continue;
+    for (const NamedArray& read : *costs[player].reads) {
+      for (const auto node : read.entries) roots.push_back({node, player});
+    }
   }
   cutter.expect(roots);
-  for (const auto& [root, player] : roots) pieces_[player].cost = cutter.cut_cost(player, root);
+
   for (std::uint32_t player = 0; player < costs.size(); ++player) {
-    if (!costs[player].root) pieces_[player].inputs = inputs_of(game_, player, costs[player], sums);
+    const auto& [root, reads] = costs[player];
+    Piece& piece = pieces_[player];
+    piece.declared = !root && reads;
+    if (root) {
+      piece.cost = cutter.cut_cost(player, *root);
+    } else if (reads) {
+      piece.inputs = declared_inputs(player, *reads, cutter);
+    } else {
+      piece.inputs = {every_variable(game_, game_.players[player], sums)};
+    }
   }
 
   for (std::uint32_t index = 0; index < game_.constraints.size(); ++index) {
@@ -143,9 +160,11 @@ void Division::find_sums(const Formula& pool, std::span<const CostReach> costs) 
       }
     };
     note_all(piece.cost);
-    for (const Curve& curve : piece.curves) note_all(curve.felt);
-    for (const NamedSum& input : piece.inputs) {
-      for (const auto& coefficient : input.value.coefficients) note(coefficient.variable);
+    for (const CurveTerms& curve : piece.curves) note_all(curve.felt);
+    for (const NamedSums& input : piece.inputs) {
+      for (const Affine& entry : input.entries) {
+        for (const auto& coefficient : entry.coefficients) note(coefficient.variable);
+      }
     }
     sort_and_thin(piece.found);
   }
@@ -248,8 +267,8 @@ void Division::place_in_sums() {
       const Player& owner = game_.players[owners_[variable]];
       const double a = value * owner.set.lower[variable - owner.first];
       const double b = value * owner.set.upper[variable - owner.first];
-      shares.back().second =
-          shares.back().second + Range{std::min(a, b), std::max(a, b), value * game_.start[variable]};
+      shares.back().second = shares.back().second + Range{std::min(a, b), std::max(a, b),
+                                                          value * game_.start[variable], std::abs(value)};
     }
     Range before, after;
     for (const auto& [player, share] : shares) {
@@ -268,7 +287,7 @@ void Division::place_in_sums() {
 void Division::place_in_constraints() {
   std::vector<std::vector<std::uint32_t>> in_curve(game_.constraints.size());
   for (std::uint32_t player = 0; player < pieces_.size(); ++player) {
-    for (const Curve& curve : pieces_[player].curves) in_curve[curve.constraint].push_back(player);
+    for (const CurveTerms& curve : pieces_[player].curves) in_curve[curve.constraint].push_back(player);
   }
   for (std::uint32_t index = 0; index < game_.constraints.size(); ++index) {
     const Constraint& constraint = game_.constraints[index];
@@ -333,6 +352,7 @@ class Division::Renumbering {
       for (const auto& [read, factor] : reads_for(variable))
         result.coefficients.push_back({read, weight * factor});
     }
+    std::ranges::stable_sort(result.coefficients, {}, &Coefficient::variable);
     return result;
   }
 
@@ -341,7 +361,7 @@ class Division::Renumbering {
     std::vector<std::uint32_t> places;
     std::unordered_map<std::uint32_t, std::uint32_t> variables;
     const auto add = [&](FormulaNode node, std::span<const FormulaTerm> terms = {}) {
-      if (has_terms(node)) {
+      if (has_terms(node.operation)) {
         node.first = static_cast<std::uint32_t>(result.terms.size());
         node.second = static_cast<std::uint32_t>(terms.size());
         result.terms.insert(result.terms.end(), terms.begin(), terms.end());
@@ -361,7 +381,7 @@ class Division::Renumbering {
         places.push_back(terms.size() == 1 && terms[0].weight == 1 ? terms[0].node : add({}, terms));
         continue;
       }
-      if (has_terms(node)) {
+      if (has_terms(node.operation)) {
         for (const auto& [at, weight] : terms_of(formula, node)) terms.push_back({places[at], weight});
       } else {
         node.first = places[node.first];
@@ -373,10 +393,6 @@ class Division::Renumbering {
   }
 
  private:
-  static bool has_terms(const FormulaNode& node) {
-    return node.operation == Operation::sum || node.operation == Operation::gradient;
-  }
-
   std::vector<Coefficient> reads_for(std::uint32_t variable) const {
     if (variable < own_) return {{variable, 1}};
     const auto& reads = division_.pieces_[player_].reads;
@@ -407,20 +423,25 @@ Part Division::part(std::size_t player) const {
             .nearest = block(game_.nearest),
             .set = owner.set,
             .cost = renumbered(piece.cost),
+            .inputs = piece.inputs,
+            .declared = piece.declared,
             .sums = traffic().sums,
             .channels = traffic().channels,
             .route = routes_.of(player),
             .matrix_free = traffic().matrix_free,
             .most_slopes = traffic().most_slopes,
             .unique = game_.unique,
-            .assumed = game_.assumed};
+            .assumed = game_.assumed,
+            .warm = warm_};
   for (const auto index : piece.owned) part.constraints.push_back(localised(game_.constraints[index], owner));
-  for (const auto& [name, value] : piece.inputs) part.inputs.push_back({name, renumbered(value)});
+  for (NamedSums& input : part.inputs) {
+    for (Affine& entry : input.entries) entry = renumbered(entry);
+  }
   for (const auto channel : piece.reads) {
     const auto stake = std::ranges::lower_bound(piece.stakes, channel, {}, &Stake::channel);
     const Range& others =
         stake != piece.stakes.end() && stake->channel == channel ? stake->others : totals_[channel];
-    part.reads.push_back({channel, others.lower, others.upper, others.start});
+    part.reads.push_back({channel, others.lower, others.upper, others.start, others.weight});
   }
   auto curve = piece.curves.begin();
   for (const Stake& stake : piece.stakes) {

@@ -8,16 +8,15 @@
 #include "division/routes.h"
 #include "game/game.h"
 #include "game/part.h"
+#include "scenario/scenario.h"
 
 namespace nashmesh {
-
-struct Scenario;
 
 /// What a player's cost reads.
 struct CostReach {
   std::optional<std::uint32_t> root;  ///< Its node in the pool. Unset for a private cost,
-  /// which reads these sums of the game's variables, or else every variable.
-  std::optional<std::vector<NamedSum>> reads;
+  /// which reads these affine nodes of the pool, or else every variable.
+  std::optional<std::vector<NamedArray>> reads;
 };
 
 /// A game cut into parts. Making it takes time in proportion to the game, and each part in proportion to
@@ -38,10 +37,10 @@ class Division {
  private:
   /// What variables can add up to, and what they do at the start.
   struct Range {
-    double lower = 0, upper = 0, start = 0;
+    double lower = 0, upper = 0, start = 0, weight = 0;
 
     Range operator+(const Range& other) const {
-      return {lower + other.lower, upper + other.upper, start + other.start};
+      return {lower + other.lower, upper + other.upper, start + other.start, weight + other.weight};
     }
   };
   /// A player's place in a channel.
@@ -49,15 +48,16 @@ class Division {
     std::uint32_t channel = 0;
     Range others;
   };
-  struct Curve {
+  struct CurveTerms {
     std::uint32_t constraint = 0;
     Formula felt, reported;
   };
   /// In its formulas and inputs, variable size() + k is the others' share of `found_[k]`.
   struct Piece {
     Formula cost;
-    std::vector<NamedSum> inputs;
-    std::vector<Curve> curves;
+    std::vector<NamedSums> inputs;
+    bool declared = false;
+    std::vector<CurveTerms> curves;
     std::vector<std::uint32_t> found;  ///< The sums that these three read,
     std::vector<std::uint32_t> reads;  ///< and the channels that carry them.
     std::vector<Stake> stakes;
@@ -83,6 +83,7 @@ class Division {
 
   const Game& game_;
   std::vector<double> multipliers_;
+  bool warm_ = false;
   std::vector<std::uint32_t> owners_;  ///< Of the variables.
   std::vector<Piece> pieces_;
   std::vector<Found> found_;

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+
 
 namespace nashmesh::division {
 namespace {
 
-/// Two ways to write one sum differ by a few roundings.
-constexpr double same_coefficient = 8 * std::numeric_limits<double>::epsilon();
+
 /// Bounds the search for a short sum among many. A match that is missed costs only a channel.
 constexpr std::size_t least_candidates = 64;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
@@ -14,6 +15,9 @@ struct Use {
   std::uint32_t sum = 0;
   double weight = 1;
 };
+
+/// Two ways to write one sum differ by a few roundings.
+inline constexpr double same_coefficient = 8 * std::numeric_limits<double>::epsilon();
 
 /// The coefficients of the variables in [first, end).
 std::span<const Coefficient> within(std::span<const Coefficient> coefficients, std::size_t first,
@@ -33,7 +37,8 @@ class Sums {
   /// The sum of that variable alone.
   std::uint32_t single(std::uint32_t variable);
 
-  std::size_t size() const { return sums_.size(); }
+  bool complete(std::size_t sum) const { return !sums_[sum].open; }
+ std::size_t size() const { return sums_.size(); }
   const std::vector<Coefficient>& operator[](std::size_t sum) const { return sums_[sum].coefficients; }
 
  private:

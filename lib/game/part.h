@@ -20,6 +20,7 @@ struct Read {
   std::uint32_t channel = 0;
   double lower = -infinity, upper = infinity;  ///< What the others' bounds allow their share to be.
   double start = 0;                            ///< The others' share at the start.
+  double weight = 1;                           ///< The sizes of the others' coefficients, added up.
 };
 
 /// What the player adds to a sum or a shared constraint.
@@ -32,10 +33,11 @@ struct Contribution {
   Formula reported;
 };
 
-/// An affine function that a private cost reads by name.
-struct NamedSum {
+/// A number, list or table of affine functions that a private cost reads by name.
+struct NamedSums {
   std::string name;
-  Affine value;
+  std::vector<std::size_t> shape;
+  std::vector<Affine> entries;  ///< Row by row.
 };
 
 struct SharedLimit {
@@ -92,8 +94,9 @@ struct Part {
       constraints;  ///< Its other own constraints: the game's in order, then private ones.
   Formula cost;     ///< Without the terms that the player cannot change. Empty if it brings its cost.
   /// What a cost that the player brings reads, in the part's variables: the sums that the scenario declares
-  /// for it, or else every variable of the game.
-  std::vector<NamedSum> inputs;
+  /// for it, or else one list of all the game's variables.
+  std::vector<NamedSums> inputs;
+  bool declared = false;
 
   std::uint32_t sums = 0, channels = 0;     ///< In the whole game.
   std::vector<Read> reads;                  ///< In the order of their channels, as are
@@ -107,8 +110,8 @@ struct Part {
   /// one product.
   std::uint64_t most_slopes = 0;
 
-  bool unique = false, assumed = false;  ///< As in Game.
-  bool warm = false;                     ///< The start is an earlier answer.
+  bool unique = false, monotone = false, assumed = false;  ///< As in Game.
+  bool warm = false;                                       ///< The start is an earlier answer.
   /// For a run that goes on from an earlier one's last sample.
   std::uint64_t start_round = 0;
   double start_time = 0;

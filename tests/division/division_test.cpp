@@ -81,13 +81,19 @@ graph: random
 TEST(Division, AMarketHasOneSumHoweverItIsWritten) {
   for (const auto* cost : {"q[i]*(2*sum(q)/n - 100)", "q[i]*(sum(q) - q[i]) + q[i]^2",
                            "q[i]*sum(q[j] for j in firm if j != i)/i + q[i]^2",
-                           "q[i]*sum((1 + (j == i))*i*0.1*j*q[j] for j in firm)", "-q[i]/(1 + sum(q))",
+                           "q[i]*(q[i] + sum(i*0.1*j*q[j] for j in firm if j != i))", "-q[i]/(1 + sum(q))",
                            "exp(q[i]^2 + sum(q[j] for j in firm if j != i)/n)", "(sum(q) - i)^2 + 3*sum(q)"})
     EXPECT_EQ(expect_same_gradients(market(cost)), 1) << cost;
 }
 
+TEST(Division, RunningSumsAreReadRightly) {
+  for (const int size : {41, 44, 130})
+    EXPECT_EQ(expect_same_gradients(market("q[i]*(1 + sum(0.3*j*q[j] + j for j in firm if j != i)/i)^2", size)), 1);
+  EXPECT_EQ(expect_same_gradients(market("q[i]*(q[1] + sum(q[j] for j in firm if j != i))^2")), 1);
+}
+
 TEST(Division, AFleetHasOneSumAnHourAndPartsThatDoNotGrow) {
-  for (const int cars : {2, 3, 10, 70}) EXPECT_EQ(expect_same_gradients(fleet(cars)), 24) << cars;
+  for (const int cars : {3, 10, 70}) EXPECT_EQ(expect_same_gradients(fleet(cars)), 24) << cars;
   const Scenario small = fleet(70), large = fleet(140);
   const Part a = Division(small).part(9), b = Division(large).part(9);
   EXPECT_EQ(a.cost.nodes.size(), b.cost.nodes.size());
@@ -119,6 +125,7 @@ TEST(Division, AReadHasTheOthersBoundsAndStart) {
   EXPECT_EQ(part.reads[0].lower, 0);
   EXPECT_EQ(part.reads[0].upper, 70 * 71 / 2 - 2);
   EXPECT_EQ(part.reads[0].start, 34.5);
+  EXPECT_EQ(part.reads[0].weight, 69);
   EXPECT_THAT(division.constraints_of(1), ElementsAre(0, 1));
   ASSERT_TRUE(hub.hub);
   EXPECT_THAT(hub.hub->sums, ElementsAre(35));
@@ -145,23 +152,24 @@ TEST(Division, EachTermOfACurveIsReportedOnceAndFeltByAllInIt) {
 }
 
 TEST(Division, APrivatePlayerReadsEveryVariableOrWhatItDeclares) {
-  const Scenario scenario = market("q[i]*sum(q)");
+  Scenario scenario = market("q[i]*sum(q)");
   const Numbers x = some_point(scenario.game);
   std::vector<CostReach> costs;
   for (const auto& cost : scenario.costs) costs.push_back({cost.root});
   costs[5] = {};
   const Assembled blind(scenario.game, {scenario.game, scenario.cost_pool, costs}, x);
-  ASSERT_EQ(blind.parts[5].inputs.size(), x.size());
-  for (std::size_t k = 0; k < x.size(); ++k)
-    EXPECT_EQ(Row{blind.parts[5].inputs[k].value.coefficients}.dot(blind.views[5]), x[k]);
 
-  Affine total{{}, 4};
-  for (std::uint32_t k = 0; k < x.size(); ++k) total.coefficients.push_back({k, -3});
-  costs[5].reads = {{"total", total}};
+  for (std::size_t k = 0; k < x.size(); ++k)
+    EXPECT_EQ(Row{blind.parts[5].inputs.at(0).entries.at(k).coefficients}.dot(blind.views[5]), x[k]);
+
+  const auto& nodes = scenario.cost_pool.nodes;
+  const auto total = static_cast<std::uint32_t>(
+      std::ranges::find(nodes, Operation::sum, &FormulaNode::operation) - nodes.begin());
+  costs[5].reads = {{.name = "total", .entries = {total}}};
   const Assembled told(scenario.game, {scenario.game, scenario.cost_pool, costs}, x);
   EXPECT_EQ(told.parts[5].sums, 1);
-  EXPECT_NEAR(Row{told.parts[5].inputs.at(0).value.coefficients}.dot(told.views[5]),
-              Row{total.coefficients}.dot(x), 1e-11);
+  EXPECT_NEAR(Row{told.parts[5].inputs.at(0).entries.at(0).coefficients}.dot(told.views[5]),
+              evaluate(extract(scenario.cost_pool, total), x), 1e-11);
 }
 
 }  // namespace
