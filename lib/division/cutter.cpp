@@ -41,15 +41,16 @@ Cutter::Cutter(const Formula& pool, const Game& game, std::span<const std::uint3
       facts.length = std::min<std::uint8_t>(facts.length + facts_[operand].length, long_sum);
     });
     if (facts.affine && node.operation == Operation::sum) {
-  std::size_t long_terms = 0;
-  for (const auto& [at, weight] : terms_of(pool, node)) {
-    if (facts_[at].length < long_sum || facts_[at].owners.count < 2) continue;
-    ++long_terms;
-    facts.chain = node.second > 1 ? facts_[at].chain.value_or(at) : facts_[at].chain;
-  }
-  if (long_terms != 1) facts.chain.reset();
-}
-facts_.push_back(facts);
+      std::size_t long_terms = 0;
+      for (const auto& [at, weight] : terms_of(pool, node)) {
+        if (facts_[at].length < long_sum || facts_[at].owners.count < 2) continue;
+        ++long_terms;
+        if (node.second > 1 && facts_[at].chain) facts_[*facts_[at].chain].chain = facts_[at].chain;
+        facts.chain = node.second > 1 ? facts_[at].chain.value_or(at) : facts_[at].chain;
+      }
+      if (long_terms != 1) facts.chain.reset();
+    }
+    facts_.push_back(facts);
   }
 }
 
@@ -170,7 +171,8 @@ bool Cutter::is_common_sum(std::uint32_t node) const {
 Affine Cutter::written_out(const Terms& sum) const {
   const Terms terms = expand(sum, [](std::uint32_t) { return true; });
   Affine written{{}, terms.constant};
-  for (const auto& [at, weight] : terms.terms) written.coefficients.push_back({pool_.nodes[at].first, weight});
+  for (const auto& [at, weight] : terms.terms)
+    written.coefficients.push_back({pool_.nodes[at].first, weight});
   std::ranges::sort(written.coefficients, {}, &Coefficient::variable);
   return written;
 }
@@ -206,7 +208,8 @@ bool Cutter::follows(const RunningSum& last, RunningSum& next) const {
   std::vector<Coefficient> own;
   for (const auto& [variable, value] : excess) {
     const auto held = within(sums_[last.use.sum], variable, variable + 1);
-    if (std::abs(value) <= (held.empty() ? 0 : same_coefficient * std::abs(last.use.weight * held[0].value))) continue;
+    if (std::abs(value) <= (held.empty() ? 0 : same_coefficient * std::abs(last.use.weight * held[0].value)))
+      continue;
     if (owners_[variable] != next.player) return false;
     own.push_back({variable, value});
   }
@@ -249,7 +252,8 @@ Cutter::Split Cutter::split(std::uint32_t player, const Terms& sum) {
   Split result{{opened.constant}};
   std::vector<FormulaTerm> foreign;
   for (const auto& term : opened.terms) (kept(term.node) ? result.kept.terms : foreign).push_back(term);
-  if (std::ranges::any_of(foreign, [&](const FormulaTerm& term) { return facts_[term.node].chain.has_value(); })) {
+  if (std::ranges::any_of(foreign,
+                          [&](const FormulaTerm& term) { return facts_[term.node].chain.has_value(); })) {
     add_running_sum(player, std::move(foreign), result);
     return result;
   }

@@ -62,8 +62,8 @@ class Cutter {
     std::uint8_t length = 0;   ///< How many variables it has when written out, up to a cap.
     std::uint8_t readers = 0;  ///< None, one or several.
     std::uint32_t reader = 0;
-/// Set for a long sum that adds a few terms to another: the first of such a chain.
-std::optional<std::uint32_t> chain;
+    /// Set in a chain of long sums that each add a few terms to the last: the first of them.
+    std::optional<std::uint32_t> chain;
   };
   /// A long sum's terms by player, so that none has to look through all of them.
   struct TermIndex {
@@ -82,14 +82,14 @@ std::optional<std::uint32_t> chain;
     std::vector<Use> uses;
   };
   /// A player's sum of running sums, such as those before and after itself in "all but me".
-struct RunningSum {
-  std::uint32_t player = 0;
-  std::vector<FormulaTerm> terms;
-  std::vector<Coefficient> own;
-  Use use;
-  double constant = 0;
-};
-class Writer;
+  struct RunningSum {
+    std::uint32_t player = 0;
+    std::vector<FormulaTerm> terms;
+    std::vector<Coefficient> own;
+    Use use;
+    double constant = 0;
+  };
+  class Writer;
 
   template <class Opens, class Open>
   Terms expand(const Terms& sum, Opens opens, Open open) const;
@@ -101,9 +101,9 @@ class Writer;
   bool is_common_sum(std::uint32_t node) const;
   const CommonSum& common_sum(std::uint32_t node);
   Affine written_out(const Terms& sum) const;
-bool follows(const RunningSum& last, RunningSum& next) const;
-void add_running_sum(std::uint32_t player, std::vector<FormulaTerm> terms, Split& result);
-Split split(std::uint32_t player, const Terms& sum);
+  bool follows(const RunningSum& last, RunningSum& next) const;
+  void add_running_sum(std::uint32_t player, std::vector<FormulaTerm> terms, Split& result);
+  Split split(std::uint32_t player, const Terms& sum);
   Formula write(std::uint32_t player, const Terms& top, Operation operation);
   /// True the first time that a node is met since `search_` was raised.
   bool meet(std::uint32_t node) { return std::exchange(met_[node], search_) != search_; }
@@ -116,7 +116,7 @@ Split split(std::uint32_t player, const Terms& sum);
   std::unordered_map<std::uint32_t, TermIndex> indexes_;
   std::unordered_map<std::uint32_t, CommonSum> common_sums_;
   std::unordered_map<std::uint32_t, RunningSum> last_by_chain_;
-std::vector<std::uint32_t> met_, places_;
+  std::vector<std::uint32_t> met_, places_;
   std::uint32_t search_ = 0;
 };
 

@@ -33,14 +33,15 @@ struct Paths {
   std::vector<std::uint32_t> order;  ///< The root first, then by distance.
   std::vector<std::uint32_t> hops, parent;
 
-  Paths(const Graph& graph, std::uint32_t root, [[maybe_unused]] Way way)
+  Paths(const Graph& graph, std::uint32_t root, Way way)
       : order{root}, hops(graph.size(), Graph::unreachable), parent(graph.size(), root) {
     hops[root] = 0;
     for (std::size_t next = 0; next < order.size(); ++next) {
       const std::uint32_t at = order[next];
-      for (const Neighbour& neighbour : graph.neighbours(at)) {
-        const std::uint32_t other = neighbour.player;
-        if (hops[other] != Graph::unreachable) continue;
+      for (std::size_t link = 0; link < graph.neighbours(at).size(); ++link) {
+        const std::uint32_t other = graph.neighbours(at)[link].player;
+        const bool open = way == Way::to_root ? graph.hears(at, link) : graph.tells(at, link);
+        if (!open || hops[other] != Graph::unreachable) continue;
         hops[other] = hops[at] + 1;
         parent[other] = at;
         order.push_back(other);

@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace nashmesh::division {
 namespace {
-
 
 /// Bounds the search for a short sum among many. A match that is missed costs only a channel.
 constexpr std::size_t least_candidates = 64;

@@ -38,7 +38,7 @@ class Sums {
   std::uint32_t single(std::uint32_t variable);
 
   bool complete(std::size_t sum) const { return !sums_[sum].open; }
- std::size_t size() const { return sums_.size(); }
+  std::size_t size() const { return sums_.size(); }
   const std::vector<Coefficient>& operator[](std::size_t sum) const { return sums_[sum].coefficients; }
 
  private:

@@ -88,7 +88,8 @@ TEST(Division, AMarketHasOneSumHoweverItIsWritten) {
 
 TEST(Division, RunningSumsAreReadRightly) {
   for (const int size : {41, 44, 130})
-    EXPECT_EQ(expect_same_gradients(market("q[i]*(1 + sum(0.3*j*q[j] + j for j in firm if j != i)/i)^2", size)), 1);
+    EXPECT_EQ(
+        expect_same_gradients(market("q[i]*(1 + sum(0.3*j*q[j] + j for j in firm if j != i)/i)^2", size)), 1);
   EXPECT_EQ(expect_same_gradients(market("q[i]*(q[1] + sum(q[j] for j in firm if j != i))^2")), 1);
 }
 

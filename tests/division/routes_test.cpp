@@ -89,5 +89,23 @@ TEST(Routes, ManyPlayersOrLargeTablesTakeATreeFromTheCentre) {
   EXPECT_TRUE(routes_on(Graph(800, grid(20, 40))).traffic().matrix_free);
 }
 
+TEST(Routes, OneWayLinksAreUsedOneWay) {
+  for (const std::uint32_t players : {7, 70}) {
+    Phase ring{.directed = true};
+    for (std::uint32_t at = 0; at < players; ++at) ring.edges.push_back({at, (at + 1) % players});
+    const Graph graph = Graph::of(players, {{ring}});
+    const Routes routes = routes_on(graph);
+    const bool tree = routes.traffic().tree;
+    EXPECT_EQ(routes.traffic().rounds, (tree ? 2 : 1) * (players - 1));
+    (tree ? expect_trees_join_all : expect_flood_reaches_all)(graph, routes);
+    for (std::uint32_t at = 0; at < players; ++at) {
+      const Route& route = routes.of(at);
+      for (const auto& parcel : route.sent) EXPECT_TRUE(graph.tells(at, parcel.link));
+      for (const auto& branch : route.orders_to) EXPECT_TRUE(graph.tells(at, branch.link));
+      EXPECT_TRUE(!route.shares_to || graph.tells(at, *route.shares_to));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace nashmesh::division
