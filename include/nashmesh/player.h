@@ -17,17 +17,32 @@ namespace nashmesh {
 /// The game as this player sees it.
 struct GameView {
   std::string player;
-  std::vector<std::string> variables;  ///< Everyone's, in the order of `x` below.
-  std::size_t first = 0;               ///< This player owns x[first] to x[first + count - 1].
+  /// In the order of `x` below: everyone's, or if the scenario declares what the player `reads`, its own and
+  /// then those sums.
+  std::vector<std::string> variables;
+  std::size_t first = 0;  ///< This player owns x[first] to x[first + count - 1].
   std::size_t count = 0;
 
   /// A variable's place in `x`. Throws std::runtime_error if the game has no such variable.
   std::size_t index(const std::string& variable) const;
 };
 
-/// All are called on the thread that called `play`. Only `gradient` is required.
+struct PlayerResult {
+  bool answered = false;  ///< The status is "converged" or "finished".
+  std::string status;     ///< As in result.json.
+  std::string reason;
+  std::uint64_t rounds = 0;
+  std::vector<double> action;  ///< This player's last.
+  std::vector<double> x;       ///< Everyone's last; empty if the coordinator was not reached at the end.
+  std::uint64_t solve = 0;     ///< In a standing game, the number of the request, from 1.
+  /// Its own variables by name, with those that its private file adds.
+  std::map<std::string, double> values;
+};
+
+/// All are called on the thread that called `play`. A player whose cost is a formula gives no
+/// `gradient`, but `measure` or `on_answer`.
 struct PlayerCallbacks {
-  /// Before any other callback.
+  /// Before any other callback but `measure`, and again for each solve of a standing game.
   std::function<void(const GameView& game)> on_join;
   /// Writes the derivatives of the cost by the player's own variables. The same `x` must always give the same
   /// result. Write NaN where the cost is undefined.
@@ -39,15 +54,14 @@ struct PlayerCallbacks {
   /// Whether SIGINT, SIGTERM and SIGHUP make `play` checkpoint and return. Turn it off to keep the program's
   /// own handlers, or to play several players in one process.
   bool handle_signals = true;
-};
-
-struct PlayerResult {
-  bool answered = false;  ///< The status is "converged" or "finished".
-  std::string status;     ///< As in result.json.
-  std::string reason;
-  std::uint64_t rounds = 0;
-  std::vector<double> action;  ///< This player's last.
-  std::vector<double> x;       ///< Everyone's last; empty if the coordinator was not reached at the end.
+  /// Writes the derivatives of `gradient` by the player's own variables, row by row. Without it they come
+  /// from differences of the gradient.
+  std::function<void(std::span<const double> x, std::span<double> hessian)> hessian;
+  /// Called before each solve of a standing game: the time to read sensors. It returns new values for the
+  /// parameters of the player's private file as a JSON object, such as {"charge": 0.4}, or else nothing.
+  std::function<std::string(std::uint64_t solve)> measure;
+  /// How each solve ended for this player. `x` is empty.
+  std::function<void(const PlayerResult& result)> on_answer;
 };
 
 /// The flags of `nashmesh agent`, without the dashes: {{"player", "south"}, {"coordinator", "hub:7400"},

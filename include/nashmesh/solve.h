@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: Apache-2.0
+#pragma once
+
+// Solves a game from a program: once, or again and again as its parameters change.
+// Nothing here writes to standard output or installs a signal handler.
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "nashmesh/player.h"
+
+namespace nashmesh {
+
+/// Input that nashmesh will not run, with the text that the command line gives for it.
+class Refusal : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+struct SolveOptions {
+  /// The scenario's file. With `text` it is not opened: it names the scenario in messages, and data files are
+  /// looked for beside it.
+  std::string file = "scenario.yaml";
+  std::string text;                    ///< The scenario as YAML or JSON, in place of the file.
+  std::vector<std::string> overrides;  ///< KEY=VALUE, as for --set.
+  bool simulate = false;               ///< In this process, and not with one process per player.
+  bool force = false;                  ///< As --force.
+  /// The run folder. If empty, a temporary one is used and removed again.
+  std::string out;
+  bool archive = false;              ///< As --archive.
+  std::string program = "nashmesh";  ///< Runs the agents. A name with no slash is looked for on the PATH.
+  std::map<std::string, std::string> costs;  ///< Private files, by player.
+  /// Players that this program plays, by name. Each has a thread of its own, unless the game is simulated.
+  /// What a callback throws stops the solve and is passed on.
+  std::map<std::string, PlayerCallbacks> players;
+  /// Asked on the caller's thread, at least ten times a second. True ends the solve as "interrupted".
+  std::function<bool()> cancelled;
+};
+
+struct SolveResult {
+  bool answered = false;              ///< The status is "converged" or "finished".
+  std::string status, cause, reason;  ///< As in result.json, as are the next three.
+  std::uint64_t rounds = 0;
+  double seconds = 0;
+  double violation = 0;
+  std::map<std::string, double> x, multipliers;  ///< By the names of the variables and constraints.
+  std::vector<std::string> remarks;              ///< The lines that start with "warning:" or "note:".
+  /// All of result.json. In a standing game: the line that `nashmesh serve` answers with, and the players,
+  /// constraints and shapes.
+  std::string json;
+  std::string folder;  ///< Empty if it was temporary.
+};
+
+/// Throws Refusal, or another std::runtime_error if the machine fails. A run with no answer throws nothing.
+SolveResult solve(const SolveOptions& options);
+
+/// Keeps a game's agents running, and solves on request. Use it from one thread at a time.
+class StandingGame {
+ public:
+  /// Starts the agents. Throws as `solve` does.
+  explicit StandingGame(SolveOptions options);
+  ~StandingGame();
+  StandingGame(StandingGame&&) noexcept;
+  StandingGame& operator=(StandingGame&&) noexcept;
+
+  /// `changes` is a JSON object of parameters, such as {"price": [1, 2]}, which keep their new values. After
+  /// `deadline` seconds the result is the point reached by then, with the cause "deadline". A Refusal changes
+  /// nothing, and the game goes on.
+  SolveResult solve(const std::string& changes = "{}", std::optional<double> deadline = {});
+  /// The remarks on the scenario as it started.
+  const std::vector<std::string>& remarks() const;
+  /// Ends the agents and writes the report. The destructor does so too, but cannot say if that fails.
+  void close();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace nashmesh
