@@ -28,7 +28,7 @@ class Integrator {
   /// Whether that neighbour's message has a shape that this round can take.
   virtual bool fits(std::size_t link, std::span<const double> message) const = 0;
   /// Completes the round with one message per link, each of which fits. Values may be anything.
-  /// In a free run a message is the latest that came, from whatever round.
+  /// In a free run a message is the latest that came, from whatever round; it may be empty, and need not fit.
   virtual void advance(std::span<const std::span<const double>> messages) = 0;
   /// Of the state that all players repeat: equal for all of them in the same round. Cheap to call.
   virtual std::uint64_t digest() const = 0;
@@ -36,6 +36,9 @@ class Integrator {
   /// Set once the run is over. Players reach an answer or a limit in the same round; a failure may be one's
   /// own.
   virtual const std::optional<Ending>& ending() const = 0;
+  /// In a free run: whether it may accept another player's word that the run has converged. After `load` it
+  /// may not, until its own steps have met the tolerance again.
+  virtual bool settled() const { return true; }
   /// Counts the moments worth plotting, from 0 for the start. It rises in the same round for all players.
   virtual std::uint64_t moment() const = 0;
   /// The player's own action.
