@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "base/digest.h"
 #include "division/cutter.h"
 #include "game/formula_arithmetic.h"
 
@@ -46,13 +47,6 @@ Constraint localised(Constraint constraint, const Player& owner) {
   return constraint;
 }
 
-std::vector<CostReach> reaches_in(const Scenario& scenario) {
-  std::vector<CostReach> costs;
-  costs.reserve(scenario.costs.size());
-  for (const CostSource& cost : scenario.costs) costs.push_back({cost.root, cost.reads});
-  return costs;
-}
-
 /// What a private cost reads, with variable size() + k for the others' share of sum k.
 std::vector<NamedSums> declared_inputs(std::uint32_t player, const std::vector<NamedArray>& reads,
                                        division::Cutter& cutter) {
@@ -76,6 +70,13 @@ NamedSums every_variable(const Game& game, const Player& reader, division::Sums&
 }
 
 }  // namespace
+
+std::vector<CostReach> reaches_in(const Scenario& scenario) {
+  std::vector<CostReach> costs;
+  costs.reserve(scenario.costs.size());
+  for (const CostSource& cost : scenario.costs) costs.push_back({cost.root, cost.reads});
+  return costs;
+}
 
 Division::Division(const Scenario& scenario)
     : Division(scenario.game, scenario.cost_pool, reaches_in(scenario), scenario.start_multipliers) {
@@ -340,6 +341,18 @@ std::vector<std::uint32_t> Division::constraints_of(std::size_t player) const {
   return places;
 }
 
+std::uint64_t Division::structure() const {
+  Digest digest;
+  digest.add(std::uint64_t{sums_.size()}).add(std::uint64_t{shared_.size()});
+  for (std::size_t player = 0; player < pieces_.size(); ++player) {
+    const Piece& piece = pieces_[player];
+    digest.add(std::uint64_t{game_.players[player].size()}).add(std::uint64_t{piece.reads.size()});
+    for (const auto channel : piece.reads) digest.add(std::uint64_t{channel});
+    for (const Stake& stake : piece.stakes) digest.add(std::uint64_t{stake.channel});
+  }
+  return digest.value();
+}
+
 /// Turns the sums that a piece was cut with into the reads of its part.
 class Division::Renumbering {
  public:
@@ -450,6 +463,8 @@ Part Division::part(std::size_t player) const {
     if (stake.channel < sums_.size()) continue;
     const std::uint32_t constraint = shared_[stake.channel - sums_.size()];
     part.start_multipliers.push_back(multiplier(constraint));
+    added.lower = game_.constraints[constraint].row.lower;
+    added.upper = game_.constraints[constraint].row.upper;
     if (curve == piece.curves.end() || curve->constraint != constraint) continue;
     added.felt = renumbered(curve->felt);
     added.reported = renumbered(curve->reported);

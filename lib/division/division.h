@@ -19,6 +19,8 @@ struct CostReach {
   std::optional<std::vector<NamedArray>> reads;
 };
 
+std::vector<CostReach> reaches_in(const Scenario& scenario);
+
 /// A game cut into parts. Making it takes time in proportion to the game, and each part in proportion to
 /// itself. The game outlives it. Throws InputError if the graph is not strongly connected.
 class Division {
@@ -33,6 +35,8 @@ class Division {
   /// The places in Game::constraints of the player's own constraints, and then of the shared ones that it
   /// adds to: the order of its multipliers.
   std::vector<std::uint32_t> constraints_of(std::size_t player) const;
+  /// A digest of the players' sizes, and of who reads and adds to which channel. The routes follow from it.
+  std::uint64_t structure() const;
 
  private:
   /// What variables can add up to, and what they do at the start.

@@ -31,6 +31,7 @@ struct Contribution {
   Formula felt;
   /// The terms whose value this player reports. Each term has one such player, who also feels it.
   Formula reported;
+  double lower = -infinity, upper = infinity;  ///< Those of a shared constraint.
 };
 
 /// A number, list or table of affine functions that a private cost reads by name.
