@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <vector>
@@ -13,8 +14,8 @@ namespace nashmesh {
 /// Minimises a convex quadratic exactly over one player's own set: a box, any rows, balls, cones and smooth
 /// convex constraints. Variables count from the player's first.
 ///
-/// Each solve starts from the last one's point and active constraints. Factors are kept while the matrices
-/// and the active constraints stay the same, but a result depends only on the arguments and on `Memory`.
+/// Each solve starts from the last one's point and active constraints. A result depends only on the arguments
+/// and on `Memory`, which a failed solve leaves as it was.
 class LocalSolver {
  public:
   /// All that one solve passes to the next.
