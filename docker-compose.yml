@@ -1,5 +1,6 @@
 # Written by `nashmesh deploy compose`.
-# `docker-compose up` solves the game with one container per player, leaves the results in out/, and exits.
+# `docker-compose up` solves the game with one process per player, leaves the results in out/, and exits.
+# start.sh does the same and returns the run's exit code.
 # Each container makes its own key at its first start. `docker-compose down --volumes` removes them all.
 
 x-process: &process
@@ -17,6 +18,7 @@ x-player: &player
   restart: "on-failure:10"
   environment:
     NASHMESH_WAIT: "125"
+    NASHMESH_AFRESH: ${NASHMESH_AFRESH:-}
 
 services:
   # Builds the image and makes out/ writable. It alone runs as root, and it has no network and no secret.
@@ -41,32 +43,33 @@ services:
     command: [coordinate, "/game/five-players.yaml"]
     environment:
       NASHMESH_WAIT: "125"
+      NASHMESH_AFRESH: ${NASHMESH_AFRESH:-}
       NASHMESH_PLAYER_KEYS: "p1.pub p2.pub p3.pub p4.pub p5.pub"
     volumes: ["coordinator.own:/own", "public.keys:/public", "./out:/out", "./examples/five-players.yaml:/game/five-players.yaml:ro"]
 
   p1:
     <<: *player
-    command: [player, "p1.pub", "--player=p1"]
+    command: ["player", "p1.pub", "--player=p1"]
     volumes: ["p1.own:/own", "public.keys:/public", "./out/logs:/out/logs"]
 
   p2:
     <<: *player
-    command: [player, "p2.pub", "--player=p2"]
+    command: ["player", "p2.pub", "--player=p2"]
     volumes: ["p2.own:/own", "public.keys:/public", "./out/logs:/out/logs"]
 
   p3:
     <<: *player
-    command: [player, "p3.pub", "--player=p3"]
+    command: ["player", "p3.pub", "--player=p3"]
     volumes: ["p3.own:/own", "public.keys:/public", "./out/logs:/out/logs"]
 
   p4:
     <<: *player
-    command: [player, "p4.pub", "--player=p4"]
+    command: ["player", "p4.pub", "--player=p4"]
     volumes: ["p4.own:/own", "public.keys:/public", "./out/logs:/out/logs"]
 
   p5:
     <<: *player
-    command: [player, "p5.pub", "--player=p5"]
+    command: ["player", "p5.pub", "--player=p5"]
     volumes: ["p5.own:/own", "public.keys:/public", "./out/logs:/out/logs"]
 
 networks:

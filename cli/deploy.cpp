@@ -4,6 +4,7 @@
 #include "cli/prepare.h"
 #include "deploy/compose.h"
 #include "deploy/lan.h"
+#include "deploy/swarm.h"
 
 namespace nashmesh {
 namespace {
@@ -11,8 +12,9 @@ namespace {
 struct DeployArguments {
   ScenarioArguments scenario;
   std::string folder;
-  std::string source;  ///< For Compose.
-  std::string hosts;   ///< For a LAN.
+  ContainerOptions containers;      ///< For Compose and Swarm.
+  std::vector<std::string> places;  ///< For Swarm.
+  std::string hosts;                ///< For a LAN.
 };
 
 void add_deploy_flags(Command command, DeployArguments& arguments) {
@@ -20,10 +22,25 @@ void add_deploy_flags(Command command, DeployArguments& arguments) {
   command.text("--out", arguments.folder, "DIR", "Where to write; nothing there is overwritten").required();
 }
 
+void add_container_flags(Command command, DeployArguments& arguments) {
+  add_deploy_flags(command, arguments);
+  command.text("--source", arguments.containers.source, "DIR",
+               "Build the image from this checkout (default: carry this program)");
+  command.count("--agents-per-container", arguments.containers.agents_per_container, "N",
+                "Put up to N players in a container, each as its own process (default: 1)");
+}
+
 int deploy_compose_command(const DeployArguments& arguments) {
   const auto checked = prepare(arguments.scenario);
-  say(stdout, write_compose_project({checked.scenario, arguments.scenario.force}, arguments.folder,
-                                    arguments.source));
+  say(stdout, write_compose_project({checked.scenario, arguments.scenario.force}, arguments.containers,
+                                    arguments.folder));
+  return exit_answer;
+}
+
+int deploy_swarm_command(const DeployArguments& arguments) {
+  const auto checked = prepare(arguments.scenario);
+  say(stdout, write_swarm_stack({checked.scenario, arguments.scenario.force}, arguments.containers,
+                                arguments.places, arguments.folder));
   return exit_answer;
 }
 
@@ -40,13 +57,17 @@ void add_deploy(Command program) {
   Command deploy = program.add("deploy", "Write the files for a run in containers or across machines",
                                "deploy compose examples/robots.yaml --out robots");
 
-  Command compose =
-      deploy.add("compose", "Write a Compose project with one container per player",
-                 "deploy compose examples/robots.yaml --out robots && cd robots && docker-compose up");
-  auto& project = compose.runs(deploy_compose_command);
-  add_deploy_flags(compose, project);
-  compose.text("--source", project.source, "DIR",
-               "Build the image from this checkout (default: carry this program)");
+  Command compose = deploy.add("compose", "Write a Compose project with one container per player",
+                               "deploy compose examples/robots.yaml --out robots && robots/start.sh");
+  add_container_flags(compose, compose.runs(deploy_compose_command));
+
+  Command swarm = deploy.add("swarm", "Write a Docker Swarm stack with one service per player",
+                             "deploy swarm examples/robots.yaml --out robots --place robot1=lab");
+  auto& stack = swarm.runs(deploy_swarm_command);
+  add_container_flags(swarm, stack);
+  swarm.texts(
+      "--place", stack.places, "NAME=PLACE",
+      "Run a player, those that match a pattern, or `coordinator` on a NODE, or on a node with LABEL=VALUE");
 
   Command lan =
       deploy.add("lan", "Write one bundle per machine: keys, settings, start script and systemd unit",

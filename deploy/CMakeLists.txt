@@ -1,6 +1,6 @@
 # The generators carry these files, so that an installed nashmesh needs no checkout.
 set(text "#include \"deploy/assets.h\"\n")
-foreach(name carried.Dockerfile container.sh start.sh supervise.sh)
+foreach(name carried.Dockerfile container.sh start-compose.sh start-lan.sh start-swarm.sh supervise.sh)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${name})
   file(READ ${name} content)
   string(MAKE_C_IDENTIFIER ${name} symbol)
@@ -10,5 +10,6 @@ endforeach()
 file(CONFIGURE OUTPUT assets.cpp CONTENT "@text@" @ONLY)
 
 nashmesh_module(deploy
-  SOURCES bundle.cpp cargo.cpp compose.cpp hosts.cpp lan.cpp names.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
+  SOURCES bundle.cpp bundled_files.cpp compose.cpp edited_scenario.cpp hosts.cpp hosts_file.cpp image.cpp lan.cpp
+          names.cpp services.cpp swarm.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
   USES nashmesh_net nashmesh_proto nashmesh_scenario)

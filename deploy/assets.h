@@ -5,7 +5,9 @@ namespace nashmesh::assets {
 
 extern const char* const carried_dockerfile;
 extern const char* const container_sh;
-extern const char* const start_sh;  ///< All but the head, which depends on the machine.
+extern const char* const start_compose_sh;
+extern const char* const start_lan_sh;
+extern const char* const start_swarm_sh;
 extern const char* const supervise_sh;
 
 }  // namespace nashmesh::assets

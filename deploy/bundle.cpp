@@ -17,6 +17,16 @@ void Bundle::add(const fs::path& path, const std::string& bytes, unsigned mode) 
       fmt::format("two different files would be copied to {}. Rename one.", printable(path.string())));
 }
 
+std::map<fs::path, std::string> Bundle::files_in(const fs::path& folder) const {
+  std::map<fs::path, std::string> found;
+  for (auto entry = files_.lower_bound(folder); entry != files_.end(); ++entry) {
+    const fs::path inner = entry->first.lexically_relative(folder);
+    if (*inner.begin() == "..") break;
+    found.emplace(inner, entry->second.bytes);
+  }
+  return found;
+}
+
 void Bundle::write(const fs::path& folder) const {
   if (folder.empty()) throw InputError("--out needs the name of a folder.");
   const Descriptor lock = lock_folder(folder, "something else is writing to this folder. Choose another.");

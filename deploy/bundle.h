@@ -16,6 +16,8 @@ class Bundle {
   static constexpr unsigned program = 0755;
 
   void add(const std::filesystem::path& path, const std::string& bytes, unsigned mode = shared);
+  /// The files below a folder, by their paths from it.
+  std::map<std::filesystem::path, std::string> files_in(const std::filesystem::path& folder) const;
   /// Only its owner may enter this folder.
   void close_folder(const std::filesystem::path& path) { closed_.insert(path); }
 
@@ -33,5 +35,11 @@ class Bundle {
   std::map<std::filesystem::path, File> files_;
   std::set<std::filesystem::path> closed_;
 };
+
+/// The way from `folder` to `path`.
+inline std::filesystem::path path_from(const std::filesystem::path& folder,
+                                       const std::filesystem::path& path) {
+  return std::filesystem::relative(std::filesystem::absolute(path), std::filesystem::absolute(folder));
+}
 
 }  // namespace nashmesh

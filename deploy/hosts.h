@@ -14,7 +14,7 @@ struct Machine {
   std::string host;
 };
 
-/// Where one process runs. Both addresses are whole.
+/// Where one process runs. Both addresses have their ports.
 struct Site {
   std::size_t machine = 0;
   Address listen;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "base/program.h"
 #include "base/text.h"
 #include "base/version.h"
 #include "deploy/assets.h"
@@ -18,22 +19,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* start_head = R"sh(#!/bin/sh
-# Starts this machine's part of the run and waits for its end. Names from `processes` start only those.
-# Ctrl-C or SIGTERM stops it; started again, it goes on. Exit codes: 0 an answer, 1 none, 2 a refusal.
-set -u
-cd "$(dirname "$0")" || exit 2
-processes={processes}
-written_by={program}
-
-{supervise}{coordinator}
-{rest})sh";
-
 constexpr const char* start_coordinator = R"(
 coordinator() {{
-  supervise "$nashmesh" coordinator {} \
-    --listen {} --key coordinator/coordinator.key --player-keys coordinator/players \
-    --out out --resume --archive
+  coordinate "$nashmesh" coordinator {} \
+    --listen {} --key coordinator/coordinator.key --player-keys coordinator/players --out out
 }}
 )";
 
@@ -45,7 +34,8 @@ Description=This machine's part of {0}
 
 [Service]
 ExecStart=/bin/sh "%h/{0}/start.sh"
-# start.sh restarts a process that is killed. Its own exit code is the run's verdict, and no reason to run again.
+# start.sh also looks in ~/.local/bin for nashmesh, which waits for an address that is not up yet.
+# It restarts a process that is killed. Its own exit code is the run's verdict, and no reason to run again.
 Restart=on-abnormal
 KillMode=mixed
 TimeoutStopSec=30
@@ -156,7 +146,7 @@ class LanWriter {
     return file;
   }
 
-  std::string start_script(std::size_t machine) const {
+  std::string machine_script(std::size_t machine) const {
     std::string processes, words, coordinator;
     for (const auto& process : parts_[machine].processes)
       processes += (processes.empty() ? "" : " ") + process;
@@ -166,10 +156,9 @@ class LanWriter {
       coordinator =
           fmt::format(fmt::runtime(start_coordinator), words, shell_word(hosts_.coordinator.listen.text()));
     }
-    return fmt::format(fmt::runtime(start_head), fmt::arg("processes", shell_word(processes)),
-                       fmt::arg("program", shell_word(fs::read_symlink("/proc/self/exe").string())),
-                       fmt::arg("supervise", assets::supervise_sh), fmt::arg("coordinator", coordinator),
-                       fmt::arg("rest", assets::start_sh));
+    return start_script(assets::start_lan_sh,
+                        fmt::format("\nprocesses={}\nwritten_by={}\n{}", shell_word(processes),
+                                    shell_word(own_command().back()), coordinator));
   }
 
   /// Returns the instructions for the machine.
@@ -177,7 +166,7 @@ class LanWriter {
     const auto& [name, host] = hosts_.machines[machine];
     const Part& part = parts_[machine];
     bundle_.close_folder(name);
-    bundle_.add(fs::path(name) / "start.sh", start_script(machine), Bundle::program);
+    bundle_.add(fs::path(name) / "start.sh", machine_script(machine), Bundle::program);
     bundle_.add(fs::path(name) / (home_ + ".service"), fmt::format(fmt::runtime(user_unit), home_));
     const std::string target = Address{host}.is_ipv6() ? "[" + host + "]" : host;
     // Without the leading "./", scp would take a folder with a colon for a host, and one with a dash for a

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "deploy/cargo.h"
+#include "deploy/bundled_files.h"
 #include "deploy/hosts.h"
 
 namespace nashmesh {

@@ -5,7 +5,6 @@
 namespace nashmesh {
 
 std::string plain_name(std::string_view name, bool keep_dots) {
-  constexpr std::size_t longest = 40;
   std::string plain;
   for (const char c : reading::folded(name)) {
     if ((c >= 'a' && c <= 'z') || reading::is_digit(c)) {
@@ -13,7 +12,7 @@ std::string plain_name(std::string_view name, bool keep_dots) {
     } else if (!plain.empty() && plain.back() != '-') {
       plain += keep_dots && c == '.' ? '.' : '-';
     }
-    if (plain.size() == longest) break;
+    if (plain.size() == longest_plain_name) break;
   }
   plain.erase(plain.find_last_not_of("-.") + 1);
   return plain;
@@ -25,7 +24,7 @@ std::string claim_name(const std::string& wish, std::set<std::string>& taken) {
   return name;
 }
 
-std::vector<std::string> process_names(const Game& game) {
+std::vector<std::string> process_names(const Game& game, std::size_t longest) {
   // What the generators use themselves, and what YAML would not read as text.
   const std::set<std::string> reserved = {"coordinator", "setup", "out",   "nashmesh", "localhost",
                                           "y",           "n",     "yes",   "no",       "on",
@@ -34,7 +33,7 @@ std::vector<std::string> process_names(const Game& game) {
   std::set<std::string> taken;
   std::vector<std::size_t> changed;
   for (const Player& player : game.players) {
-    std::string name = plain_name(player.name);
+    std::string name = plain_name(plain_name(player.name).substr(0, longest));
     if (name.empty()) name = "player-" + std::to_string(names.size() + 1);
     // Compose skips a key that starts with "x-".
     if (reading::is_digit(name.front()) || name.starts_with("x-") || reserved.contains(name))

@@ -10,6 +10,8 @@
 // Users' names, made fit for Compose, DNS, shells, systemd and file systems that ignore case.
 namespace nashmesh {
 
+inline constexpr std::size_t longest_plain_name = 40;
+
 /// Short, in lower case, of letters, digits and inner hyphens, and dots if asked. It may be empty.
 std::string plain_name(std::string_view name, bool keep_dots = false);
 
@@ -17,6 +19,7 @@ std::string plain_name(std::string_view name, bool keep_dots = false);
 std::string claim_name(const std::string& wish, std::set<std::string>& taken);
 
 /// A different plain name for each player's service or folder. A name that is plain already is kept.
-std::vector<std::string> process_names(const Game& game);
+/// `longest` limits the part that comes from the player's name.
+std::vector<std::string> process_names(const Game& game, std::size_t longest = longest_plain_name);
 
 }  // namespace nashmesh

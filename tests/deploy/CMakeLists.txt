@@ -12,6 +12,8 @@ function(deploy_test name labels seconds)
 endfunction()
 
 deploy_test(test_compose_files "" 600)
+deploy_test(test_swarm_files "" 600)
+deploy_test(test_edited_scenario "" 600)
 deploy_test(test_lan_bundles "" 600)
 deploy_test(test_namespaces containers 900)
 deploy_test(test_containers containers 900)

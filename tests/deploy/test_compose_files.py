@@ -68,6 +68,6 @@ class ComposeFiles(DeployTest):
         self.assertIn("--force", self.services()["coordinator"]["command"])
 
     def test_each_help_has_an_example(self):
-        for words in (["deploy"], ["deploy", "compose"], ["deploy", "lan"]):
+        for words in (["deploy"], ["deploy", "compose"], ["deploy", "swarm"], ["deploy", "lan"]):
             self.assertIn(f"Example:\n  nashmesh {' '.join(words)} ", self.nashmesh(*words, "--help").out)
         self.assertIn("deploy --help", self.nashmesh("deploy", code=2).err)

@@ -1,4 +1,4 @@
-#include "deploy/cargo.h"
+#include "deploy/bundled_files.h"
 
 #include <fmt/format.h>
 
@@ -6,6 +6,8 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "deploy/assets.h"
+#include "deploy/edited_scenario.h"
 #include "deploy/names.h"
 
 namespace nashmesh {
@@ -55,13 +57,12 @@ std::vector<std::string> scenario_words(const Deployment& deployment, const fs::
   std::vector<std::string> words = {seen_at / scenario.file.filename()};
   for (const auto& [name, place] : data_places(scenario))
     words.push_back(fmt::format("--data={}={}", name, (seen_at / place).string()));
-  for (const auto& assignment : scenario.overrides) words.push_back("--set=" + assignment);
   if (deployment.force) words.emplace_back("--force");
   return words;
 }
 
 void add_scenario_files(Bundle& bundle, const fs::path& folder, const Scenario& scenario) {
-  bundle.add(folder / scenario.file.filename(), scenario.text);
+  bundle.add(folder / scenario.file.filename(), edited_scenario(scenario));
   for (const auto& [name, place] : data_places(scenario))
     bundle.add(folder / place, read_file(scenario.data_files.at(name)));
 }
@@ -88,6 +89,12 @@ bool add_private_cost(Bundle& bundle, const fs::path& folder, const Scenario& sc
     bundle.add(folder / place, read_file(found), mode);
   }
   return true;
+}
+
+std::string start_script(std::string_view script, const std::string& definitions) {
+  const std::size_t body = script.find("\n\n") + 1;
+  return fmt::format("{}\n{}{}{}", script.substr(0, body), assets::supervise_sh, definitions,
+                     script.substr(body));
 }
 
 }  // namespace nashmesh

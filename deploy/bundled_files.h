@@ -8,7 +8,7 @@
 #include "deploy/bundle.h"
 #include "scenario/scenario.h"
 
-// What both kinds of bundle carry. Each `folder` is a path inside the bundle.
+// The files that every kind of deployment carries. Each `folder` is a path inside the bundle.
 namespace nashmesh {
 
 /// What is deployed.
@@ -20,6 +20,7 @@ struct Deployment {
 /// The arguments with which a coordinator reads the scenario as it was read here, from copies in `seen_at`.
 /// The first is the scenario's file.
 std::vector<std::string> scenario_words(const Deployment& deployment, const std::filesystem::path& seen_at);
+/// The scenario, with every `--set` written into it, and its data.
 void add_scenario_files(Bundle& bundle, const std::filesystem::path& folder, const Scenario& scenario);
 
 inline constexpr const char* private_cost_name = "cost.yaml";
@@ -28,5 +29,8 @@ inline constexpr const char* private_cost_name = "cost.yaml";
 /// what to put there, and returns false.
 bool add_private_cost(Bundle& bundle, const std::filesystem::path& folder, const Scenario& scenario,
                       std::size_t player, unsigned mode);
+
+/// A whole start.sh: one of deploy/start-*.sh, with supervise.sh and `definitions` after its opening comment.
+std::string start_script(std::string_view script, const std::string& definitions = "");
 
 }  // namespace nashmesh

@@ -1,0 +1,63 @@
+#include "deploy/image.h"
+
+#include <fmt/format.h>
+#include <link.h>
+
+#include "base/digest.h"
+#include "base/error.h"
+#include "base/files.h"
+#include "base/program.h"
+#include "base/version.h"
+#include "deploy/assets.h"
+
+namespace nashmesh {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The running program and all that it loaded, by the names that carried.Dockerfile expects.
+std::map<std::string, fs::path> running_files() {
+  using Files = std::map<std::string, fs::path>;
+  Files files = {{"program", own_command().back()}};
+  const auto note = [](dl_phdr_info* object, std::size_t, void* found) {
+    const fs::path file = object->dlpi_name;
+    // The loader is what gets started, so it bears the name that `ps` should show.
+    const bool is_loader = object->dlpi_addr == _r_debug.r_ldbase;
+    if (file.has_parent_path())
+      static_cast<Files*>(found)->emplace(is_loader ? "nashmesh" : file.filename().string(), file);
+    return 0;
+  };
+  dl_iterate_phdr(note, &files);
+  return files;
+}
+
+Image add_carried_image(Bundle& bundle) {
+  bundle.add("image/Dockerfile", assets::carried_dockerfile);
+  bundle.add("image/nashmesh/container.sh", assets::container_sh);
+  bundle.add("image/nashmesh/supervise.sh", assets::supervise_sh);
+  // Compose builds only an image that it lacks, so another program needs another name.
+  Digest digest;
+  for (const auto& [name, file] : running_files()) {
+    const std::string bytes = read_file(file);
+    digest.add(bytes);
+    bundle.add("image/nashmesh/lib/" + name, bytes, Bundle::program);
+  }
+  return {fmt::format("nashmesh:{}-{:016x}", version(), digest.value()), "image", "Dockerfile"};
+}
+
+Image source_image(const fs::path& source, const fs::path& folder) {
+  constexpr const char* dockerfile = "deploy/Dockerfile";
+  if (!fs::exists(source / dockerfile)) {
+    throw InputError({source.string()},
+                     fmt::format("there is no {} here. Give --source a checkout of nashmesh.", dockerfile));
+  }
+  return {"nashmesh:source", path_from(folder, source), dockerfile};
+}
+
+}  // namespace
+
+Image add_image(Bundle& bundle, const fs::path& folder, const fs::path& source) {
+  return source.empty() ? add_carried_image(bundle) : source_image(source, folder);
+}
+
+}  // namespace nashmesh

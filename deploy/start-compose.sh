@@ -1,0 +1,68 @@
+#!/bin/sh
+# Brings this project up, shows the coordinator's output, and returns the run's exit code:
+# 0 an answer, 1 none, 2 a refusal. Ctrl-C or SIGTERM stops it; started again, it goes on.
+#   start.sh --afresh    begins a new run, and moves the old one and its checkpoints to folders called earlier/
+#   start.sh --serve     solves once for each request on standard input
+set -u
+cd "$(dirname "$0")" || exit 2
+
+serve=''
+for word; do
+  case $word in
+    --afresh) NASHMESH_AFRESH=$(date +%s)-$$ && export NASHMESH_AFRESH ;;
+    --serve) serve=yes ;;
+    *) echo "Usage: $0 [--afresh] [--serve]" >&2 && exit 2 ;;
+  esac
+done
+if docker compose version >/dev/null 2>&1; then compose='docker compose'; else compose=docker-compose; fi
+compose=${NASHMESH_COMPOSE:-$compose}
+
+# Compose gives a line or two for every container, which matter only if it fails.
+quietly() {
+  said=$("$@" 2>&1 </dev/null) && return
+  echo "$said" >&2
+  return 1
+}
+
+# docker-compose 1.29 cannot recreate containers on a newer engine, so those with other settings must go.
+clear_if_afresh() { [ -z "${NASHMESH_AFRESH:-}" ] || quietly $compose down; }
+
+stop_players() {
+  quietly $compose stop
+  clear_if_afresh
+}
+
+stopped=''
+trap 'stopped=yes' TERM INT HUP
+echo "Starting the containers. The first start also builds their image." >&2
+since=$(docker info --format '{{.SystemTime}}') && clear_if_afresh &&
+  quietly $compose up --detach ${serve:+--scale coordinator=0} || exit 2
+
+if [ -n "$serve" ]; then
+  exec 3<&0
+  $compose run --rm -T --no-deps --use-aliases -e NASHMESH_SERVE=yes coordinator <&3 &
+  child=$!
+  trap 'kill "$child"' TERM INT HUP
+  await "$child"
+  code=$?
+  stop_players
+  exit "$code"
+fi
+
+coordinator=$($compose ps -aq coordinator | head -n 1)
+trap 'docker stop "$coordinator" >/dev/null' TERM INT HUP
+[ -z "$stopped" ] || docker stop "$coordinator" >/dev/null
+# In a session of its own where that can be had, since Ctrl-C would end it before the last lines.
+$(command -v setsid) docker logs --follow --since "$since" "$coordinator" &
+await $!
+code=$(docker wait "$coordinator") || code=1
+[ "$code" -le 2 ] || code=1
+if [ "$code" = 1 ]; then
+  advise
+  # Players print only what they could not tell the coordinator, such as the fault in a private file.
+  for container in $($compose ps -aq); do
+    [ "$container" = "$coordinator" ] || docker logs --since "$since" "$container" >&2
+  done
+fi
+stop_players
+exit "$code"

@@ -1,0 +1,59 @@
+#!/bin/sh
+# Starts this machine's part of the run and waits for its end. Exit codes: 0 an answer, 1 none, 2 a refusal.
+# Ctrl-C or SIGTERM stops it; started again, it goes on.
+#   start.sh NAME...     starts only these of `processes`
+#   start.sh --afresh    begins a new run, and moves the old one and its checkpoints to folders called earlier/
+#   start.sh --serve     on the coordinator's machine: solves once for each request on standard input
+set -u
+cd "$(dirname "$0")" || exit 2
+
+refuse() {
+  echo "$*" >&2
+  exit 2
+}
+
+# systemd and ssh give a short PATH.
+nashmesh=${NASHMESH:-$(PATH=$PATH:${HOME:-}/.local/bin command -v nashmesh || command -v "$written_by" || echo nashmesh)}
+command -v "$nashmesh" >/dev/null ||
+  refuse "$nashmesh was not found. Install nashmesh, or set NASHMESH to the program's full path."
+
+afresh='' serve='' chosen=''
+for word; do
+  case $word in
+    --afresh) afresh=yes ;;
+    --serve) serve=yes && exec 3<&0 ;;
+    *)
+      echo "$processes" | tr ' ' '\n' | grep -qxFe "$word" ||
+        refuse "Usage: $0 [--afresh] [--serve] [NAME...], with names from: $processes"
+      chosen="$chosen $word"
+      ;;
+  esac
+done
+set -- ${chosen:-$processes}
+
+# Beside the coordinator, agents leave the screen to its live view.
+case " $* " in *" coordinator "*) coordinates=yes ;; *) coordinates='' ;; esac
+[ -z "$serve" ] || [ -n "$coordinates" ] || refuse "--serve is for the coordinator's machine. Here, leave it out."
+for process; do
+  [ ! -d "$process/private" ] || [ -f "$process/private/cost.yaml" ] ||
+    refuse "This player's cost is private. Put it in $PWD/$process/private/cost.yaml; the README beside it says how."
+  [ -z "$afresh" ] || [ ! -d "$process/state" ] || flock -n "$process/state" true ||
+    refuse "$process is still running. Stop it before you start afresh."
+done
+
+children=''
+trap 'kill $children 2>/dev/null' TERM INT HUP
+for process; do
+  if [ "$process" = coordinator ]; then
+    coordinator &
+  else
+    [ -z "$afresh" ] || set_aside "$process/state"
+    supervise "$nashmesh" agent --config "$process/agent.yaml" ${coordinates:+--quiet} &
+  fi
+  children="$children $!"
+done
+
+await_children
+code=$?
+[ "$code" != 1 ] || advise
+exit "$code"
