@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "check/check.h"
 #include "cli/console.h"
 #include "output/report/terminal.h"
 
@@ -49,29 +48,13 @@ CheckedScenario read_and_check(const ScenarioArguments& arguments) {
   }
   CheckedScenario checked{read_scenario(arguments.file, options)};
   checked.findings = check_scenario(checked.scenario, {arguments.force});
-  for (const auto& note : checked.scenario.notes) {
-    checked.findings.push_back({"Settings", "Input", Finding::Verdict::note, note});
-  }
   return checked;
-}
-
-void refuse_if_faulty(const std::vector<Finding>& findings) {
-  std::string refusals;
-  for (const Finding& finding : findings) {
-    if (finding.verdict != Finding::Verdict::refusal) continue;
-    refusals += (refusals.empty() ? "" : "\n") + printable(finding.text);
-  }
-  if (!refusals.empty()) throw InputError(refusals);
 }
 
 CheckedScenario prepare(const ScenarioArguments& arguments) {
   auto checked = read_and_check(arguments);
   refuse_if_faulty(checked.findings);
-  for (const auto& [section, topic, verdict, text] : checked.findings) {
-    if (verdict == Finding::Verdict::note && (section == "Assumptions" || section == "Settings")) {
-      say(stderr, printable(fmt::format("note: {}: {}", topic, text)));
-    }
-  }
+  for (const auto& line : remarks_on(checked.findings)) say(stderr, line);
   return checked;
 }
 

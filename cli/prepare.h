@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "check/check.h"
 #include "cli/command_line.h"
 #include "coordinator/run_folder.h"
 #include "scenario/scenario.h"
@@ -35,8 +36,6 @@ struct CheckedScenario {
 };
 
 CheckedScenario read_and_check(const ScenarioArguments& arguments);
-/// Throws InputError with every refusal among the findings.
-void refuse_if_faulty(const std::vector<Finding>& findings);
 /// Reads and checks a scenario that is about to be run or deployed, and prints the notes that bear on that.
 CheckedScenario prepare(const ScenarioArguments& arguments);
 

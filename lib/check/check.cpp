@@ -12,7 +12,7 @@
 
 namespace nashmesh {
 
-std::vector<Finding> check_scenario(const Scenario& scenario, const CheckOptions& options) {
+std::vector<Finding> check_scenario(Scenario& scenario, const CheckOptions& options) {
   using check::Section, check::Verdict;
   const Method& method = scenario.settings.method;
   std::vector<Finding> findings;
@@ -42,6 +42,9 @@ std::vector<Finding> check_scenario(const Scenario& scenario, const CheckOptions
   if (const auto objection = objection_to(scenario.game, scenario.settings)) {
     settings.add(objection->key, Verdict::refusal, scenario.place(objection->key).prefix() + objection->text);
   }
+  for (const auto& note : scenario.notes) settings.add("Input", Verdict::note, note);
+  for (const auto& warning : scenario.warnings)
+    Section(findings, "Model").add("Input", Verdict::warning, warning);
   return findings;
 }
 

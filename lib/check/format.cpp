@@ -35,6 +35,7 @@ std::string wrapped(std::string_view text, std::size_t indent) {
 
 const char* mark_of(const Finding& finding) {
   if (finding.verdict == Finding::Verdict::holds) return finding.section == "Constants" ? "" : "ok";
+  if (finding.verdict == Finding::Verdict::warning) return "warning";
   return finding.verdict == Finding::Verdict::note ? "note" : "REFUSED";
 }
 
@@ -54,6 +55,25 @@ std::string format_findings(const std::vector<Finding>& findings) {
     text += head + wrapped(printable(finding.text), character_count(head)) + "\n";
   }
   return text;
+}
+
+void refuse_if_faulty(const std::vector<Finding>& findings) {
+  std::string refusals;
+  for (const Finding& finding : findings) {
+    if (finding.verdict != Finding::Verdict::refusal) continue;
+    refusals += (refusals.empty() ? "" : "\n") + printable(finding.text);
+  }
+  if (!refusals.empty()) throw InputError(refusals);
+}
+
+std::vector<std::string> remarks_on(const std::vector<Finding>& findings) {
+  std::vector<std::string> lines;
+  for (const auto& [section, topic, verdict, text] : findings) {
+    if (verdict == Finding::Verdict::warning) lines.push_back(printable("warning: " + text));
+    if (verdict == Finding::Verdict::note && (section == "Assumptions" || section == "Settings"))
+      lines.push_back(printable(fmt::format("note: {}: {}", topic, text)));
+  }
+  return lines;
 }
 
 }  // namespace nashmesh

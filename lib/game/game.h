@@ -39,8 +39,10 @@ struct Game {
   std::vector<std::uint8_t> helpers;
   /// Empty for the origin. Of many equilibria, the one nearest to this point is sought.
   std::vector<double> nearest;
-  bool unique = false;   ///< It is proved to have at most one equilibrium.
-  bool assumed = false;  ///< It runs by force: a cost may not be convex, or the game not monotone.
+  /// These three are what check_scenario found.
+  bool monotone = false;  ///< It is proved monotone.
+  bool unique = false;    ///< It is proved to have at most one equilibrium.
+  bool assumed = false;   ///< It runs by force: a cost may not be convex, or the game not monotone.
 
   bool is_helper(std::size_t variable) const { return !helpers.empty() && helpers[variable] != 0; }
 };
