@@ -15,19 +15,31 @@ namespace {
 
 /// Rounds in one call of `work`, so that a player with nobody to wait for still hears signals.
 constexpr int most_rounds_at_once = 64;
-/// Seconds of slow progress that a crash may cost.
-constexpr double checkpoint_period = 5;
 constexpr double first_progress_note = 2;
 
+/// Larger games, which report less often, also spare a disk that they may share.
+double checkpoint_period(double report_period) { return std::max(5.0, 10 * report_period); }
+
 }  // namespace
+
+Wiring wiring_of(const Plan& plan, std::size_t player) {
+  const auto& [method, stop, network] = plan.settings;
+  const auto peer = [&](std::size_t index) {
+    return Wiring::Peer{static_cast<std::uint32_t>(index), plan.game.players[index].name};
+  };
+  Wiring wiring{plan.run, peer(player), {}, network, method.free_running, method.period};
+  for (const auto& neighbour : plan.game.graph.neighbours(player))
+    wiring.neighbours.push_back(peer(neighbour.player));
+  return wiring;
+}
 
 Agent::Agent(AgentSetup setup, const std::optional<pb::Checkpoint>& checkpoint, double now)
     : setup_(std::move(setup)),
       integrator_(make_integrator({setup_.plan.game, setup_.plan.settings, setup_.player,
                                    setup_.plan.diameter, setup_.cost, setup_.common})),
-      exchange_(setup_.plan, setup_.player, *integrator_, effects_, now),
+      exchange_(wiring_of(setup_.plan, setup_.player), *integrator_, effects_, now),
       reporter_(setup_.report_period, now),
-      checkpoint_time_(now),
+      checkpoint_pace_(setup_.checkpoint_interval.value_or(0), checkpoint_period(setup_.report_period), now),
       next_progress_note_(now + first_progress_note),
       began_(now) {
   if (setup_.checkpoint_interval) exchange_.set_durable(0);
@@ -55,7 +67,7 @@ void Agent::restore(const pb::Checkpoint& checkpoint) {
   exchange_.load(checkpoint);
   reporter_.load(checkpoint);
   moment_ = integrator_->moment();
-  checkpoint_round_ = round();
+  checkpoint_pace_.taken(round(), checkpoint.integrator().size(), began_);
 }
 
 void Agent::observe() {
@@ -120,7 +132,7 @@ void Agent::report(double now) {
 }
 
 void Agent::leave(double now) {
-  reporter_.hurry();
+  reporter_.leave();
   work(now);
   if (!effects_.report || !final_) return;
   *effects_.report->mutable_final() = *final_;
@@ -151,20 +163,17 @@ pb::Final Agent::final_report() {
 }
 
 bool Agent::checkpoint_due(double now) const {
-  if (!setup_.checkpoint_interval || round() == checkpoint_round_) return false;
-  return round() - checkpoint_round_ >= *setup_.checkpoint_interval ||
-         now - checkpoint_time_ >= checkpoint_period;
+  return setup_.checkpoint_interval && checkpoint_pace_.due(round(), exchange_.replay_burden(), now);
 }
 
 pb::Checkpoint Agent::checkpoint(double now) {
-  checkpoint_round_ = round();
-  checkpoint_time_ = now;
   pb::Checkpoint checkpoint;
   checkpoint.set_run(setup_.plan.run);
   checkpoint.set_player(static_cast<std::uint32_t>(setup_.player));
   checkpoint.set_round(round());
   checkpoint.set_cost(setup_.cost_fingerprint);
   checkpoint.set_integrator(integrator_->save());
+  checkpoint_pace_.taken(round(), checkpoint.integrator().size(), now);
   exchange_.save(checkpoint);
   reporter_.save(checkpoint);
   return checkpoint;

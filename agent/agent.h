@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 
+#include "agent/checkpoints.h"
 #include "agent/effects.h"
 #include "agent/exchange.h"
 #include "agent/reporter.h"
@@ -12,6 +13,8 @@
 #include "proto/plan.h"
 
 namespace nashmesh {
+
+Wiring wiring_of(const Plan& plan, std::size_t player);
 
 /// The references outlive the agent.
 struct AgentSetup {
@@ -21,8 +24,8 @@ struct AgentSetup {
   std::uint64_t cost_fingerprint = 0;  ///< Keeps a checkpoint from being used with another cost.
   pb::Identity identity;
   double report_period = 0.2;
-  /// Unset for an agent that is never restarted: it takes no checkpoints, and its neighbours keep no old
-  /// messages.
+  /// The most rounds between checkpoints. Unset for an agent that is never restarted: it takes no
+  /// checkpoints, and its neighbours keep no old messages.
   std::optional<std::uint64_t> checkpoint_interval;
   /// Sees each new action. After a restart it sees the replayed ones again.
   std::function<void(std::uint64_t round, std::span<const double> action)> on_action;
@@ -38,7 +41,8 @@ class Agent {
 
   void receive(std::size_t link, Frame frame, double now) { exchange_.receive(link, std::move(frame), now); }
   void receive(const pb::Guidance& guidance);
-  void connected(std::size_t link) { exchange_.connected(link); }
+  void receiving(std::size_t link, double now) { exchange_.receiving(link, now); }
+  void connected(std::size_t link, double now) { exchange_.connected(link, now); }
   /// Does what can be done now. Call it after messages have come, and at `deadline`.
   void work(double now);
   double deadline() const { return std::min(exchange_.deadline(), reporter_.deadline()); }
@@ -80,8 +84,7 @@ class Agent {
   std::optional<pb::Final> final_;
   std::optional<Ending> release_;
   std::vector<double> result_;
-  std::uint64_t checkpoint_round_ = 0;
-  double checkpoint_time_;
+  CheckpointPace checkpoint_pace_;
   double next_progress_note_;
   double began_;
 };

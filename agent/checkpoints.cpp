@@ -2,26 +2,23 @@
 
 #include <algorithm>
 
-#include "methods/table.h"
 #include "proto/sealed.h"
 
 namespace nashmesh {
 
-std::uint64_t checkpoint_interval(const Plan& plan) {
-  constexpr std::size_t overhead_bytes = 48;
-  const auto& [method, stop, network] = plan.settings;
-  std::size_t degree = 1;
-  for (std::size_t player = 0; player < plan.game.players.size(); ++player) {
-    degree = std::max(degree, plan.game.graph.neighbours(player).size());
-  }
-  // Many links take memory of their own, and make a round dear beside a checkpoint.
-  const std::size_t log_bytes = std::size_t{384} * 1024 / (1 + degree / 8);
-  const std::size_t variables = plan.game.variables.size();
-  // A relay spreads each entry over a sweep and over the links; consensus sends all on every link each round.
-  const bool relayed = row_of(method).relays || method.law == Law::full;
-  const std::size_t values =
-      relayed ? 4 * variables * degree / std::max(2U, 2 * plan.diameter) : variables * degree;
-  return std::clamp<std::size_t>(log_bytes / (values * sizeof(double) + degree * overhead_bytes), 8, 4096);
+bool CheckpointPace::due(std::uint64_t round, double replay_burden, double now) const {
+  constexpr std::uint64_t fewest_rounds = 8;
+  constexpr double log_bytes = 384 * 1024;
+  if (round == round_) return false;
+  if (round - round_ >= most_rounds_ || now - time_ >= period_) return true;
+  // A large state is not written out again for the sake of logs that are smaller than itself.
+  return round - round_ >= fewest_rounds && replay_burden >= std::max(log_bytes, 4 * state_bytes_);
+}
+
+void CheckpointPace::taken(std::uint64_t round, std::size_t state_bytes, double now) {
+  round_ = round;
+  state_bytes_ = static_cast<double>(state_bytes);
+  time_ = now;
 }
 
 CheckpointSlots::Recovery CheckpointSlots::recover(const std::array<std::string, count>& contents,

@@ -6,14 +6,31 @@
 #include <optional>
 #include <string>
 
-#include "proto/plan.h"
 #include "proto/stored.pb.h"
 
 namespace nashmesh {
 
-/// How many rounds apart players take checkpoints. It is the same for all, since a player's pace of
-/// checkpoints decides how many messages its neighbours must keep.
-std::uint64_t checkpoint_interval(const Plan& plan);
+inline constexpr std::uint64_t most_rounds_between_checkpoints = 4096;
+
+/// Decides when a player takes a checkpoint. Its neighbours keep what they sent since, so the bytes that came
+/// count as well as rounds and time.
+class CheckpointPace {
+ public:
+  /// `period` is the seconds of slow progress that a crash may cost.
+  CheckpointPace(std::uint64_t most_rounds, double period, double now)
+      : most_rounds_(most_rounds), period_(period), time_(now) {}
+
+  /// The burden is Exchange::replay_burden.
+  bool due(std::uint64_t round, double replay_burden, double now) const;
+  void taken(std::uint64_t round, std::size_t state_bytes, double now);
+
+ private:
+  std::uint64_t most_rounds_;
+  double period_;
+  double time_;
+  std::uint64_t round_ = 0;
+  double state_bytes_ = 0;
+};
 
 /// A player keeps two checkpoints and overwrites the older, so that a torn one leaves the one before.
 /// This decides which is which; the driver holds the bytes.

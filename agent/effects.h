@@ -16,14 +16,18 @@ struct AgentEffects {
     std::size_t link;
     Frame frame;
   };
+  struct Redial {
+    std::size_t link;
+    bool replace;  ///< Even a connection that TCP takes for alive.
+  };
   struct Move {
     std::size_t link;
     std::string address;
   };
 
   std::vector<Outgoing> frames;
-  std::vector<std::size_t> redials;  ///< Links whose connection looks dead.
-  std::vector<Move> moves;           ///< Where neighbours are said to listen.
+  std::vector<Redial> redials;  ///< Links that are silent.
+  std::vector<Move> moves;      ///< Where neighbours are said to listen.
   std::optional<pb::Report> report;
   std::vector<Note> notes;
 };

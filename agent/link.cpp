@@ -6,16 +6,25 @@
 
 namespace nashmesh {
 
-void SentLog::read(Frame& frame) const {
-  const auto& [digest, begin, size] = entries_[frame.round - first_round_];
-  frame.digest = digest;
-  frame.values.assign(values_.data() + begin, values_.data() + begin + size);
+bool SentLog::went_before(std::uint64_t round, std::uint64_t marker) const {
+  return entries_[round - first_round_].markers < marker;
 }
 
-void SentLog::add(const Frame& frame) {
-  traffic_.set_messages(traffic_.messages() + 1);
-  traffic_.set_bytes(traffic_.bytes() + data_frame_bytes(frame.values.size()));
-  entries_.push_back({frame.digest, values_.size(), frame.values.size()});
+void SentLog::resend(Frame& frame, std::uint64_t markers) {
+  Entry& entry = entries_[frame.round - first_round_];
+  entry.markers = markers;
+  frame.digest = entry.digest;
+  frame.values.assign(values_.data() + entry.begin, values_.data() + entry.begin + entry.size);
+  // Round 0 is first written before there is a connection to send it on.
+  if (frame.round > 0) traffic_.set_resent(traffic_.resent() + 1);
+}
+
+void SentLog::add(const Frame& frame, std::uint64_t markers, bool sent) {
+  if (sent) {
+    traffic_.set_messages(traffic_.messages() + 1);
+    traffic_.set_bytes(traffic_.bytes() + data_frame_bytes(frame.values.size()));
+  }
+  entries_.push_back({frame.digest, values_.size(), frame.values.size(), markers});
   values_.insert(values_.end(), frame.values.begin(), frame.values.end());
 }
 
@@ -27,6 +36,9 @@ void SentLog::forget_before(std::uint64_t round) {
   entries_.erase(entries_.begin(), entries_.begin() + static_cast<std::ptrdiff_t>(count));
   values_.erase(values_.begin(), values_.begin() + static_cast<std::ptrdiff_t>(values));
   for (Entry& entry : entries_) entry.begin -= values;
+  // Where one frame in many is long, thousands of simulated links must not each keep room for it.
+  constexpr std::size_t room_worth_keeping = 256;
+  if (values_.capacity() > std::max(room_worth_keeping, 8 * values_.size())) values_.shrink_to_fit();
 }
 
 void SentLog::save(pb::SentLog& message) const {
@@ -51,7 +63,7 @@ void SentLog::load(const pb::SentLog& message) {
   entries_.clear();
   std::size_t begin = 0;
   for (int k = 0; k < message.sizes_size(); ++k) {
-    entries_.push_back({message.digests(k), begin, message.sizes(k)});
+    entries_.push_back({message.digests(k), begin, message.sizes(k), 0});
     begin += message.sizes(k);
   }
 }

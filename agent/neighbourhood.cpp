@@ -2,15 +2,21 @@
 
 #include "methods/table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
+
+#include "base/text.h"
 
 namespace nashmesh {
 namespace {
 
 /// Past this, frames that a scenario delays are dropped, as a full router would drop them.
 constexpr std::size_t most_delayed_frames = 16'384;
+/// A free run's frames go stale in a queue, and each replaces the one before.
+constexpr long most_queued_in_free_run = 16;
+constexpr long most_queued_in_lock_step = 256;
 
 Address address_to_advertise(const AgentConfig& config, const Address& bound) {
   Address address = config.advertise;
@@ -22,48 +28,63 @@ Address address_to_advertise(const AgentConfig& config, const Address& bound) {
 }  // namespace
 
 Neighbourhood::Neighbourhood(zmq::context_t& context, const KeyPair& keys, const AgentConfig& config,
-                             const Plan& plan, const pb::Plan& own_part)
-    : plan_(plan),
-      neighbours_(plan.game.graph.neighbours(own_part.player())),
+                             Wiring wiring, const std::vector<std::string>& neighbour_keys)
+    : wiring_(std::move(wiring)),
+      coordinator_host_(config.coordinator.host),
       listener_(context, keys,
-                {.address = config.listen,
-                 .most_bytes = data_frame_bytes(row_of(plan.settings.method).largest_message(plan.game)),
-                 .peers = {own_part.neighbour_keys().begin(), own_part.neighbour_keys().end()}}),
+                {.address = config.listen, .peers = neighbour_keys, .patience = Listener::time_for_network}),
       advertised_(address_to_advertise(config, listener_.address())),
-      addresses_(neighbours_.size()),
-      codec_(plan.run),
-      faults_(plan.settings.network, own_part.player()),
+      addresses_(neighbour_keys.size()),
+      codec_(wiring_.run),
+      faults_(wiring_.network, wiring_.self.player),
       began_(monotonic_seconds()) {
-  make_room_for_links(neighbours_.size());
-  for (const auto& key : own_part.neighbour_keys()) dialers_.emplace_back(context, keys, key, false);
+  make_room_for(neighbour_keys.size(), neighbour_keys.size());
+  Dialer::Options options{.most_queued =
+                              wiring_.free_running ? most_queued_in_free_run : most_queued_in_lock_step};
+  options.tcp_timeout = std::clamp(wiring_.network.wait / 4, 1.0, options.tcp_timeout);
+  for (const auto& key : neighbour_keys) {
+    options.peer_key = key;
+    dialers_.emplace_back(context, keys, options);
+  }
 }
 
 bool Neighbourhood::deliver(Agent& agent, bool wait) {
   const auto arrival = listener_.receive(wait);
   if (!arrival) return false;
-  auto frame = codec_.decode(arrival->bytes);
+  if (arrival->bytes) {
+    take(agent, arrival->peer, *arrival->bytes);
+  } else {
+    agent.receiving(arrival->peer, monotonic_seconds());
+  }
+  return true;
+}
+
+void Neighbourhood::take(Agent& agent, std::size_t link, std::string_view bytes) {
+  auto frame = codec_.decode(bytes);
   if (!frame) {
-    rejection_ = fmt::format("dropped a message from {}: {}",
-                             plan_.game.players[neighbours_[arrival->peer].player].name, codec_.fault());
-    return true;
+    rejection_ = fmt::format("dropped a message from {}: {}", wiring_.neighbours[link].name, codec_.fault());
+    return;
   }
   if (auto address = frame->address.empty() ? std::nullopt : parse_address(frame->address);
       address && address->host.empty()) {
     // Keep the host we know, which the coordinator may have seen better than we do.
-    const auto& known = dialers_[arrival->peer].address();
-    const bool same_port = known && known->port == address->port;
-    frame->address = same_port ? "" : Address{listener_.last_host(), address->port}.text();
+    const auto& known = dialers_[link].address();
+    address->host = listener_.last_host();
+    const bool misled = known && known->is_loopback() && !address->is_loopback();
+    frame->address = known && known->port == address->port && !misled ? "" : address->text();
   }
-  agent.receive(arrival->peer, std::move(*frame), monotonic_seconds());
-  return true;
+  agent.receive(link, std::move(*frame), monotonic_seconds());
 }
 
 void Neighbourhood::dispatch(Agent& agent, double now) {
   AgentEffects& effects = agent.effects();
-  for (const auto& [link, address] : effects.moves) move(agent, link, address);
-  for (const std::size_t link : effects.redials) {
-    if (const auto address = dialers_[link].address()) dial(agent, link, *address);
+  for (const auto& [link, address] : effects.moves) move(link, address);
+  for (const auto& [link, replace] : effects.redials) {
+    Dialer& dialer = dialers_[link];
+    if (const auto address = dialer.address(); address && replace) dialer.dial(*address);
+    if (!replace) dialer.check();
   }
+  if (!effects.moves.empty() || !effects.redials.empty()) greet(agent);
   for (auto& [link, frame] : effects.frames) transmit(link, frame, now);
   effects.moves.clear();
   effects.redials.clear();
@@ -73,24 +94,36 @@ void Neighbourhood::dispatch(Agent& agent, double now) {
   }
 }
 
-void Neighbourhood::move(Agent& agent, std::size_t link, const std::string& address) {
-  if (address == addresses_[link]) return;
-  const auto parsed = parse_address(address);
-  if (!parsed || parsed->host.empty() || parsed->port == 0) return;
-  addresses_[link] = address;
-  moved_.push_back(link);
-  dial(agent, link, *parsed);
+void Neighbourhood::move(std::size_t link, const std::string& text) {
+  auto address = parse_address(text);
+  if (!address || address->port == 0) return;
+  // The coordinator gives no host for an agent on its own machine, which we reach as we reach it.
+  if (address->host.empty()) address->host = coordinator_host_;
+  if (address->text() == addresses_[link]) return;
+  addresses_[link] = address->text();
+  moved_.insert(link);
+  dialers_[link].dial(*address);
 }
 
-void Neighbourhood::dial(Agent& agent, std::size_t link, const Address& address) {
-  dialers_[link].dial(address);
-  if (dialers_[link].opened()) agent.connected(link);
+std::string Neighbourhood::take_moves() {
+  if (moved_.empty() || std::ranges::any_of(addresses_, &std::string::empty)) return "";
+  std::vector<std::string> places;
+  for (const std::size_t link : std::exchange(moved_, {})) {
+    places.push_back(fmt::format("{} is at {}", wiring_.neighbours[link].name, addresses_[link]));
+  }
+  return listed(places);
+}
+
+void Neighbourhood::greet(Agent& agent) {
+  for (std::size_t link = 0; link < dialers_.size(); ++link) {
+    if (dialers_[link].opened()) agent.connected(link, monotonic_seconds());
+  }
 }
 
 void Neighbourhood::transmit(std::size_t link, Frame& frame, double now) {
   if (frame.kind != Frame::Kind::data) frame.address = advertised_.text();
   const std::string_view bytes = codec_.encode(frame);
-  const auto fate = faults_.fate(neighbours_[link].player, now - began_);
+  const auto fate = faults_.fate(wiring_.neighbours[link].player, now - began_);
   for (std::size_t copy = 0; copy < fate.copies; ++copy) {
     // A frame that cannot be queued is dropped: the neighbour asks for what it lacks.
     if (fate.delays[copy] == 0) {
@@ -102,9 +135,7 @@ void Neighbourhood::transmit(std::size_t link, Frame& frame, double now) {
 }
 
 std::vector<std::string> Neighbourhood::maintain(Agent& agent) {
-  for (std::size_t link = 0; link < dialers_.size(); ++link) {
-    if (dialers_[link].opened()) agent.connected(link);
-  }
+  greet(agent);
   auto refusals = listener_.take_refusals();
   if (!rejection_.empty()) refusals.push_back(std::exchange(rejection_, {}));
   return refusals;

@@ -2,14 +2,14 @@
 
 #include <deque>
 #include <map>
+#include <set>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "agent/agent.h"
 #include "agent/config.h"
-#include "net/dialer.h"
 #include "agent/faults.h"
+#include "net/dialer.h"
 #include "net/listener.h"
 #include "proto/frame.h"
 
@@ -18,8 +18,8 @@ namespace nashmesh {
 /// An agent's data links: one listener that admits only its neighbours' keys, and one dialer per neighbour.
 class Neighbourhood {
  public:
-  Neighbourhood(zmq::context_t& context, const KeyPair& keys, const AgentConfig& config, const Plan& plan,
-                const pb::Plan& own_part);
+  Neighbourhood(zmq::context_t& context, const KeyPair& keys, const AgentConfig& config, Wiring wiring,
+                const std::vector<std::string>& neighbour_keys);
 
   /// What to tell others. Its host is empty if only the coordinator can know it.
   const Address& advertised() const { return advertised_; }
@@ -36,8 +36,8 @@ class Neighbourhood {
 
   /// By link; empty where unknown.
   const std::vector<std::string>& addresses() const { return addresses_; }
-  /// The links whose address has changed since the last call.
-  std::vector<std::size_t> take_moved() { return std::exchange(moved_, {}); }
+  /// Once all addresses are known: a sentence that gives those that have changed since the last, or nothing.
+  std::string take_moves();
 
  private:
   struct Delayed {
@@ -45,17 +45,19 @@ class Neighbourhood {
     std::string bytes;
   };
 
-  void move(Agent& agent, std::size_t link, const std::string& address);
-  void dial(Agent& agent, std::size_t link, const Address& address);
+  void take(Agent& agent, std::size_t link, std::string_view bytes);
+  void move(std::size_t link, const std::string& text);
+  /// Tells the agent of connections that are new.
+  void greet(Agent& agent);
   void transmit(std::size_t link, Frame& frame, double now);
 
-  const Plan& plan_;
-  std::span<const Neighbour> neighbours_;
+  Wiring wiring_;
+  std::string coordinator_host_;
   Listener listener_;
   Address advertised_;
   std::deque<Dialer> dialers_;
   std::vector<std::string> addresses_;
-  std::vector<std::size_t> moved_;
+  std::set<std::size_t> moved_;
   FrameCodec codec_;
   Faults faults_;
   std::multimap<double, Delayed> delayed_;  ///< By when they are due.

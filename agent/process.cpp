@@ -9,9 +9,9 @@
 #include "agent/state_folder.h"
 #include "agent/uplink.h"
 #include "base/error.h"
+#include "base/interrupts.h"
 #include "base/text.h"
 #include "base/version.h"
-#include "base/interrupts.h"
 #include "proto/fingerprint.h"
 #include "proto/outcome.h"
 #include "proto/version.h"
@@ -134,11 +134,15 @@ class AgentProcess {
         adopt(std::move(*reply->mutable_plan()));
         return std::nullopt;
       }
-      if (uplink_.silence(now) > config_.wait) return Ending{Status::failed, uplink_.complaint(now)};
+      if (uplink_.silence(now) > config_.wait)
+        return Ending{
+            .status = Status::failed, .reason = uplink_.complaint(now), .cause = Cause::absent_player};
       // Short, because a refused key wakes no socket.
       sleep(nullptr, chore_period);
     }
-    return Ending{Status::interrupted, "stopped by a signal before the run began"};
+    return Ending{.status = Status::interrupted,
+                  .reason = "stopped by a signal before the run began",
+                  .cause = Cause::signal};
   }
 
   void adopt(pb::Plan plan) {
@@ -170,12 +174,13 @@ class AgentProcess {
                        fmt::format("this is {}'s state folder. Give each player its own.", printable(name)));
     }
     const auto [cost, cost_fingerprint] = make_cost(plan, own_part);
-    Neighbourhood links(context_, keys_, config_, plan, own_part);
+    Neighbourhood links(context_, keys_, config_, wiring_of(plan, own_part.player()),
+                        {own_part.neighbour_keys().begin(), own_part.neighbour_keys().end()});
     pb::Identity self = identity();
     self.set_address(links.advertised().text());
     auto recovery = folder_.recover();
     Agent agent({plan, own_part.player(), *cost, cost_fingerprint, self, report_period_for(plan.game),
-                 checkpoint_interval(plan), hooks_.on_action},
+                 most_rounds_between_checkpoints, hooks_.on_action},
                 recovery.newest, monotonic_seconds());
     recovery.newest.reset();
     introduce(agent, plan, self, recovery.torn);
@@ -256,7 +261,8 @@ class AgentProcess {
       remember_addresses(play);
     });
     const bool stopping = stop_asked();
-    if (stopping) agent.end({Status::interrupted, "stopped by a signal"});
+    if (stopping)
+      agent.end({.status = Status::interrupted, .reason = "stopped by a signal", .cause = Cause::signal});
     if (!agent.ending()) play.last_playing = now;
     const bool abandoned =
         std::min(now - play.last_playing, uplink_.silence(now)) > play.plan.settings.network.wait;
@@ -264,14 +270,10 @@ class AgentProcess {
   }
 
   void remember_addresses(Play& play) {
-    const auto moved = play.links.take_moved();
+    const std::string moves = play.links.take_moves();
+    if (moves.empty()) return;
+    log(Level::info, "link", moves);
     const auto& addresses = play.links.addresses();
-    const auto neighbours = play.plan.game.graph.neighbours(folder_.state().plan().player());
-    for (const std::size_t link : moved) {
-      log(Level::info, "link",
-          fmt::format("{} is at {}", play.plan.game.players[neighbours[link].player].name, addresses[link]));
-    }
-    if (moved.empty() || std::ranges::any_of(addresses, &std::string::empty)) return;
     folder_.state().mutable_addresses()->Assign(addresses.begin(), addresses.end());
     folder_.save_state();
   }
@@ -285,7 +287,9 @@ class AgentProcess {
     } catch (const SystemError& error) {
       play.disk_failed = true;
       if (play.agent.ending()) tell(Level::error, "checkpoint", error.what());
-      play.agent.end({Status::failed, fmt::format("{} {}", config_.player, error.what())});
+      play.agent.end({.status = Status::failed,
+                      .reason = fmt::format("{} {}", config_.player, error.what()),
+                      .cause = Cause::storage});
     }
   }
 
@@ -312,10 +316,11 @@ class AgentProcess {
       });
     }
     if (!agent.release() && !stop_asked()) {
-      ending = {Status::failed,
-                fmt::format("{} This player's part ended as {} and is kept: start both again to "
-                            "collect it.",
-                            uplink_.complaint(now), name_of(ending.status))};
+      ending = {.status = Status::failed,
+                .reason = fmt::format("{} This player's part ended as {} and is kept: start both again to "
+                                      "collect it.",
+                                      uplink_.complaint(now), name_of(ending.status)),
+                .cause = Cause::absent_player};
       tell(Level::error, "failed", ending.reason);
     }
     agent.leave(now);

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace nashmesh {
 namespace {
 
 // Samples need no such limit: `is_sampled` passes fewer than 8,000 of all possible moments.
 constexpr std::size_t most_events = 256;
-constexpr std::size_t most_sample_bytes_per_report = std::size_t{256} * 1024;
+constexpr std::size_t most_sample_bytes_per_report = std::size_t{64} * 1024;
 
 }  // namespace
 
@@ -26,6 +27,9 @@ void Reporter::add(const Note& note, double now) {
 }
 
 void Reporter::acknowledge(const pb::Guidance& guidance) {
+  // An answer to a later report shows that this one is no longer on its way either.
+  if (guidance.report_seen() >= in_flight_) in_flight_ = 0;
+  if (in_flight_ == 0 && std::exchange(withheld_, false)) hurry();
   if (backlog_ && guidance.samples_held() > samples_held_) hurry();
   unanswered_ = 0;
   samples_held_ = guidance.samples_held();
@@ -36,11 +40,15 @@ void Reporter::acknowledge(const pb::Guidance& guidance) {
 bool Reporter::fill(pb::Report& report, double now) {
   // A coordinator that is slow or gone should cost the player little.
   next_report_ = now + std::max(period_, std::min(period_ * ++unanswered_, 1.0));
+  report.set_number(++reports_made_);
+  report.set_samples_from(samples_held_);
+  withheld_ = in_flight_ != 0;
+  if (withheld_) return false;
+  in_flight_ = reports_made_;
   for (const auto& [when, event] : events_) {
     *report.add_events() = event;
     report.mutable_events()->rbegin()->set_age(now - when);
   }
-  report.set_samples_from(samples_held_);
   auto next = std::ranges::lower_bound(samples_, samples_held_, {}, &pb::Sample::round);
   for (std::size_t bytes = 0; next != samples_.end() && bytes < most_sample_bytes_per_report; ++next) {
     bytes += next->ByteSizeLong();

@@ -12,7 +12,8 @@ namespace nashmesh {
 bool is_sampled(std::uint64_t moment);
 
 /// Holds a player's samples and events until the coordinator has them, and paces the reports.
-/// It never makes the player wait.
+/// It never makes the player wait. While a report with samples is unanswered, later ones carry nothing, so a
+/// slow link never holds two copies.
 class Reporter {
  public:
   /// `period` is the seconds between reports.
@@ -24,6 +25,11 @@ class Reporter {
 
   double deadline() const { return next_report_; }
   void hurry() { next_report_ = 0; }
+  /// The next report is the last, so it must hold all that it can.
+  void leave() {
+    in_flight_ = 0;
+    hurry();
+  }
   /// Adds what the coordinator lacks. False if some samples must wait for a later report.
   bool fill(pb::Report& report, double now);
 
@@ -42,6 +48,9 @@ class Reporter {
   std::deque<HeldEvent> events_;
   std::uint64_t samples_held_ = 0;  ///< By the coordinator: those before this round.
   std::uint64_t events_made_ = 0;
+  std::uint64_t reports_made_ = 0;
+  std::uint64_t in_flight_ = 0;  ///< The number of an unanswered full report, or 0.
+  bool withheld_ = false;        ///< The last report was empty on account of that.
   int unanswered_ = 0;
   bool backlog_ = false;
 };

@@ -1,6 +1,6 @@
 #include "agent/uplink.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -11,25 +11,30 @@
 namespace nashmesh {
 namespace {
 
-// In seconds. The first must exceed the longest time between reports.
-constexpr double first_uplink_redial = 5;
-constexpr double longest_uplink_redial = 20;
+// In seconds that a report goes unanswered.
+constexpr double uplink_check_period = 2;
+constexpr double uplink_complaint_after = 5;
+/// TCP gives up a dead connection much sooner, unless a relay in between acknowledges bytes and drops them.
+constexpr double uplink_replace_period = 40;
 
 }  // namespace
 
 Uplink::Uplink(zmq::context_t& context, const KeyPair& keys, const std::string& coordinator_key,
                const Address& address, Teller tell)
-    : dialer_(context, keys, coordinator_key, true),
+    : dialer_(context, keys, {.peer_key = coordinator_key, .answered = true, .most_queued = 8}),
       address_(address),
       own_key_(keys.public_key),
       tell_(std::move(tell)),
       heard_(monotonic_seconds()),
-      dialled_(heard_),
-      dial_pause_(first_uplink_redial) {
+      checked_(heard_),
+      replaced_(heard_) {
   dialer_.dial(address_);
 }
 
-void Uplink::send(const pb::Report& report) { dialer_.send(report.SerializeAsString()); }
+void Uplink::send(const pb::Report& report) {
+  if (!unanswered_since_) unanswered_since_ = monotonic_seconds();
+  dialer_.send(report.SerializeAsString());
+}
 
 std::optional<pb::Reply> Uplink::receive(double now) {
   const auto refuse = [&](const std::string& why) {
@@ -45,12 +50,10 @@ std::optional<pb::Reply> Uplink::receive(double now) {
           fmt::format("it speaks protocol version {} and this agent {}. Install one release everywhere.",
                       reply.version(), protocol_version));
     }
-    if (complained_) tell_(Level::info, "coordinator", "the coordinator answers");
-    complained_ = false;
-    heard_ = now;
-    dial_pause_ = first_uplink_redial;
+    hear(now);
     return reply;
   }
+  hear(now);
   if (dialer_.refused()) {
     throw refuse(
         fmt::format("its key {} is not listed there. Give the coordinator this player's .pub file, or use "
@@ -60,15 +63,27 @@ std::optional<pb::Reply> Uplink::receive(double now) {
   return std::nullopt;
 }
 
+void Uplink::hear(double now) {
+  if (!dialer_.take_heard()) return;
+  if (std::exchange(complained_, false)) tell_(Level::info, "coordinator", "the coordinator answers");
+  heard_ = now;
+  unanswered_since_.reset();
+}
+
 bool Uplink::maintain(double now) {
-  if (!complained_ && (silence(now) > first_uplink_redial || dialer_.handshakes_fail())) {
+  // An answer may have lain unread while the player was computing.
+  const bool unread = socket() != nullptr && (events_of(*socket()) & ZMQ_POLLIN) != 0;
+  const double waited = unread ? 0 : now - unanswered_since_.value_or(now);
+  if (!complained_ && (waited > uplink_complaint_after || dialer_.handshakes_fail())) {
     complained_ = true;
     tell_(Level::warning, "coordinator", complaint(now));
   }
-  if (now - std::max(heard_, dialled_) > dial_pause_) {
-    dialled_ = now;
-    dial_pause_ = std::min(1.5 * dial_pause_, longest_uplink_redial);
+  if (std::min(waited, now - replaced_) > uplink_replace_period) {
+    replaced_ = now;
     dialer_.dial(address_);
+  } else if (std::min(waited, now - checked_) > uplink_check_period) {
+    checked_ = now;
+    dialer_.check();
   }
   return dialer_.opened();
 }

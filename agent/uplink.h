@@ -10,7 +10,7 @@
 
 namespace nashmesh {
 
-/// An agent's link to the coordinator. It dials again after silence, and never makes the agent wait.
+/// An agent's link to the coordinator. It never makes the agent wait.
 class Uplink {
  public:
   using Teller = std::function<void(Level level, const char* event, const std::string& text)>;
@@ -31,13 +31,16 @@ class Uplink {
   std::string complaint(double now);
 
  private:
+  void hear(double now);
+
   Dialer dialer_;
   Address address_;
   std::string own_key_;
   Teller tell_;
   double heard_;
-  double dialled_;
-  double dial_pause_;
+  double checked_;
+  double replaced_;
+  std::optional<double> unanswered_since_;
   bool complained_ = false;
 };
 

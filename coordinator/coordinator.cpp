@@ -52,6 +52,7 @@ void Coordinator::receive(std::size_t player, const pb::Report& report, const st
     if (release_) return add_release(*reply(route).mutable_guidance(), report.identity());
     return send_plan(player, route);
   }
+  roster_[player].report_seen = report.number();
   seat(player, report.identity(), route);
   absorb(player, report, now);
   if (!report.leaving()) add_directory(guide(player), player, report.directory());
@@ -141,7 +142,8 @@ pb::Guidance& Coordinator::guide(std::size_t player) {
   pb::Guidance& guidance = *reply(member.route).mutable_guidance();
   guidance.set_plan(plan_.id);
   guidance.set_samples_held(collector_.held(player));
-  guidance.set_samples_written(collector_.written());
+  guidance.set_samples_written(synced_);
+  guidance.set_report_seen(member.report_seen);
   guidance.set_events_seen(member.events_seen);
   if (cause_) *guidance.mutable_stop() = encode(*cause_);
   add_release(guidance, member.identity);
@@ -188,11 +190,12 @@ std::optional<Ending> Coordinator::absence(double now) const {
   }
   if (never_came.empty() && fell_silent.empty()) return std::nullopt;
   const bool came = never_came.empty();
-  return Ending{
-      Status::failed,
-      fmt::format("{} did not {} within {:g} s. Start the missing agents or mend the network, then resume "
-                  "the run; network.wait sets this time.",
-                  listed(came ? fell_silent : never_came), came ? "come back" : "come", wait)};
+  return Ending{.status = Status::failed,
+                .reason = fmt::format(
+                    "{} did not {} within {:g} s. Start the missing agents or mend the network, then resume "
+                    "the run; network.wait sets this time.",
+                    listed(came ? fell_silent : never_came), came ? "come back" : "come", wait),
+                .cause = Cause::absent_player};
 }
 
 void Coordinator::stop(Ending cause, double now) {
@@ -241,7 +244,9 @@ Ending Coordinator::verdict() const {
   if (first == nullptr) return cause_.value_or(Ending{});
   const bool answered = has_answer(status_of(*first));
   if (answered ? finals_ == roster_.members().size() : !cause_) return decode(first->ending());
-  return cause_.value_or(Ending{Status::failed, "not every player handed in its part of the result"});
+  return cause_.value_or(Ending{.status = Status::failed,
+                                .reason = "not every player handed in its part of the result",
+                                .cause = Cause::absent_player});
 }
 
 void Coordinator::release(const Ending& ending) {

@@ -16,7 +16,7 @@ namespace nashmesh {
 /// The plan of a run. `keys` are the players' public keys; the simulator has none.
 Plan make_plan(const Scenario& scenario, std::uint64_t run, const std::vector<std::string>& keys);
 
-/// What the coordinator asks its driver to do. Samples must be in the files before the replies are sent.
+/// What the coordinator asks its driver to do.
 struct CoordinatorEffects {
   struct Outgoing {
     std::string route;
@@ -45,6 +45,8 @@ class Coordinator {
   void stop(Ending cause, double now);
   /// Stops the run because this player's process is gone for good. Its own last word comes before `cause`.
   void lose(std::size_t player, Ending cause, double now);
+  /// The samples of all effects so far would survive a power cut, so the agents may forget them.
+  void samples_synced() { synced_ = collector_.written(); }
   CoordinatorEffects& effects() { return effects_; }
 
   /// Set once there is nothing more to wait for.
@@ -85,6 +87,7 @@ class Coordinator {
 
   std::uint64_t round_ = 0;  ///< The highest reported.
   double round_rose_;
+  std::uint64_t synced_ = 0;  ///< The samples before this round are on the disk.
   std::size_t finals_ = 0;
   std::optional<Ending> cause_;          ///< Why we asked the players to stop.
   std::optional<double> first_failure_;  ///< When a player first ended without an answer.

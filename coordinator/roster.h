@@ -20,6 +20,7 @@ struct Member {
   double heard = 0;
   std::uint64_t round = 0;
   std::uint64_t events_seen = 0;
+  std::uint64_t report_seen = 0;
   std::vector<std::uint32_t> waiting_for;
   std::optional<pb::Final> final;
 };

@@ -1,13 +1,15 @@
 #include "coordinator/server.h"
 
+#include "proto/version.h"
+
 namespace nashmesh {
 namespace {
 
-constexpr std::size_t most_report_bytes = std::size_t{64} << 20;
 constexpr int most_reports_per_turn = 64;
 // In seconds.
 constexpr double server_tick = 0.1;
 constexpr double refusal_note_period = 1;
+constexpr double sign_of_life_period = 1;
 
 }  // namespace
 
@@ -17,8 +19,9 @@ Server::Server(const Scenario& scenario, const Address& listen, const KeyPair& k
       player_keys_(std::move(player_keys)),
       interrupts_(true),
       context_(make_context()),
-      listener_(context_, keys, {listen, true, most_report_bytes, player_keys_}) {
-  make_room_for_links(player_keys_.size());
+      listener_(context_, keys, {listen, true, player_keys_, Listener::time_for_network}),
+      callers_(player_keys_.size()) {
+  make_room_for(0, player_keys_.size());
 }
 
 Record Server::serve(RunFolder& folder, const Supervisor& supervise) {
@@ -53,7 +56,9 @@ void Server::turn(Coordinator& coordinator, RunFolder& folder, const Supervisor&
     if (!arrival) break;
     receive(coordinator, *arrival, now);
   }
-  if (interrupts_.stop_asked()) coordinator.stop({Status::interrupted, "stopped by a signal"}, now);
+  if (interrupts_.stop_asked())
+    coordinator.stop({.status = Status::interrupted, .reason = "stopped by a signal", .cause = Cause::signal},
+                     now);
   if (supervise && !coordinator.result()) supervise(coordinator, now);
   // With reports still queued, a player's silence may be only our own backlog.
   if (count < most_reports_per_turn || interrupts_.stop_asked()) coordinator.tick(now);
@@ -68,14 +73,34 @@ void Server::turn(Coordinator& coordinator, RunFolder& folder, const Supervisor&
 }
 
 void Server::receive(Coordinator& coordinator, const Listener::Arrival& arrival, double now) {
+  Caller& caller = callers_[arrival.peer];
+  if (!arrival.bytes) {
+    // The sender of a long report on a slow link must not take us for dead.
+    if (now - caller.answered < sign_of_life_period) return;
+    caller.answered = now;
+    pb::Reply reply;
+    reply.set_version(protocol_version);
+    listener_.answer(arrival.route, reply.SerializeAsString());
+    return;
+  }
+  caller.answered = now;
   pb::Report report;
   // What does not parse is refused for its version, which is the likely cause.
-  if (!report.ParseFromArray(arrival.bytes.data(), static_cast<int>(arrival.bytes.size()))) report.Clear();
+  if (!report.ParseFromArray(arrival.bytes->data(), static_cast<int>(arrival.bytes->size()))) report.Clear();
+  // A route lasts as long as its connection, which loses nothing: the plan is still on its way.
+  if (arrival.route == caller.plan_route && report.plan() == caller.plan_replaced) return;
   if (auto address = parse_address(report.identity().address()); address && address->host.empty()) {
     address->host = listener_.last_host();
-    report.mutable_identity()->set_address(address->text());
+    // On another machine loopback would lead astray. Without a host, each neighbour uses ours.
+    if (!address->is_loopback()) report.mutable_identity()->set_address(address->text());
   }
+  const auto& replies = coordinator.effects().replies;
+  const std::size_t earlier = replies.size();
   coordinator.receive(arrival.peer, report, std::string(arrival.route), now);
+  if (replies.size() > earlier && replies.back().reply.has_plan()) {
+    caller.plan_route = arrival.route;
+    caller.plan_replaced = report.plan();
+  }
 }
 
 void Server::send_replies(Coordinator& coordinator) {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "base/interrupts.h"
 #include "coordinator/coordinator.h"
 #include "coordinator/run_folder.h"
-#include "base/interrupts.h"
 #include "net/listener.h"
 
 namespace nashmesh {
@@ -29,6 +29,13 @@ class Server {
   void see_off(RunFolder& folder, double seconds);
 
  private:
+  /// What we have sent on one player's connection.
+  struct Caller {
+    double answered = 0;
+    std::string plan_route;           ///< The last plan went this way,
+    std::uint64_t plan_replaced = 0;  ///< to an agent that followed this one.
+  };
+
   void turn(Coordinator& coordinator, RunFolder& folder, const Supervisor& supervise, double patience);
   void receive(Coordinator& coordinator, const Listener::Arrival& arrival, double now);
   void send_replies(Coordinator& coordinator);
@@ -38,6 +45,7 @@ class Server {
   Interrupts interrupts_;
   zmq::context_t context_;
   Listener listener_;
+  std::vector<Caller> callers_;
   Plan plan_;
   std::optional<Coordinator> coordinator_;
   double next_refusal_note_ = 0;

@@ -1,6 +1,6 @@
 #include "proto/frame.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -26,7 +26,13 @@ std::string_view FrameCodec::encode(const Frame& frame) {
   message_.set_durable(frame.durable);
   message_.set_digest(frame.digest);
   message_.mutable_values()->Add(frame.values.begin(), frame.values.end());
+  message_.set_attempt(frame.attempt);
   if (frame.kind != Frame::Kind::data) {
+    message_.set_marker(frame.marker);
+    message_.set_sent(frame.sent);
+    message_.set_echo(frame.echo);
+    message_.set_links(frame.links);
+    message_.set_cause(static_cast<std::uint32_t>(frame.cause));
     message_.set_silence(frame.silence);
     message_.set_status(static_cast<std::uint32_t>(frame.status));
     message_.set_reason(frame.reason);
@@ -57,8 +63,14 @@ std::optional<Frame> FrameCodec::decode(std::string_view bytes) {
                .durable = message_.durable(),
                .digest = message_.digest(),
                .values = {message_.values().begin(), message_.values().end()},
+               .attempt = message_.attempt(),
+               .marker = message_.marker(),
+               .sent = message_.sent(),
+               .echo = message_.echo(),
                .silence = message_.silence(),
+               .links = message_.links(),
                .status = decode_status(message_.status()),
+               .cause = decode_cause(message_.cause()),
                .reason = message_.reason(),
                .address = message_.address()};
 }

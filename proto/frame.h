@@ -15,8 +15,8 @@ namespace nashmesh {
 struct Frame {
   enum class Kind : std::uint8_t {
     data,   ///< The law's message for `round`.
-    ask,    ///< Send your messages from `round` on again.
-    alive,  ///< I have nothing to send again; `round` is the oldest that I keep.
+    ask,    ///< I lack your messages from `round` on.
+    alive,  ///< I have nothing to send again yet; `round` is the oldest that I keep.
     halt,   ///< I ended before sending `round`.
   };
 
@@ -26,10 +26,18 @@ struct Frame {
   std::uint64_t durable = 0;  ///< The sender will never ask for an earlier round, even after a crash.
   std::uint64_t digest = 0;   ///< Of the state that all players repeat, at `round`.
   std::vector<double> values;
-  double silence = 0;              ///< In an ask: for how long the sender has heard nothing.
-  Status status = Status::failed;  ///< In a halt.
-  std::string reason;              ///< In a halt.
-  std::string address;             ///< Where the sender listens. Not in data, to keep that short.
+  std::uint64_t attempt = 0;  ///< Which solve of a standing game it belongs to; 0 in an ordinary run.
+
+  // The rest is not in data, to keep that short.
+  std::uint64_t marker = 0;  ///< Counts the frames other than data that this process has sent on the link.
+  std::uint64_t sent = 0;    ///< Data for the rounds before this one has been sent.
+  std::uint64_t echo = 0;    ///< In an ask: the last marker heard.
+  double silence = 0;        ///< In an ask: for how long the sender has heard nothing, if that is long.
+  std::uint32_t links = 0;   ///< How many the sender has.
+  Status status = Status::failed;  ///< In a halt, as are the cause and the reason.
+  Cause cause = Cause::none;
+  std::string reason;
+  std::string address;  ///< Where the sender listens.
 };
 
 /// The encoded size of a data frame.

@@ -7,17 +7,23 @@ Status decode_status(std::uint32_t number) {
                                                                 : Status::failed;
 }
 
+Cause decode_cause(std::uint32_t number) {
+  return number <= static_cast<std::uint32_t>(Cause::other) ? static_cast<Cause>(number) : Cause::other;
+}
+
 pb::Ending encode(const Ending& ending) {
   pb::Ending message;
   message.set_status(static_cast<std::uint32_t>(ending.status));
   message.set_reason(ending.reason);
   message.set_value(ending.value);
   message.set_threshold(ending.threshold);
+  message.set_cause(static_cast<std::uint32_t>(ending.cause));
   return message;
 }
 
 Ending decode(const pb::Ending& message) {
-  return {decode_status(message.status()), message.reason(), message.value(), message.threshold()};
+  return {decode_status(message.status()), message.reason(), message.value(), message.threshold(),
+          decode_cause(message.cause())};
 }
 
 pb::Sample encode(const Sample& sample) {

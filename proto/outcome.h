@@ -7,6 +7,7 @@ namespace nashmesh {
 
 /// A number that is no status reads as `failed`.
 Status decode_status(std::uint32_t number);
+Cause decode_cause(std::uint32_t number);
 
 pb::Ending encode(const Ending& ending);
 Ending decode(const pb::Ending& message);

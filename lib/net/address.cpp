@@ -1,7 +1,7 @@
 #include "net/address.h"
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netdb.h>
 
 #include <algorithm>
@@ -9,9 +9,19 @@
 #include <charconv>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "base/text.h"
 
 namespace nashmesh {
+namespace {
+
+/// Connecting a datagram socket only consults the routing table: nothing is sent.
+bool has_route(const addrinfo& entry) {
+  const Descriptor probe(socket(entry.ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  return connect(probe.get(), entry.ai_addr, entry.ai_addrlen) == 0;
+}
+
+}  // namespace
 
 std::string Address::text() const {
   return is_ipv6() ? fmt::format("[{}]:{}", host, port) : fmt::format("{}:{}", host, port);
@@ -19,7 +29,8 @@ std::string Address::text() const {
 
 bool Address::is_numeric() const {
   in6_addr number{};
-  return inet_pton(is_ipv6() ? AF_INET6 : AF_INET, host.c_str(), &number) == 1;
+  return inet_pton(is_ipv6() ? AF_INET6 : AF_INET,
+                   host.substr(0, is_ipv6() ? host.find('%') : host.size()).c_str(), &number) == 1;
 }
 
 std::optional<Address> parse_address(std::string_view text) {
@@ -59,10 +70,8 @@ std::optional<std::string> look_up(const std::string& host) {
   addrinfo* found = nullptr;
   if (getaddrinfo(host.c_str(), nullptr, &hints, &found) != 0) return std::nullopt;
   const addrinfo* best = found;
-  for (const addrinfo* entry = found; entry != nullptr && best->ai_family != AF_INET;
-       entry = entry->ai_next) {
-    if (entry->ai_family == AF_INET) best = entry;
-  }
+  while (best != nullptr && (best->ai_family != AF_INET || !has_route(*best))) best = best->ai_next;
+  if (best == nullptr) best = found;
   std::array<char, NI_MAXHOST> number{};
   const int error =
       getnameinfo(best->ai_addr, best->ai_addrlen, number.data(), number.size(), nullptr, 0, NI_NUMERICHOST);

@@ -15,6 +15,8 @@ struct Address {
   std::string text() const;
   bool is_ipv6() const { return host.find(':') != std::string::npos; }
   bool is_numeric() const;
+  /// A number that leads to this machine alone.
+  bool is_loopback() const { return is_numeric() && (host.starts_with("127.") || host == "::1"); }
   bool is_wildcard() const { return host.empty() || host == "0.0.0.0" || host == "::"; }
 };
 
@@ -24,7 +26,7 @@ std::optional<Address> parse_address(std::string_view text);
 /// The same, but throws an InputError that names `setting`.
 Address address_setting(std::string_view text, std::string_view setting);
 
-/// The host's number, IPv4 if it has one. It may take seconds.
+/// The host's number, IPv4 if it has one that this machine has a route to. It may take seconds.
 std::optional<std::string> look_up(const std::string& host);
 
 }  // namespace nashmesh

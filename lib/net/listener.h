@@ -7,6 +7,7 @@
 #include "net/address.h"
 #include "net/gate.h"
 #include "net/keys.h"
+#include "net/parts.h"
 #include "net/sockets.h"
 
 namespace nashmesh {
@@ -15,21 +16,24 @@ namespace nashmesh {
 class Listener {
  public:
   struct Options {
-    Address address;       ///< Port 0 lets the system choose.
-    bool answers = false;  ///< Whether peers can be answered on their own connection.
-    std::size_t most_bytes = 0;
+    Address address;                 ///< Port 0 lets the system choose. A wildcard host hears IPv4 and IPv6.
+    bool answers = false;            ///< Whether peers can be answered on their own connection.
     std::vector<std::string> peers;  ///< The public keys that get in.
+    double patience = 0;             ///< Seconds to wait for an address that is not up yet.
   };
 
   /// Valid until the next `receive`.
   struct Arrival {
-    std::size_t peer = 0;  ///< Its key's position in the list: proved, not claimed.
-    std::string_view bytes;
-    std::string_view route;  ///< For `answer`.
+    std::size_t peer = 0;                   ///< Its key's position in the list: proved, not claimed.
+    std::optional<std::string_view> bytes;  ///< Unset for a part of a message that is not whole yet.
+    std::string_view route;                 ///< For `answer`.
   };
 
   /// The longest that `receive(true)` waits, in seconds.
   static constexpr double brief_wait = 0.05;
+
+  /// The patience for a machine that has just booted.
+  static constexpr double time_for_network = 60;
 
   /// Throws InputError if the address cannot be listened on.
   Listener(zmq::context_t& context, const KeyPair& keys, const Options& options);
@@ -47,7 +51,8 @@ class Listener {
   std::vector<std::string> take_refusals();
 
  private:
-  void bind();
+  void bind(double patience);
+  int try_to_bind();
 
   Address address_;
   bool answers_;
@@ -55,6 +60,7 @@ class Listener {
   zmq::socket_t socket_;
   HandshakeMonitor monitor_;
   zmq::message_t route_, body_;
+  std::vector<PartJoiner> joiners_;  ///< By peer.
   double next_handshake_warning_ = 0;
 };
 

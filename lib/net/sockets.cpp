@@ -1,24 +1,39 @@
 #include "net/sockets.h"
 
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <atomic>
-#include <chrono>
 #include <cstring>
+
+#include "base/error.h"
 
 namespace nashmesh {
 
 zmq::context_t make_context() { return zmq::context_t(1, 32'768); }
 
-void make_room_for_links(std::size_t links) {
-  // A link takes a mailbox and two connections, and for a moment twice that while it is dialled again.
-  const std::size_t descriptors = 256 + 6 * links;
-  if (rlimit limit{}; getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < descriptors) {
-    limit.rlim_cur = std::min<rlim_t>(descriptors, limit.rlim_max);
-    setrlimit(RLIMIT_NOFILE, &limit);
+void make_room_for(std::size_t dialers, std::size_t accepted) {
+  // A dialer takes a mailbox and a connection. A link that is made anew takes twice as much for a moment.
+  const rlim_t for_links = 2 * dialers + accepted, needed = 48 + for_links, ample = 256 + 2 * for_links;
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= ample) return;
+  if (limit.rlim_max < needed) {
+    throw InputError(
+        fmt::format("{} connections need {} open files, and this process may have only {}. Raise the limit "
+                    "with `ulimit -n "
+                    "{}` (LimitNOFILE under systemd, --ulimit under Docker), or use `run --simulate`.",
+                    dialers + accepted, needed, limit.rlim_max, ample));
   }
+  limit.rlim_cur = std::min(ample, limit.rlim_max);
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+int events_of(zmq::socket_t& socket) {
+  int events = 0;
+  std::size_t size = sizeof events;
+  return zmq_getsockopt(socket.handle(), ZMQ_EVENTS, &events, &size) == 0 ? events : ZMQ_POLLIN | ZMQ_POLLOUT;
 }
 
 void wait_for_any(std::initializer_list<zmq::socket_t*> sockets, int descriptor, double seconds) {
@@ -26,10 +41,7 @@ void wait_for_any(std::initializer_list<zmq::socket_t*> sockets, int descriptor,
   std::vector<pollfd> watched{{descriptor, POLLIN, 0}};
   for (zmq::socket_t* socket : sockets) {
     if (socket == nullptr) continue;
-    int events = 0;
-    std::size_t size = sizeof events;
-    if (zmq_getsockopt(socket->handle(), ZMQ_EVENTS, &events, &size) != 0 || (events & ZMQ_POLLIN) != 0)
-      return;
+    if ((events_of(*socket) & ZMQ_POLLIN) != 0) return;
     watched.push_back({socket->get(zmq::sockopt::fd), POLLIN, 0});
   }
   seconds = std::clamp(seconds, 0.0, 60.0);
@@ -78,7 +90,8 @@ std::optional<HandshakeMonitor::Outcome> HandshakeMonitor::next() {
   std::memcpy(&event, part.data(), std::min(sizeof event, part.size()));
   while (part.more()) receive_part(events_, part, zmq::recv_flags::none);
   if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) return Outcome::succeeded;
-  return event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH ? Outcome::key_not_listed : Outcome::broken;
+  if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH) return Outcome::key_not_listed;
+  return event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL ? Outcome::garbled : Outcome::cut_short;
 }
 
 }  // namespace nashmesh

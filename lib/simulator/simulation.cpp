@@ -1,24 +1,24 @@
 #include "simulator/simulation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>
 
 #include "agent/agent.h"
 #include "agent/checkpoints.h"
-#include "base/random.h"
 #include "agent/faults.h"
+#include "base/random.h"
+#include "net/parts.h"
 #include "proto/sealed.h"
 #include "simulator/arrivals.h"
+#include "simulator/machines.h"
 
 namespace nashmesh {
 namespace {
 
 // In simulated seconds.
 constexpr double hop_time = 0.0002;
-constexpr double disk_time = 0.002;
-constexpr double simulated_report_period = 0.05;
 constexpr double coordinator_tick = 0.1;
 
 /// A large game may take long between the coordinator's ticks, and the observer must still hear a signal.
@@ -30,23 +30,31 @@ constexpr std::uint64_t events_per_observation = 2048;
 constexpr std::uint64_t rounds_per_stride = 32;
 
 struct FrameInFlight {
-  std::size_t to;
-  std::size_t link;
-  Frame frame;
+  std::uint32_t from, to;
+  std::uint32_t link;          ///< At the sender.
+  std::uint32_t generation;    ///< Of its connection.
+  std::optional<Frame> frame;  ///< Unset for a part of a long one.
 };
 
 /// One player's machine. Only the agent is lost in a crash.
 struct Host {
   std::unique_ptr<Cost> cost;
   Faults faults;
-  std::vector<std::size_t> links_back;  ///< This player's link number at each neighbour.
+  std::vector<SimulatedConnection> connections;  ///< By link.
   std::unique_ptr<Agent> agent;
   std::uint32_t starts = 0;
   CheckpointSlots slots;
-  std::array<std::string, CheckpointSlots::count> disk;
-  bool tearable = false;  ///< Both slots are whole.
+  SimulatedDisk disk;
   bool writing = false;
+  double busy_until = 0;
+  std::vector<FrameInFlight> unread;  ///< What came while it was busy.
 };
+
+/// Whether every frame arrives, in lock step, so that their order and timing change nothing.
+bool is_calm(const Settings& settings, const SimulationOptions& options) {
+  return !Faults(settings.network, 0).any() && !settings.method.free_running && options.crashes.empty() &&
+         options.bandwidth == infinity && !options.step_time;
+}
 
 class Simulation {
  public:
@@ -54,7 +62,8 @@ class Simulation {
       : scenario_(scenario),
         options_(options),
         plan_(make_plan(scenario, options.run, {})),
-        random_(scenario.settings.network.seed) {
+        random_(scenario.settings.network.seed),
+        calm_(is_calm(scenario.settings, options)) {
     for (std::uint32_t player = 0; player < plan_.game.players.size(); ++player) add_host(player);
     for (const Crash& crash : options.crashes) schedule(crash);
     start_coordinator();
@@ -96,8 +105,8 @@ class Simulation {
     Host host{formula_cost(std::move(formula), player.first, player.size()), {plan_.settings.network, index}};
     for (const auto& neighbour : plan_.game.graph.neighbours(index)) {
       const auto theirs = plan_.game.graph.neighbours(neighbour.player);
-      host.links_back.push_back(std::ranges::lower_bound(theirs, index, {}, &Neighbour::player) -
-                                theirs.begin());
+      const auto back = std::ranges::lower_bound(theirs, index, {}, &Neighbour::player) - theirs.begin();
+      host.connections.push_back({static_cast<std::uint32_t>(back)});
     }
     hosts_.push_back(std::move(host));
   }
@@ -111,18 +120,22 @@ class Simulation {
   }
 
   void kill(const Crash& crash) {
-    if (!crash.player) return coordinator_.reset();
-    Host& host = hosts_[*crash.player];
-    if (host.agent && crash.tears_checkpoint && std::exchange(host.tearable, false)) {
-      std::string& newest = host.disk[1 - host.slots.spare()];
-      newest.resize(random_.below(newest.size()));
+    if (!crash.player) {
+      if (crash.cuts_power) history_.cut_power(random_);
+      return coordinator_.reset();
     }
+    Host& host = hosts_[*crash.player];
+    if (crash.cuts_power) host.disk.cut_power();
+    if (crash.tears_checkpoint) host.disk.tear(random_);
     host.agent.reset();
   }
 
   void start_coordinator() {
-    coordinator_ =
-        std::make_unique<Coordinator>(scenario_, plan_, std::vector<std::string>{}, last_written_, now_);
+    const auto last = history_.last();
+    if (options_.on_start) options_.on_start(last);
+    ++coordinator_starts_;
+    syncing_ = false;
+    coordinator_ = std::make_unique<Coordinator>(scenario_, plan_, std::vector<std::string>{}, last, now_);
   }
 
   void start_agent(std::size_t player) {
@@ -130,7 +143,7 @@ class Simulation {
     AgentSetup setup{.plan = plan_,
                      .player = player,
                      .cost = *host.cost,
-                     .report_period = simulated_report_period,
+                     .report_period = options_.report_period,
                      .common = &common_};
     setup.identity.set_player(plan_.game.players[player].name);
     setup.identity.set_restarts(host.starts);
@@ -140,80 +153,126 @@ class Simulation {
     if (!options_.crashes.empty()) setup.checkpoint_interval = options_.checkpoint_interval;
     host.slots = {};
     host.writing = false;
-    host.agent = std::make_unique<Agent>(std::move(setup), host.slots.recover(host.disk, {}).newest, now_);
+    host.busy_until = 0;
+    host.unread.clear();
+    host.agent =
+        std::make_unique<Agent>(std::move(setup), host.slots.recover(host.disk.files(), {}).newest, now_);
     if (host.starts > 1) {
       host.agent->announce(Level::info, "restarted",
                            fmt::format("goes on from round {}", host.agent->round()));
     }
+    for (std::size_t link = 0; !calm_ && link < host.connections.size(); ++link)
+      host.agent->connected(link, now_);
     drive(player);
   }
 
-  void deliver(FrameInFlight flight) {
-    Agent* agent = hosts_[flight.to].agent.get();
-    if (agent == nullptr) return;
-    agent->receive(flight.link, std::move(flight.frame), now_);
+  void deliver(FrameInFlight&& flight) {
+    Host& host = hosts_[flight.to];
+    if (!host.agent) return;
+    if (now_ < host.busy_until || !host.unread.empty()) {
+      host.unread.push_back(std::move(flight));
+    } else {
+      hand_over(flight);
+    }
     drive(flight.to);
+  }
+
+  void hand_over(FrameInFlight& flight) {
+    const SimulatedConnection& connection = hosts_[flight.from].connections[flight.link];
+    if (flight.generation != connection.generation) return;
+    Agent& agent = *hosts_[flight.to].agent;
+    if (!flight.frame) return agent.receiving(connection.link_back, now_);
+    agent.receive(connection.link_back, std::move(*flight.frame), now_);
+  }
+
+  static double wake_time(const Host& host) {
+    return host.unread.empty() ? std::max(host.agent->deadline(), host.busy_until) : host.busy_until;
   }
 
   void wake_agents() {
     next_wake_ = infinity;
     for (std::size_t player = 0; player < hosts_.size(); ++player) {
-      const Agent* agent = hosts_[player].agent.get();
-      if (agent == nullptr) continue;
-      if (agent->deadline() <= now_) drive(player);
-      next_wake_ = std::min(next_wake_, agent->deadline());
+      if (!hosts_[player].agent) continue;
+      if (wake_time(hosts_[player]) <= now_) drive(player);
+      next_wake_ = std::min(next_wake_, wake_time(hosts_[player]));
     }
     // Waking scans every agent, so it happens at most once per hop. This also lets time pass for a lone
     // player.
     next_wake_ = std::max(next_wake_, now_ + hop_time);
   }
 
-  /// Lets an agent work, and carries out what it asks.
+  /// Lets an agent work unless it is busy, and carries out what it asks.
   void drive(std::size_t player) {
     Host& host = hosts_[player];
+    if (now_ >= host.busy_until) work(player);
+    next_wake_ = std::min(next_wake_, std::max(wake_time(host), now_ + hop_time));
+  }
+
+  void work(std::size_t player) {
+    Host& host = hosts_[player];
     Agent& agent = *host.agent;
+    for (FrameInFlight& flight : host.unread) hand_over(flight);
+    host.unread.clear();
+    std::uint64_t round = agent.round();
     agent.work(now_);
+    host.busy_until = now_;
+    while (options_.step_time && round < agent.round())
+      host.busy_until += options_.step_time(player, ++round);
     if (!host.writing && agent.checkpoint_due(now_)) write_checkpoint(player);
     AgentEffects& effects = agent.effects();
+    for (const auto& [link, replace] : std::exchange(effects.redials, {})) {
+      if (!replace) continue;
+      host.connections[link].replace();
+      agent.connected(link, now_);
+    }
     for (auto& [link, frame] : effects.frames) transmit(player, link, std::move(frame));
     if (effects.report) send_report(player, std::move(*effects.report));
     if (coordinator_) std::ranges::move(effects.notes, std::back_inserter(coordinator_->effects().notes));
     effects.frames.clear();
-    effects.redials.clear();
     effects.moves.clear();
     effects.notes.clear();
     effects.report.reset();
-    next_wake_ = std::min(next_wake_, std::max(agent.deadline(), now_ + hop_time));
   }
 
   void write_checkpoint(std::size_t player) {
     Host& host = hosts_[player];
     host.writing = true;
     const pb::Checkpoint checkpoint = host.agent->checkpoint(now_);
-    chores_.add(now_ + disk_time,
-                [&host, starts = host.starts, round = checkpoint.round(), bytes = seal(checkpoint)] {
-                  if (!host.agent || host.starts != starts) return;
-                  host.disk[host.slots.spare()] = bytes;
-                  host.slots.stored(round);
-                  host.agent->set_durable(host.slots.durable());
-                  host.writing = false;
-                  host.tearable = true;
-                });
+    host.disk.write(host.slots.spare(), seal(checkpoint));
+    chores_.add(now_ + options_.sync_time, [&host, starts = host.starts, round = checkpoint.round()] {
+      if (!host.agent || host.starts != starts) return;
+      host.disk.sync(host.slots.spare());
+      host.slots.stored(round);
+      host.agent->set_durable(host.slots.durable());
+      host.writing = false;
+    });
   }
 
-  void transmit(std::size_t player, std::size_t link, Frame frame) {
+  void transmit(std::size_t player, std::size_t link, Frame&& frame) {
     Host& host = hosts_[player];
+    SimulatedConnection& connection = host.connections[link];
     const std::uint32_t to = plan_.game.graph.neighbours(player)[link].player;
     if (options_.eavesdrop) options_.eavesdrop(player, to, frame);
-    if (!host.faults.any() && options_.crashes.empty() && !plan_.settings.method.free_running) {
-      const bool strides = frame.round % rounds_per_stride == 0;
-      FrameInFlight flight{to, host.links_back[link], std::move(frame)};
-      if (strides) return frames_.add(now_ + rounds_per_stride * hop_time, std::move(flight));
-      return at_once_.push_back(std::move(flight));
+    const auto flight = [&](std::optional<Frame> load) {
+      return FrameInFlight{static_cast<std::uint32_t>(player), to, static_cast<std::uint32_t>(link),
+                           connection.generation, std::move(load)};
+    };
+    if (calm_) {
+      if (frame.round % rounds_per_stride != 0) return at_once_.push_back(flight(std::move(frame)));
+      return frames_.add(now_ + rounds_per_stride * hop_time, flight(std::move(frame)));
     }
     const auto [copies, delays] = host.faults.fate(to, now_);
-    if (copies == 2) frames_.add(now_ + hop_time + delays[1], {to, host.links_back[link], frame});
-    if (copies > 0) frames_.add(now_ + hop_time + delays[0], {to, host.links_back[link], std::move(frame)});
+    if (copies == 0) return;
+    const auto arrival = [&](std::size_t bytes) {
+      return connection.carry(bytes, options_.bandwidth, host.busy_until) + hop_time;
+    };
+    std::size_t bytes = data_frame_bytes(frame.values.size());
+    for (; bytes > part_bytes && options_.bandwidth < infinity; bytes -= part_bytes) {
+      frames_.add(arrival(part_bytes) + delays[0], flight({}));
+    }
+    const double time = arrival(bytes);
+    if (copies == 2) frames_.add(time + delays[1], flight(frame));
+    frames_.add(time + delays[0], flight(std::move(frame)));
   }
 
   /// A route names a player and one start of its process, as a connection would.
@@ -236,10 +295,22 @@ class Simulation {
     flush_coordinator();
   }
 
+  void store(const std::vector<Sample>& samples) {
+    if (samples.empty()) return;
+    for (const Sample& sample : samples) history_.add(sample);
+    if (std::exchange(syncing_, true)) return;
+    chores_.add(now_ + options_.sync_time, [this, starts = coordinator_starts_] {
+      if (!coordinator_ || starts != coordinator_starts_) return;
+      history_.sync();
+      coordinator_->samples_synced();
+      syncing_ = false;
+    });
+  }
+
   void flush_coordinator() {
     if (!coordinator_) return;
     CoordinatorEffects& effects = coordinator_->effects();
-    if (!effects.samples.empty()) last_written_ = effects.samples.back();
+    store(effects.samples);
     if (options_.observe) options_.observe(*coordinator_, now_);
     for (auto& outgoing : effects.replies) {
       if (random_.chance(options_.report_loss)) continue;
@@ -258,10 +329,13 @@ class Simulation {
   const SimulationOptions& options_;
   Plan plan_;
   Random random_;
+  bool calm_;
   std::weak_ptr<CommonState> common_;
   std::vector<Host> hosts_;
   std::unique_ptr<Coordinator> coordinator_;
-  std::optional<Sample> last_written_;
+  SimulatedHistory history_;
+  std::uint32_t coordinator_starts_ = 0;
+  bool syncing_ = false;
   Arrivals<FrameInFlight> frames_;
   std::vector<FrameInFlight> at_once_;
   Arrivals<std::function<void()>> chores_;

@@ -18,6 +18,7 @@ struct Crash {
   double at = 0;
   double downtime = 0;
   bool tears_checkpoint = false;  ///< The newest is damaged, if there is one before it.
+  bool cuts_power = false;        ///< What was written but not synced is lost.
 };
 
 struct SimulationOptions {
@@ -25,6 +26,13 @@ struct SimulationOptions {
   std::vector<Crash> crashes;
   std::uint64_t checkpoint_interval = 64;  ///< In rounds. Checkpoints are taken only if there are crashes.
   double report_loss = 0;  ///< The share of messages to and from the coordinator that is lost.
+  double report_period = 0.05;
+  double bandwidth = infinity;  ///< Bytes a second, on each link and in each direction.
+  double sync_time = 0.002;     ///< Seconds from a write until it would survive a power cut.
+  /// The seconds that a player computes to reach a round, during which it hears nothing. Unset for none.
+  std::function<double(std::size_t player, std::uint64_t round)> step_time;
+  /// The coordinator starts, with this as the last sample in its files.
+  std::function<void(const std::optional<Sample>&)> on_start;
   /// Called often. It takes the samples and notes from the coordinator's effects, and may stop the run.
   /// The agents' notes are among them.
   std::function<void(Coordinator&, double now)> observe;

@@ -108,14 +108,16 @@ TEST_F(Admission, APlayerThatNeverComesEndsTheRunByName) {
   EXPECT_EQ(record.last.x, scenario_.game.start);
 }
 
-TEST_F(Admission, SamplesAreJoinedOnceEveryPlayerHasSentThem) {
+TEST_F(Admission, SamplesAreJoinedOnceAllHaveComeAndAcknowledgedOnceSynced) {
   send(0, with_samples(0, 0, 3));
   send(0, with_samples(0, 0, 3));
   EXPECT_EQ(send(1, with_samples(1, 0, 5)).guidance().samples_written(), 0);
-  EXPECT_EQ(send(2, with_samples(2, 0, 2)).guidance().samples_written(), 2);
+  EXPECT_EQ(send(2, with_samples(2, 0, 2)).guidance().samples_written(), 0);
   ASSERT_EQ(coordinator_.effects().samples.size(), 2);
   EXPECT_THAT(coordinator_.latest().x, ::testing::ElementsAre(0, 1, 2));
   EXPECT_EQ(coordinator_.latest().residual, 0.5);
+  coordinator_.samples_synced();
+  EXPECT_EQ(send(2, report(2)).guidance().samples_written(), 2);
 }
 
 TEST_F(Admission, AfterARestartAnAgentIsSentBackForTheSamplesThatWereLost) {

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "game/settings.h"
+
+namespace nashmesh {
+
+/// All that a player's links need to know of a run.
+struct Wiring {
+  struct Peer {
+    std::uint32_t player = 0;
+    std::string name;
+  };
+
+  std::uint64_t run = 0;
+  Peer self;
+  std::vector<Peer> neighbours;  ///< By link. Every link is two-way, whichever way the graph's arcs point.
+  Network network;
+  bool free_running = false;
+  double period = 0;  ///< Seconds between the steps of a free run.
+};
+
+}  // namespace nashmesh
