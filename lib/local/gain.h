@@ -31,6 +31,10 @@ struct Position {
   std::span<const HeldConstraint> shared;
   std::span<const std::uint8_t> helpers;  ///< Empty, or one for each own variable.
   bool assumed = false;                   ///< As in Game.
+
+  std::span<const double> action() const { return x.subspan(first, set.size()); }
+  bool owns(std::size_t variable) const { return variable >= first && variable - first < set.size(); }
+  bool is_helper(std::size_t own) const { return !helpers.empty() && helpers[own] != 0; }
 };
 
 /// The player's cost, and a bound on its gain. The bound rests on convexity, so there is none if that is
