@@ -4,7 +4,7 @@ function(nashmesh_configure target)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
   target_include_directories(${target} SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
-  # Players repeat some arithmetic and must get the same bits on every machine.
+  # Players repeat some arithmetic, which must give the same bits on every kind of processor.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math -fno-semantic-interposition
                                            -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
   # -O3 slows the build and makes GCC 12 warn falsely.
@@ -12,6 +12,8 @@ function(nashmesh_configure target)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # GCC 12 sees overlaps in std::string concatenation that are not there.
     target_compile_options(${target} PRIVATE -Wno-restrict)
+    # On ARM it notes every type whose passing changed in some release before those that can build this.
+    target_compile_options(${target} PRIVATE -Wno-psabi)
   endif()
   if(NASHMESH_STRICT)
     target_compile_options(${target} PRIVATE -Werror)

@@ -69,6 +69,29 @@ class DeployTest(SystemTest):
         self.assert_close(self.result()["x"], [43 / 12, 31 / 12, 17 / 6], 1e-5)
 
 
+class Lan:
+    """Machines that are network namespaces, round a bridge in one called `switch`. They have no way out."""
+
+    @staticmethod
+    def require():
+        if os.geteuid() != 0 or not succeeds("unshare", "--net", "--mount", "true"):
+            raise unittest.SkipTest("network namespaces need root")
+
+    def __init__(self, test, addresses):
+        self.test, self.prefix = test, f"nashmesh-{secrets.token_hex(4)}-"
+        for name in ("switch", *addresses):
+            test.call("ip", "netns", "add", self.prefix + name)
+            test.addCleanup(test.call, "ip", "netns", "delete", self.prefix + name)
+        self.ip("switch", "link add lan up type bridge")
+        for name, address in addresses.items():
+            self.ip("switch", f"link add {name} up master lan type veth peer name eth0 netns {self.prefix}{name}")
+            self.ip(name, f"address add {address}/24 dev eth0", "link set eth0 up", "link set lo up")
+
+    def ip(self, machine, *commands):
+        for command in commands:
+            self.test.call("ip", "-n", self.prefix + machine, *command.split())
+
+
 class EngineTest(DeployTest):
     @classmethod
     def setUpClass(cls):

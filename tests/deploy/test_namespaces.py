@@ -2,13 +2,11 @@
 
 import os
 import re
-import secrets
 import shutil
 import signal
 import sys
-import unittest
 
-from deployed import DeployTest, succeeds
+from deployed import DeployTest, Lan
 from harness import EXAMPLES, PROGRAM, ROBOTS
 
 # The namespaces have no way out, so these addresses are only theirs.
@@ -22,30 +20,18 @@ print(min(timeit.repeat(lambda: socket.socket().connect_ex((sys.argv[1], 7400)),
 class ThreeMachines(DeployTest):
     @classmethod
     def setUpClass(cls):
-        if os.geteuid() != 0 or not succeeds("unshare", "--net", "--mount", "true"):
-            raise unittest.SkipTest("network namespaces need root")
+        Lan.require()
 
     def setUp(self):
         super().setUp()
-        self.prefix = f"nashmesh-{secrets.token_hex(4)}-"
-        for name in ("switch", *MACHINES):
-            self.call("ip", "netns", "add", self.prefix + name)
-            self.addCleanup(self.call, "ip", "netns", "delete", self.prefix + name)
-        self.ip("switch", "link add lan up type bridge")
-        for name, address in MACHINES.items():
-            self.ip("switch", f"link add {name} up master lan type veth peer name eth0 netns {self.prefix}{name}")
-            self.ip(name, f"address add {address}/24 dev eth0", "link set eth0 up", "link set lo up")
+        self.lan = Lan(self, MACHINES)
         sample = (EXAMPLES / "lan" / "robots-hosts.yaml").read_text()
         hosts = self.write("hosts.yaml", sample.replace("192.0.2.", "10.74.0."))
         self.told = self.nashmesh("deploy", "lan", EXAMPLES / "robots.yaml", "--hosts", hosts, "--out", "bundles").out
 
-    def ip(self, machine, *commands):
-        for command in commands:
-            self.call("ip", "-n", self.prefix + machine, *command.split())
-
     def start_on(self, machine, *words, **options):
         process = self.start(
-            "netns", "exec", self.prefix + machine, *words, program="ip", start_new_session=True, **options
+            "netns", "exec", self.lan.prefix + machine, *words, program="ip", start_new_session=True, **options
         )
         self.addCleanup(lambda: process.poll() is None and os.killpg(process.pid, signal.SIGKILL))
         return process
@@ -53,9 +39,9 @@ class ThreeMachines(DeployTest):
     def delay(self, machine, milliseconds):
         """Leads the machine's cable through wirefilter, which needs no netem in the kernel."""
         near, far, hub = f"{machine}-near", f"{machine}-far", self.folder / f"{machine}-hub"
-        self.ip("switch", f"tuntap add {near} mode tap", f"tuntap add {far} mode tap")
-        self.ip("switch", f"link add {machine}-side up type bridge", f"link set {machine} master {machine}-side")
-        self.ip("switch", f"link set {near} up master {machine}-side", f"link set {far} up master lan")
+        self.lan.ip("switch", f"tuntap add {near} mode tap", f"tuntap add {far} mode tap")
+        self.lan.ip("switch", f"link add {machine}-side up type bridge", f"link set {machine} master {machine}-side")
+        self.lan.ip("switch", f"link set {near} up master {machine}-side", f"link set {far} up master lan")
         # Both programs end when their input does.
         self.start_on("switch", "sh", "-c", f"sleep 900 | vde_switch --hub --tap {near} --sock {hub}")
         self.until((hub / "ctl").exists)
