@@ -55,6 +55,8 @@ class Coordinator {
   void release(const Ending& ending);
   bool all_left() const;
 
+  const Scenario& scenario() const { return scenario_; }
+  const std::vector<Member>& members() const { return roster_.members(); }
   const Sample& latest() const { return collector_.latest(); }
   std::uint64_t round() const { return round_; }
   /// The players that the others are held up by.
