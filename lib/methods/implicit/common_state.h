@@ -21,7 +21,7 @@ class CommonState {
 
   const StepSolver& solver() const { return solver_; }
   const Course& course() const { return *course_; }
-  const Position& position() const { return position_; }
+  const RunPosition& position() const { return position_; }
   std::uint64_t sweeps() const { return sweeps_; }
   std::uint64_t digest() const { return digest_; }
 
@@ -35,7 +35,7 @@ class CommonState {
   const Game& game_;
   const Settings& settings_;
   std::uint64_t sweeps_ = 0, digest_ = 0;
-  Position position_;
+  RunPosition position_;
   StepSolver solver_;
   std::unique_ptr<Course> course_;
   Numbers blocks_to_next_;

@@ -12,7 +12,7 @@ namespace nashmesh {
 inline constexpr double runaway_scale = 1e50;
 
 /// Where an implicit run stands. It is the same for all players.
-struct Position {
+struct RunPosition {
   double t = 0;
   Numbers point;  ///< Everyone's action, then the multipliers.
   ScheduleValues values;
@@ -29,7 +29,7 @@ class Course {
   virtual ~Course() = default;
 
   /// Follows every sweep in which all costs were defined. The first counts as solved.
-  virtual void follow(StepSolver& solver, bool solved, Position& position) = 0;
+  virtual void follow(StepSolver& solver, bool solved, RunPosition& position) = 0;
   /// The ending if the run must stop here, at the round or time that `what` and `value` name.
   virtual Ending cut_short(const StepSolver& solver, const char* what, double value) const = 0;
   virtual void visit(Archive& archive) = 0;

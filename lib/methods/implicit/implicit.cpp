@@ -46,7 +46,7 @@ class ImplicitIntegrator final : public IntegratorBase {
     archive(relay_, *common_);
   }
   const StepSolver& solver() const { return common_->solver(); }
-  const Position& position() const { return common_->position(); }
+  const RunPosition& position() const { return common_->position(); }
   std::span<const double> actions() const {
     return std::span(position().point).first(context_.game.variables.size());
   }

@@ -42,7 +42,7 @@ class Path final : public Course {
         blur_(game.variables.size()),
         shake_weights_(blur_) {}
 
-  void follow(StepSolver& solver, bool solved, Position& position) override;
+  void follow(StepSolver& solver, bool solved, RunPosition& position) override;
   Ending cut_short(const StepSolver& solver, const char* what, double value) const override {
     return short_of_tolerance(solver, what, value, asked_);
   }
@@ -59,12 +59,12 @@ class Path final : public Course {
   };
 
   std::span<const double> actions(const Numbers& point) const { return std::span(point).first(blur_.size()); }
-  void pose(StepSolver& solver, Position& position) const;
+  void pose(StepSolver& solver, RunPosition& position) const;
   /// Early marks weigh little in the extrapolation, and may be rough.
   double accuracy() const { return std::max(tolerance_ / 10, 1e3 * level_ * level_); }
   Step step_at_level() const;
   Numbers weights_against_rounding(const StepSolver& solver, double error) const;
-  void descend(StepSolver& solver, Position& position);
+  void descend(StepSolver& solver, RunPosition& position);
   void doubt_everything(const StepSolver& solver);
   void add_mark(const StepSolver& solver);
   Numbers extrapolate();
@@ -72,8 +72,8 @@ class Path final : public Course {
   bool passes(const StepSolver& solver) const;
   void shake(StepSolver& solver, const Numbers& end);
   std::optional<Ending> fault_from_shake(const StepSolver& solver, const Numbers& end) const;
-  void conclude(StepSolver& solver, Position& position);
-  void judge_polish(const StepSolver& solver, Position& position) const;
+  void conclude(StepSolver& solver, RunPosition& position);
+  void judge_polish(const StepSolver& solver, RunPosition& position) const;
   Ending runaway(std::span<const double> x, std::size_t j) const;
   std::optional<Ending> dead_end(const StepSolver& solver) const;
 
@@ -93,7 +93,7 @@ class Path final : public Course {
   std::uint64_t rises_ = 0;  ///< Marks at which the actions' scale doubled.
 };
 
-void Path::follow(StepSolver& solver, bool solved, Position& position) {
+void Path::follow(StepSolver& solver, bool solved, RunPosition& position) {
   ++position.moment;
   if (phase_ == Phase::shaking || phase_ == Phase::polishing) {
     if (solved && phase_ == Phase::polishing) return judge_polish(solver, position);
@@ -139,7 +139,7 @@ Numbers Path::weights_against_rounding(const StepSolver& solver, double error) c
 
 // Players of small scale can need a delta that is lost in the rounding of the large ones. A variable whose
 // path has come out straight is therefore tied to that line.
-void Path::pose(StepSolver& solver, Position& position) const {
+void Path::pose(StepSolver& solver, RunPosition& position) const {
   Step step = step_at_level();
   if (marks_.size() > 1) {
     const double share = (step.delta - marks_[0].delta) / (marks_[1].delta - marks_[0].delta);
@@ -155,7 +155,7 @@ void Path::pose(StepSolver& solver, Position& position) const {
   position.values = {unit_ * level_, solver.map().epsilon()};
 }
 
-void Path::descend(StepSolver& solver, Position& position) {
+void Path::descend(StepSolver& solver, RunPosition& position) {
   Numbers end;
   if (marks_.empty() || unit_ * level_ < 0.11 * marks_.front().delta) {
     add_mark(solver);
@@ -287,7 +287,7 @@ std::optional<Ending> Path::fault_from_shake(const StepSolver& solver, const Num
 }
 
 /// A finer tolerance takes one proximal step in the original game, which leaves flat directions as they are.
-void Path::conclude(StepSolver& solver, Position& position) {
+void Path::conclude(StepSolver& solver, RunPosition& position) {
   if (asked_ == tolerance_) {
     position.ending = {Status::converged,
                        "The regularized path, which ends at the least-norm equilibrium, came within the "
@@ -303,7 +303,7 @@ void Path::conclude(StepSolver& solver, Position& position) {
   phase_ = Phase::polishing;
 }
 
-void Path::judge_polish(const StepSolver& solver, Position& position) const {
+void Path::judge_polish(const StepSolver& solver, RunPosition& position) const {
   position.point = solver.visited();
   const double residual = solver.residual() / scale_of(actions(position.point));
   const bool met = residual <= asked_;

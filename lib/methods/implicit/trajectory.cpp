@@ -31,7 +31,7 @@ class Trajectory final : public Course {
  public:
   Trajectory(const Game& game, const Settings& settings);
 
-  void follow(StepSolver& solver, bool solved, Position& position) override;
+  void follow(StepSolver& solver, bool solved, RunPosition& position) override;
   Ending cut_short(const StepSolver& solver, const char* what, double value) const override {
     const auto& tolerance = settings_.stop.tolerance;
     return tolerance ? short_of_tolerance(solver, what, value, *tolerance) : finished_at(what, value);
@@ -40,10 +40,10 @@ class Trajectory final : public Course {
 
  private:
   ScheduleValues values_at(double t);
-  void pose(StepSolver& solver, Position& position);
+  void pose(StepSolver& solver, RunPosition& position);
   Numbers shifted_origin(double share) const;
   bool accurate(std::span<const double> x);
-  void accept(const StepSolver& solver, Position& position);
+  void accept(const StepSolver& solver, RunPosition& position);
 
   const Game& game_;
   const Settings& settings_;
@@ -77,7 +77,7 @@ ScheduleValues Trajectory::values_at(double t) {
   return values;
 }
 
-void Trajectory::follow(StepSolver& solver, bool solved, Position& position) {
+void Trajectory::follow(StepSolver& solver, bool solved, RunPosition& position) {
   if (!solved) return;
   if (stiffness_ == 0) {
     stiffness_ = largest_entry(solver.map().stiffness());
@@ -89,7 +89,7 @@ void Trajectory::follow(StepSolver& solver, bool solved, Position& position) {
   if (!position.ending) pose(solver, position);
 }
 
-void Trajectory::pose(StepSolver& solver, Position& position) {
+void Trajectory::pose(StepSolver& solver, RunPosition& position) {
   const double t = knots_.front().t;
   target_ = step_end(t, step_, end_);
   values_ = values_at(target_);
@@ -147,7 +147,7 @@ bool Trajectory::accurate(std::span<const double> x) {
   return excess <= 1.2 || step <= 2 * shortest;
 }
 
-void Trajectory::accept(const StepSolver& solver, Position& position) {
+void Trajectory::accept(const StepSolver& solver, RunPosition& position) {
   const auto x = std::span(solver.solution()).first(game_.variables.size());
   const double scale = scale_of(x), residual = solver.residual() / scale;
   position = {target_, solver.solution(), values_, position.moment + 1,
