@@ -3,48 +3,69 @@
 #include <algorithm>
 
 #include "check/constants.h"
-#include "check/costs.h"
+#include "check/constraint_convexity.h"
+#include "check/cost_survey.h"
 #include "check/graph_facts.h"
+#include "check/price_takers.h"
 #include "check/region.h"
 #include "check/theorems.h"
 #include "check/tracking.h"
 #include "methods/table.h"
 
 namespace nashmesh {
+namespace {
+
+using check::Section, check::Verdict;
+
+void report_schedule(const Scenario& scenario, const check::Constants& constants, bool assumptions_hold,
+                     std::vector<Finding>& findings) {
+  const Method& method = scenario.settings.method;
+  const MethodRow& row = row_of(method);
+  const Section theorem(findings, row.scheduled ? check::theorem_of(method.law) : "Method");
+  if (method.schedule.automatic()) return theorem.add("Schedule", Verdict::note, row.automatic_text);
+  const check::Timeline timeline(method, constants);
+  const check::Forecast forecast{scenario, constants, timeline};
+  const bool conditions_hold = check::report_conditions(method, constants, timeline, theorem);
+  forecast.report_tracking_bound(assumptions_hold && conditions_hold, theorem);
+  const Section settings(findings, "Settings");
+  forecast.report_explicit_rounds(settings);
+  forecast.report_small_w(settings);
+}
+
+}  // namespace
 
 std::vector<Finding> check_scenario(Scenario& scenario, const CheckOptions& options) {
-  using check::Section, check::Verdict;
-  const Method& method = scenario.settings.method;
+  Game& game = scenario.game;
   std::vector<Finding> findings;
+  const Section assumptions(findings, "Assumptions"), settings(findings, "Settings"),
+      model(findings, "Model");
 
-  const Section assumptions(findings, "Assumptions");
-  const check::Region region(scenario);
-  const check::Lipschitz lipschitz = check::report_costs(scenario, region, options.force, assumptions);
+  check::Region region(scenario);
+  const auto constraints = check::report_constraint_convexity(scenario, region, assumptions);
+  region.add_curves(constraints.convex);
+  check::CostCutter cutter(scenario);
+  const check::CostSurvey survey = check::survey_costs(scenario, region, cutter, !options.assumptions_only);
+  game.monotone = survey.monotone;
+  game.unique = survey.strict && constraints.proved;
+  game.assumed = check::report_costs(scenario, survey, options.force, assumptions);
   region.report(assumptions);
   const bool connected = check::report_connectivity(scenario, assumptions);
-  const bool assumptions_hold = std::all_of(findings.begin(), findings.end(), [](const Finding& finding) {
-    return finding.verdict == Verdict::holds;
-  });
-  const check::Constants constants =
-      check::report_constants(scenario, region, lipschitz, connected, Section(findings, "Constants"));
 
-  const Section theorem(findings, check::theorem_of(method.law)), settings(findings, "Settings");
-  if (method.schedule.automatic()) {
-    theorem.add("Schedule", Verdict::note, row_of(method).automatic_text);
-  } else {
-    const check::Timeline timeline(method, constants);
-    const check::Forecast forecast{scenario, constants, timeline};
-    const bool conditions_hold = check::report_conditions(method, constants, timeline, theorem);
-    forecast.report_tracking_bound(assumptions_hold && conditions_hold, theorem);
-    forecast.report_explicit_rounds(settings);
-    forecast.report_small_w(settings);
+  if (!options.assumptions_only) {
+    const bool assumptions_hold = std::ranges::all_of(
+        findings, [](const Finding& finding) { return finding.verdict == Verdict::holds; });
+    const check::Constants constants = check::report_constants(scenario, region, survey.lipschitz, connected,
+                                                               Section(findings, "Constants"));
+    report_schedule(scenario, constants, assumptions_hold, findings);
+    if (connected && !game.graph.changing() && row_of(scenario.settings.method).relays)
+      check::report_sweeps(scenario, settings);
   }
   if (const auto objection = objection_to(scenario.game, scenario.settings)) {
     settings.add(objection->key, Verdict::refusal, scenario.place(objection->key).prefix() + objection->text);
   }
   for (const auto& note : scenario.notes) settings.add("Input", Verdict::note, note);
-  for (const auto& warning : scenario.warnings)
-    Section(findings, "Model").add("Input", Verdict::warning, warning);
+  for (const auto& warning : scenario.warnings) model.add("Input", Verdict::warning, warning);
+  check::report_price_takers(scenario, cutter, model);
   return findings;
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/digest.h"
 #include "check/graph_facts.h"
+#include "check/jacobian.h"
 
 namespace nashmesh::check {
 namespace {
@@ -20,7 +21,7 @@ SparseMatrix penalty_rows(const Game& game) {
   std::map<std::uint64_t, Sides> by_direction;
   for (const auto& constraint : game.constraints) {
     const Row& row = constraint.row;
-    if (row.coefficients.empty()) continue;
+    if (row.coefficients.empty() || !constraint.affine()) continue;
     const bool flipped = row.coefficients[0].value < 0;
     Digest direction;
     for (const auto& [j, value] : row.coefficients)
@@ -51,9 +52,9 @@ double penalty_bound(const Game& game, SparseMatrix rows) {
   Vector sums(columns.size());
   const auto hessian_row = [&](const SparseVector& column) {
     // On a large game the triangle inequality stands in for the row.
-    if (products > 3e6) return SparseVector{{0, 2 * dot(column, lengths)}};
+    if (products > 3e6) return SparseVector{{0, 2 * inner_product(column, lengths)}};
     SparseVector result;
-    for (const auto& [k, value] : column) add_multiple(sums, 2 * value, rows[k]);
+    for (const auto& [k, value] : column) add_scaled(sums, 2 * value, rows[k]);
     for (const auto& in_row : column) {
       for (const auto& entry : rows[in_row.variable]) {
         if (sums[entry.variable] > 0)
@@ -71,10 +72,13 @@ double penalty_bound(const Game& game, SparseMatrix rows) {
   return largest;
 }
 
+bool all_affine(const Game& game) { return std::ranges::all_of(game.constraints, &Constraint::affine); }
+
 void bound_sizes(const Game& game, const Box& box, Constants& constants) {
   Vector corner, push(box.lower.size());
   for (std::size_t j = 0; j < push.size(); ++j) corner.push_back(std::max(-box.lower[j], box.upper[j]));
   constants.largest_action = length(corner);
+  if (!all_affine(game)) constants.largest_action = infinity;
   if (std::isinf(constants.largest_action)) return;
   for (const auto& constraint : game.constraints) {
     const Row& row = constraint.row;
@@ -106,10 +110,11 @@ Constants report_constants(const Scenario& scenario, const Region& region, const
   }
   if (constants.penalised) {
     SparseMatrix rows = penalty_rows(game);
-    constants.penalty_whole = 2 * std::pow(spectral_norm(rows, game.variables.size()), 2);
+    constants.penalty_whole = 2 * std::pow(spectral_norm({rows}, game.variables.size()), 2);
     constants.penalty_player = penalty_bound(game, std::move(rows));
-    state("b2", fmt::format("{}: Lipschitz bound of one player's penalty gradient; {} for all together.",
-                            figure(constants.penalty_player), figure(constants.penalty_whole)));
+    state("b2", fmt::format("{}: Lipschitz bound of one player's penalty gradient; {} for all together.{}",
+                            figure(constants.penalty_player), figure(constants.penalty_whole),
+                            all_affine(game) ? "" : " This covers only the affine constraints."));
   }
   bound_sizes(game, region.own_box(), constants);
   if (std::isfinite(constants.largest_action)) {
@@ -119,9 +124,11 @@ Constants report_constants(const Scenario& scenario, const Region& region, const
   }
   constants.largest_degree = game.graph.largest_weighted_degree();
   if (!connected) return constants;
-  const EstimateRate rate = slowest_estimate_rate(game.graph);
-  constants.estimate_rate = rate.value;
-  if (game.players.size() > 1) {
+  const bool plain_graph = !game.graph.directed() && !game.graph.changing();
+  if (plain_graph) constants.estimate_rate = infinity;
+  if (plain_graph && game.players.size() > 1) {
+    const EstimateRate rate = slowest_estimate_rate(game.graph);
+    constants.estimate_rate = rate.value;
     state("lambda_min",
           fmt::format("{}: smallest eigenvalue of L_i + B_i, at {}.{}", figure(rate.value),
                       quoted_name(game.players[rate.player].name),

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "check/costs.h"
+#include "check/cost_survey.h"
 #include "check/region.h"
 
 namespace nashmesh::check {

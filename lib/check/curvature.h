@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "check/sparse.h"
+#include "check/jacobian.h"
 
 namespace nashmesh::check {
 
@@ -24,6 +24,11 @@ struct Curvature {
 
 /// `noise` is the error to allow on each diagonal entry, beyond that of rounding the entries. Allowed
 /// directions are orthogonal to `level_rows`. The verdict does not depend on the units of the variables.
-Curvature judge_curvature(const SparseMatrix& jacobian, const Vector& noise, const SparseMatrix& level_rows);
+Curvature judge_curvature(const Jacobian& jacobian, const Vector& noise, const SparseMatrix& level_rows);
+
+/// Whether it is proved that v'Jv > 0, by a margin far above rounding, for every allowed v that moves a
+/// variable which is not `set_aside`.
+bool proved_positive(const Jacobian& jacobian, const Vector& noise, const SparseMatrix& level_rows,
+                     const std::vector<bool>& set_aside);
 
 }  // namespace nashmesh::check

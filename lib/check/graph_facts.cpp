@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "check/sparse.h"
+#include "division/division.h"
 
 namespace nashmesh::check {
 namespace {
@@ -62,27 +63,57 @@ Eigenvalue estimate_rate(const Graph& graph, std::size_t player, std::size_t mos
   return smallest_eigenvalue(grounded_laplacian, std::move(start), most_products);
 }
 
+/// Names two groups such that no news passes from the first to the second.
+std::string gap_text(const Game& game) {
+  Indices hops = game.graph.distances(0);
+  const bool reaches_all = std::ranges::count(hops, Graph::unreachable) == 0;
+  if (reaches_all) hops = game.graph.distances_to(0);
+  std::vector<std::string> from, to;
+  for (std::size_t player = 0; player < hops.size(); ++player) {
+    const bool apart = hops[player] == Graph::unreachable;
+    (apart == reaches_all ? from : to).push_back(quoted_name(game.players[player].name));
+  }
+  if (!game.graph.directed() && to.size() <= from.size()) from.swap(to);
+  return fmt::format("no path leads from {} to {}", listed(from), listed(to, 3));
+}
+
 }  // namespace
 
 bool report_connectivity(const Scenario& scenario, const Section& section) {
-  const Game& game = scenario.game;
-  const Indices hops = game.graph.distances(0);
-  std::vector<std::string> apart, joined;
-  for (std::size_t player = 0; player < hops.size(); ++player) {
-    (hops[player] == Graph::unreachable ? apart : joined).push_back(quoted_name(game.players[player].name));
+  const Graph& graph = scenario.game.graph;
+  const char* topic = "Connected graph";
+  const std::string connected =
+      fmt::format("{}{}connected", graph.changing() ? "jointly " : "", graph.directed() ? "strongly " : "");
+  if (!graph.connected()) {
+    section.add(
+        topic, Verdict::refusal,
+        fmt::format("{}The graph is not {}: {}{}. Add an edge {}.", scenario.place("graph").prefix(),
+                    connected, graph.changing() ? "even over all its phases, " : "", gap_text(scenario.game),
+                    graph.directed() ? "in that direction" : "between them"));
+    return false;
   }
-  if (apart.empty()) {
-    section.add("Connected graph", Verdict::holds,
-                fmt::format("{} and {}.", counted(hops.size(), "player"),
-                            counted(game.graph.edges().size(), "link")));
-    return true;
+  const std::string size =
+      fmt::format("{} and {}", counted(graph.size(), "player"), counted(graph.edges().size(), "link"));
+  if (graph.directed() || graph.changing()) {
+    section.add(topic, Verdict::note,
+                fmt::format("{}, {}. The paper's theorems cover neither directed nor changing graphs.", size,
+                            connected));
+  } else {
+    section.add(topic, Verdict::holds, size + ".");
   }
-  if (joined.size() < apart.size()) apart.swap(joined);
+  return true;
+}
+
+void report_sweeps(const Scenario& scenario, const Section& section) {
+  const Traffic traffic = Division(scenario).traffic();
+  const std::string way =
+      traffic.tree ? "On a tree, with " + quoted_name(scenario.game.players[traffic.hub].name) + " as the hub"
+                   : "By flood, with every player as a hub";
   section.add(
-      "Connected graph", Verdict::refusal,
-      fmt::format("{}The graph is not connected: no path leads from {} to {}. Add an edge between them.",
-                  scenario.place("graph").prefix(), listed(apart), listed(joined, 3)));
-  return false;
+      "Sweeps", Verdict::holds,
+      fmt::format("{}. A sweep takes {} and carries {} and {}, in about {} bytes on the busiest link.", way,
+                  counted(traffic.rounds, "round"), counted(traffic.sums, "sum"),
+                  counted(traffic.channels - traffic.sums, "shared constraint"), traffic.link_bytes));
 }
 
 EstimateRate slowest_estimate_rate(const Graph& graph) {
@@ -106,8 +137,9 @@ std::string diameter_text(const Graph& graph) {
     return counted(graph.diameter(), "hop") + ".";
   }
   const Indices from_first = graph.distances(0), from_end = graph.distances(farthest(from_first));
+  const Indices to_first = graph.distances_to(0);
   return fmt::format("Between {} and {} hops.", from_end[farthest(from_end)],
-                     2 * from_first[farthest(from_first)]);
+                     from_first[farthest(from_first)] + to_first[farthest(to_first)]);
 }
 
 }  // namespace nashmesh::check

@@ -4,42 +4,14 @@
 #include <array>
 #include <cmath>
 
-#include "base/text.h"
-
 namespace nashmesh::check {
 namespace {
 
-constexpr double search_work = 2e8;
+/// In coefficients read. A large game gets as many steps of the search as a middling one.
+constexpr double least_search_work = 2e8, least_search_steps = 2000;
+constexpr int most_rounds_of_cuts = 100;
 constexpr double widest_margin = 1e-2, narrowest_margin = 1e-6;
 constexpr std::array conflict_parts{&Conflict::rows, &Conflict::balls, &Conflict::bounds};
-
-/// Narrows the box by what sign*row <= bound leaves each variable when the others give way fully.
-void narrow_by_side(const SparseVector& row, double sign, double bound, Box& box) {
-  if (bound == infinity) return;
-  const auto least = [&](const Coefficient& term) {
-    return sign * term.value * (sign * term.value > 0 ? box.lower : box.upper)[term.variable];
-  };
-  double sum = 0;
-  std::size_t open = 0;
-  for (const auto& term : row) {
-    open += std::isfinite(least(term)) ? 0 : 1;
-    sum += std::isfinite(least(term)) ? least(term) : 0;
-  }
-  for (const auto& term : row) {
-    const bool finite = std::isfinite(least(term));
-    if (open > (finite ? 0 : 1)) continue;
-    const double limit = (bound - sum + (finite ? least(term) : 0)) / (sign * term.value);
-    double &lower = box.lower[term.variable], &upper = box.upper[term.variable];
-    (sign * term.value > 0 ? upper : lower) = std::max(lower, std::min(limit, upper));
-  }
-}
-
-void narrow_by_rows(std::span<const Row> rows, Box& box) {
-  for (const auto& row : rows) {
-    narrow_by_side(row.coefficients, 1, row.upper, box);
-    narrow_by_side(row.coefficients, -1, -row.lower, box);
-  }
-}
 
 void narrow_interval(double& lower, double& upper, double margin, double share) {
   const double room = share * std::min(margin, (upper - lower) / 4);
@@ -69,35 +41,100 @@ Region::Region(const Scenario& scenario) : scenario_(scenario) {
       own_box_.upper[first + j] = std::min(own_box_.upper[first + j], ball.centre[j] + ball.radius);
     }
   }
-  narrow_by_rows(std::span(demands_.rows).subspan(scenario.game.constraints.size()), own_box_);
+  const auto& constraints = scenario.game.constraints;
+  const auto own_rows = std::span(demands_.rows).subspan(constraints.size());
+  for (const Row& row : own_rows) own_box_.narrow(row);
   box_ = own_box_;
-  for (int pass = 0; pass < 4; ++pass) narrow_by_rows(demands_.rows, box_);
+  for (int pass = 0; pass < 4; ++pass) {
+    for (const Constraint& constraint : constraints) box_.narrow(constraint);
+    for (const Row& row : own_rows) box_.narrow(row);
+  }
 
   margins_ = {Vector(demands_.rows.size(), widest_margin), Vector(demands_.balls.size(), widest_margin),
               Vector(demands_.size(), widest_margin)};
   for (std::size_t j = 0; j < demands_.size(); ++j) {
     inner_point_.push_back(std::min(std::max(0.0, demands_.lower[j]), demands_.upper[j]));
   }
-  double work = search_work;
-  auto [point, conflict] = search(demands_, demands_, inner_point_, work);
+  double work = 2 * search_work();
+  find_point(work);
+}
+
+double Region::search_work() const {
+  return std::max(least_search_work, least_search_steps * demands_.step_work());
+}
+
+void Region::find_point(double& work) {
+  double share = work / 2;
+  work -= share;
+  auto [point, conflict] = search(demands_, demands_, inner_point_, share);
+  work += std::max(share, 0.0);
+  has_point_ = point.has_value();
+  has_room_ = false;
   if (conflict) conflict_ = smallest_conflict(std::move(*conflict));
   if (!point) return;
-  has_point_ = true;
   inner_point_ = std::move(*point);
-  find_inner_point();
+  find_inner_point(work);
+}
+
+void Region::add_curves(const Indices& constraints) {
+  std::vector<Cuts> all;
+  std::vector<CurvedConstraint> curves;
+  for (const std::uint32_t index : constraints) {
+    all.push_back({index});
+    curves.emplace_back(scenario_.game.constraints[index]);
+  }
+  double work = 4 * search_work();
+  for (int round = 0; has_point_; ++round) {
+    bool met = true;
+    for (std::size_t k = 0; k < curves.size(); ++k) met = meets_or_cuts(curves[k], all[k]) && met;
+    if (met) break;
+    has_point_ = false;
+    if (round < most_rounds_of_cuts && work > 0) find_point(work);
+  }
+  curves_ = std::move(curves);
+}
+
+/// Kelley's cutting planes. The inner point keeps a margin from each cut, so few are needed.
+bool Region::meets_or_cuts(CurvedConstraint& curve, Cuts& cuts) {
+  const double excess = curve.excess(inner_point_);
+  if (excess < 0 && !curve.touches(inner_point_, demands_.unit)) return true;
+  const double margin = cuts.last_row ? margins_.rows[*cuts.last_row] : widest_margin;
+  if (cuts.last_row && (margin == 0 || !has_room_) && curve.touches(inner_point_, demands_.unit)) return true;
+  Random random(cuts.constraint);
+  double work = search_work() / 100;
+  std::optional<Row> cut = curve.tangent(inner_point_);
+  for (int attempt = 0; attempt < 20 && !cut; ++attempt) {
+    if (const auto x = random_point(random, work)) cut = curve.tangent_toward(*x, inner_point_);
+  }
+  if (!cut) return false;
+  cuts.last_row = demands_.rows.size();
+  // A cut with no slope is made at the least value of the curve, which leaves no room.
+  margins_.rows.push_back(cut->coefficients.empty() ? 0 : margin);
+  demands_.rows.push_back(std::move(*cut));
+  sources_.push_back({cuts.constraint, false});
+  return false;
+}
+
+bool Region::meets_curves(const Vector& x) const {
+  return std::ranges::all_of(curves_, [&](CurvedConstraint& curve) {
+    return curve.excess(x) <= 0 || curve.touches(x, demands_.unit);
+  });
 }
 
 void Region::gather_demands() {
   const Game& game = scenario_.game;
-  for (const auto& constraint : game.constraints) demands_.rows.push_back(constraint.row);
-  for (std::size_t player = 0; player < game.players.size(); ++player) {
+  for (std::uint32_t k = 0; k < game.constraints.size(); ++k) {
+    demands_.rows.push_back(game.constraints[k].affine() ? game.constraints[k].row : Row{});
+    sources_.push_back({k, false});
+  }
+  for (std::uint32_t player = 0; player < game.players.size(); ++player) {
     const auto& [name, first, set] = game.players[player];
     demands_.lower.insert(demands_.lower.end(), set.lower.begin(), set.lower.end());
     demands_.upper.insert(demands_.upper.end(), set.upper.begin(), set.upper.end());
     for (Row row : set.rows) {
       for (auto& term : row.coefficients) term.variable += static_cast<std::uint32_t>(first);
       demands_.rows.push_back(std::move(row));
-      row_owners_.push_back(player);
+      sources_.push_back({player, true});
     }
     if (!set.ball) continue;
     demands_.balls.push_back({first, *set.ball});
@@ -153,8 +190,7 @@ bool Region::give_way(const Conflict& conflict) {
   return false;
 }
 
-void Region::find_inner_point() {
-  double work = search_work;
+void Region::find_inner_point(double& work) {
   for (int attempt = 0; attempt < 200 && work > 0; ++attempt) {
     inner_ = narrowed(1);
     auto [point, conflict] = search(inner_, narrowed(0.5), inner_point_, work);
@@ -170,7 +206,7 @@ void Region::find_inner_point() {
 
 /// Drops one row after another for as long as the rest still conflict.
 Conflict Region::smallest_conflict(Conflict conflict) const {
-  double work = search_work / 4;
+  double work = search_work() / 4;
   const auto try_with = [&](const Conflict& fewer, double least) {
     const Demands rest = only_involved(demands_, fewer, least);
     conflict = search(rest, rest, inner_point_, work).conflict.value_or(conflict);
@@ -195,14 +231,17 @@ std::optional<Vector> Region::random_point(Random& random, double& work) const {
     const double low = near ? box_.lower[j] : std::max(box_.lower[j], x - spread * size);
     const double high = near ? box_.upper[j] : std::min(box_.upper[j], x + spread * size);
     target[j] = random.chance(0.2) ? (random.chance(0.5) ? low : high) : random.uniform(low, high);
+    // A helper variable lies above its kink.
+    if (scenario_.game.is_helper(j)) target[j] = high;
   }
   auto [point, conflict] = search(inner_, demands_, std::move(target), work);
   if (!point) return std::nullopt;
-  const double share = random.chance(0.5) ? 0.999 : random.uniform();
-  for (std::size_t j = 0; j < point->size(); ++j) {
-    (*point)[j] = inner_point_[j] + share * ((*point)[j] - inner_point_[j]);
+  double inside = 0, outside = 1;
+  for (int halving = 0; halving < 20 && inside < 0.9 * outside; ++halving) {
+    const double middle = halving == 0 ? 1 : (inside + outside) / 2;
+    (meets_curves(along(inner_point_, *point, middle)) ? inside : outside) = middle;
   }
-  return point;
+  return along(inner_point_, *point, inside * (random.chance(0.5) ? 0.999 : random.uniform()));
 }
 
 bool Region::pinned(std::size_t variable) const {
@@ -225,101 +264,17 @@ SparseMatrix Region::level_rows() const {
   return rows;
 }
 
+SparseMatrix Region::written_equalities() const {
+  SparseMatrix rows;
+  for (const Row& row : demands_.rows) {
+    if (row.lower == row.upper) rows.push_back(row.coefficients);
+  }
+  return rows;
+}
+
 double Region::reach(std::size_t variable, double x) const {
   const double width = box_.upper[variable] - box_.lower[variable], size = std::max(1.0, std::abs(x));
   return width > 0 && width < 1e6 * size ? width : size;
-}
-
-std::string Region::row_name(std::size_t row) const {
-  const Game& game = scenario_.game;
-  if (row < game.constraints.size()) return quoted_name(game.constraints[row].name);
-  return "the own constraint of " +
-         quoted_name(game.players[row_owners_[row - game.constraints.size()]].name);
-}
-
-std::string Region::conflict_text(const Conflict& conflict) const {
-  const Game& game = scenario_.game;
-  std::vector<std::string> demands, bounds;
-  std::optional<Location> place;
-  for (std::size_t k = 0; k < conflict.rows.size(); ++k) {
-    if (conflict.rows[k] == 0) continue;
-    demands.push_back(row_name(k));
-    if (place) continue;
-    const bool shared = k < game.constraints.size();
-    place = shared ? scenario_.constraint_places[k]
-                   : scenario_.costs[row_owners_[k - game.constraints.size()]].where;
-  }
-  for (std::size_t k = 0; k < conflict.balls.size(); ++k) {
-    if (conflict.balls[k] == 0) continue;
-    demands.push_back("the ball of " + quoted_name(game.players[ball_owners_[k]].name));
-    if (!place) place = scenario_.costs[ball_owners_[k]].where;
-  }
-  for (std::size_t j = 0; j < conflict.bounds.size(); ++j) {
-    if (conflict.bounds[j] > 0)
-      bounds.push_back(fmt::format("{} <= {}", game.variables[j], demands_.upper[j]));
-    if (conflict.bounds[j] < 0)
-      bounds.push_back(fmt::format("{} >= {}", game.variables[j], demands_.lower[j]));
-  }
-  return fmt::format("{}The feasible set is empty: {} cannot hold{}{}. Loosen or remove one of these.",
-                     place.value_or(scenario_.place("shared")).prefix(), listed(demands, 8),
-                     demands.size() > 1 ? " together" : "", bounds.empty() ? "" : " with " + listed(bounds));
-}
-
-void Region::report(const Section& section) const {
-  if (conflict_) {
-    section.add("Feasible set", Verdict::refusal, conflict_text(*conflict_));
-  } else if (has_point_) {
-    section.add("Feasible set", Verdict::holds, "Not empty: a point meets every constraint.");
-    report_slater(section);
-  } else {
-    section.add("Feasible set", Verdict::note,
-                "Undecided: the search found neither a feasible point nor a proof that there is none. The "
-                "constraints may only just meet, be nearly parallel, or form a very long chain.");
-  }
-  report_bounds(section);
-}
-
-void Region::report_slater(const Section& section) const {
-  const auto& constraints = scenario_.game.constraints;
-  std::vector<std::string> tight;
-  bool equalities = false;
-  for (std::size_t k = 0; k < constraints.size(); ++k) {
-    const bool equality = constraints[k].row.lower == constraints[k].row.upper;
-    equalities = equalities || equality;
-    if (!equality && margins_.rows[k] == 0) tight.push_back(row_name(k));
-  }
-  const char* topic = "Slater's condition";
-  if (constraints.empty()) {
-    section.add(topic, Verdict::holds, "There are no shared constraints.");
-  } else if (!tight.empty()) {
-    section.add(topic, Verdict::note,
-                fmt::format("No feasible point meets {} with room to spare. The theorems assume one; the "
-                            "multipliers may not be unique.",
-                            listed(tight)));
-  } else if (!has_room_) {
-    section.add(topic, Verdict::note, "Undecided: no point was found that meets every inequality strictly.");
-  } else {
-    section.add(topic, Verdict::holds,
-                fmt::format("A feasible point meets every shared inequality strictly.{}",
-                            equalities ? " Equalities are left out: the paper has none." : ""));
-  }
-}
-
-void Region::report_bounds(const Section& section) const {
-  std::vector<std::string> open;
-  bool held_by_shared = true;
-  for (std::size_t j = 0; j < demands_.size(); ++j) {
-    if (std::isinf(own_box_.lower[j]) || std::isinf(own_box_.upper[j]))
-      open.push_back(scenario_.game.variables[j]);
-    held_by_shared = held_by_shared && std::isfinite(box_.lower[j]) && std::isfinite(box_.upper[j]);
-  }
-  if (open.empty()) return section.add("Bounded sets", Verdict::holds, "Every player's own set is bounded.");
-  if (scenario_.settings.method.law == Law::unconstrained) return;
-  section.add(
-      "Bounded sets", Verdict::note,
-      fmt::format("The own sets leave {} unbounded, which the theorems do not cover. {}", listed(open, 4),
-                  held_by_shared ? "The shared constraints do bound the feasible set."
-                                 : "Such games usually run well, if they have an equilibrium."));
 }
 
 }  // namespace nashmesh::check

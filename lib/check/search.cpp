@@ -11,13 +11,6 @@ namespace {
 
 constexpr int balancing_passes = 20;
 
-double terms_size(const Row& row, const Vector& x, const Vector& unit) {
-  double size = 0;
-  for (const auto& [j, value] : row.coefficients)
-    size += std::abs(value) * std::max(std::abs(x[j]), unit[j] / 1000);
-  return size;
-}
-
 double distance_from_centre(const PlacedBall& placed, const Vector& x) {
   double squares = 0;
   for (std::size_t j = 0; j < placed.ball.centre.size(); ++j) {
@@ -86,7 +79,7 @@ class Violation {
     for (std::size_t k = 0; k < row_weights_.size(); ++k) {
       const Row& row = demands_.rows[k];
       const double excess = row.excess(row.dot(x));
-      if (excess != 0) add_multiple(result, row_weights_[k] * excess, row.coefficients);
+      if (excess != 0) add_scaled(result, row_weights_[k] * excess, row.coefficients);
     }
     for (std::size_t k = 0; k < ball_weights_.size(); ++k) {
       const auto& [first, ball] = demands_.balls[k];
@@ -121,7 +114,8 @@ class Violation {
       conflict.balls[k] = excess * std::sqrt(ball_weights_[k]);
       for (std::size_t j = 0; j < ball.centre.size(); ++j) pull[first + j] += excess * ball_weights_[k];
     }
-    const double total = dot(conflict.rows, conflict.rows) + dot(conflict.balls, conflict.balls);
+    const double total =
+        inner_product(conflict.rows, conflict.rows) + inner_product(conflict.balls, conflict.balls);
     double undone = 0;
     for (std::size_t j = 0; j < x.size(); ++j) {
       // Rounding excuses a slope only if the violations stand well clear of it.
@@ -190,6 +184,19 @@ class Descent {
 
 }  // namespace
 
+double terms_size(const Row& row, const Vector& x, const Vector& unit) {
+  double size = 0;
+  for (const auto& [j, value] : row.coefficients)
+    size += std::abs(value) * std::max(std::abs(x[j]), unit[j] / 1000);
+  return size;
+}
+
+double Demands::step_work() const {
+  double work = 2.0 * static_cast<double>(size()) + 10;
+  for (const auto& row : rows) work += static_cast<double>(row.coefficients.size() + 1);
+  return work;
+}
+
 bool Demands::met_by(const Vector& x, double slack) const {
   for (std::size_t j = 0; j < x.size(); ++j) {
     if (!(lower[j] <= x[j] && x[j] <= upper[j])) return false;
@@ -206,8 +213,7 @@ bool Demands::met_by(const Vector& x, double slack) const {
 
 SearchResult search(const Demands& aim, const Demands& enough, Vector start, double& work) {
   constexpr int steps_between_looks = 10, most_looks = 20'000;
-  double per_step = 2.0 * static_cast<double>(aim.size()) + 10;
-  for (const auto& row : aim.rows) per_step += static_cast<double>(row.coefficients.size() + 1);
+  const double per_step = aim.step_work();
   Descent descent(aim, std::move(start));
   work -= per_step * balancing_passes;
   SearchResult result;

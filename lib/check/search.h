@@ -24,9 +24,14 @@ struct Demands {
   Vector unit;
 
   std::size_t size() const { return lower.size(); }
+  /// The coefficients that one step of a search reads.
+  double step_work() const;
   /// Allows `slack` times the size of a row's terms.
   bool met_by(const Vector& x, double slack = 1e-9) const;
 };
+
+/// The sum of the sizes of a row's terms at `x`, by which its rounding error is measured.
+double terms_size(const Row& row, const Vector& x, const Vector& unit);
 
 /// The weights with which some demands add up to a contradiction. The largest is 1 or -1; a weight is
 /// positive on an upper side and negative on a lower.

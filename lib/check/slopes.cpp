@@ -2,156 +2,140 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "base/numbers.h"
-#include "game/cost.h"
+#include "game/formula_arithmetic.h"
 
 namespace nashmesh::check {
 namespace {
 
-constexpr double most_slope_work = 6e7;
-constexpr std::size_t most_jacobian_entries = 2'600'000;
+/// The limits at one point. They grow with the game, so that only work which is not linear in it is cut
+/// short.
+constexpr double least_slope_work = 6e7, slope_work_per_operation = 100;
+constexpr double least_jacobian_entries = 2.6e6, jacobian_entries_per_variable = 20;
 
-/// Renumbers a cost to the variables it reads and the player's own, and returns those. A row of the Jacobian
-/// then costs the formula's size and not the game's.
-Indices renumber(Formula& formula, const Player& player) {
-  Indices used;
-  for (const auto& node : formula.nodes) {
-    if (node.operation == Operation::variable) used.push_back(node.first);
-  }
-  for (std::size_t k = 0; k < player.size(); ++k)
-    used.push_back(static_cast<std::uint32_t>(player.first + k));
-  std::stable_sort(used.begin(), used.end());
-  used.erase(std::unique(used.begin(), used.end()), used.end());
-  for (auto& node : formula.nodes) {
-    if (node.operation != Operation::variable) continue;
-    node.first =
-        static_cast<std::uint32_t>(std::lower_bound(used.begin(), used.end(), node.first) - used.begin());
-  }
-  return used;
+double size_of(const Formula& formula) {
+  return static_cast<double>(formula.nodes.size() + formula.terms.size());
 }
 
-/// Returns false if the player's rows alone are too many.
-bool add_player(const Scenario& scenario, const Region& region, std::uint32_t index, const Vector& x,
-                Slopes& slopes, std::size_t& entries) {
-  const Player& player = scenario.game.players[index];
-  Formula formula = scenario.cost(index);
-  const auto formula_size = static_cast<double>(formula.nodes.size() + formula.terms.size());
-  slopes.work += 8 * formula_size + static_cast<double>(scenario.cost_pool.nodes.size()) / 32;
-  const double row_work = formula_size * static_cast<double>(player.size());
-  if (row_work > 4 * most_slope_work) return false;
-  slopes.work += row_work;
-
-  const Indices used = renumber(formula, player);
-  const auto first =
-      static_cast<std::size_t>(std::lower_bound(used.begin(), used.end(), player.first) - used.begin());
-  const auto cost = formula_cost(std::move(formula), first, player.size());
-  Vector local, row(used.size());
-  for (const std::uint32_t j : used) local.push_back(x[j]);
-  cost->gradient(local, player.block(slopes.gradient));
-  // An infinite slope, as that of a root at zero, does no harm along a variable that cannot move.
-  const auto excuse = [&](std::size_t variable, double& slope) {
-    if (!std::isfinite(slope) && region.pinned(variable)) slope = 0;
-  };
-  for (std::size_t j = player.first; j < player.first + player.size(); ++j) excuse(j, slopes.gradient[j]);
-  const bool affine = cost->affine_gradient();
-  bool smooth = all_finite(player.block(slopes.gradient)) && (affine || std::isfinite(cost->value(local)));
-  slopes.affine[index] = affine;
-  slopes.defined[index] = smooth;
-  for (std::size_t k = 0; k < player.size() && smooth && entries < 2 * most_jacobian_entries; ++k) {
-    smooth = cost->jacobian_row(local, k, row);
-    for (std::size_t j = 0; j < row.size(); ++j) {
-      excuse(player.first + k, row[j]);
-      excuse(used[j], row[j]);
-      smooth = smooth && std::isfinite(row[j]);
-      if (row[j] != 0) slopes.jacobian[player.first + k].push_back({used[j], row[j]});
-    }
-    entries += slopes.jacobian[player.first + k].size();
-  }
-  const bool fits = entries < 2 * most_jacobian_entries;
-  slopes.smooth[index] = smooth && fits;
-  if (!slopes.smooth[index]) std::ranges::fill(player.block(slopes.jacobian), SparseVector());
-  return fits;
+double most_jacobian_entries(const Game& game) {
+  return std::max(least_jacobian_entries,
+                  jacobian_entries_per_variable * static_cast<double>(game.variables.size()));
 }
 
-/// The node's value, and the error that it takes over from those it reads.
-Rounded rounded_node(const Formula& formula, const FormulaNode& node, const std::vector<Rounded>& earlier) {
-  if (node.operation == Operation::sum) {
-    Rounded sum{node.number, 0};
-    for (const auto& [read, weight] : std::span(formula.terms).subspan(node.first, node.second)) {
-      sum.value += weight * earlier[read].value;
-      sum.error += std::abs(weight) * earlier[read].error + 0x1p-52 * std::abs(sum.value);
+/// A bound on the entries in a player's rows, from how many variables each curved operation reads.
+double entries_bound(const LocalCost& local, std::size_t own_count) {
+  const Formula& formula = local.formula;
+  const auto rows = static_cast<double>(own_count), columns = rows + static_cast<double>(local.inputs.size());
+  Vector own(formula.nodes.size()), all(own);
+  double entries = 0;
+  for (std::size_t at = 0; at < own.size(); ++at) {
+    const FormulaNode& node = formula.nodes[at];
+    if (node.operation == Operation::variable) {
+      own[at] = node.first < own_count ? 1 : 0;
+      all[at] = 1;
     }
-    return sum;
-  }
-  const auto [a, error] = earlier[node.first];
-  switch (node.operation) {
-    case Operation::product:
-    case Operation::quotient: {
-      const auto [b, other_error] = earlier[node.second];
-      const double spread = error * std::abs(b) + other_error * std::abs(a);
-      return node.operation == Operation::product ? Rounded{a * b, spread} : Rounded{a / b, spread / (b * b)};
+    for_operands(formula, node, [&](std::uint32_t read) {
+      own[at] = std::min(rows, own[at] + own[read]);
+      all[at] = std::min(columns, all[at] + all[read]);
+      if (node.operation == Operation::gradient) entries += all[read];
+    });
+    if (node.operation == Operation::product) {
+      entries += own[node.first] * all[node.second] + own[node.second] * all[node.first];
+    } else if (!has_terms(node.operation)) {
+      entries += own[at] * all[at];
     }
-    case Operation::power:
-      return {std::pow(a, node.number),
-              error == 0 ? 0 : error * std::abs(node.number * std::pow(a, node.number - 1))};
-    case Operation::exp:
-      return {std::exp(a), error * std::exp(a)};
-    default:
-      return {std::log(a), error / std::abs(a)};
   }
-}
-
-Rounded rounded_value(const Formula& formula, const Vector& x) {
-  std::vector<Rounded> values;
-  for (const auto& node : formula.nodes) {
-    Rounded next = node.operation == Operation::variable ? Rounded{x[node.first], 0}
-                                                         : rounded_node(formula, node, values);
-    next.error += 0x1p-51 * std::abs(next.value);
-    values.push_back(next);
-  }
-  return values.back();
+  return std::min(entries, rows * columns);
 }
 
 }  // namespace
 
-Slopes slopes_at(const Scenario& scenario, const Region& region, const Indices& players, const Vector& x) {
-  const std::vector<bool> none(scenario.game.players.size());
-  Slopes slopes{{}, none, none, none, Vector(x.size()), SparseMatrix(x.size())};
-  std::size_t entries = 0;
+Differentiator::Differentiator(const Scenario& scenario, const Region& region, CostCutter& cutter,
+                               bool quadratic_part)
+    : scenario_(scenario),
+      region_(region),
+      cutter_(cutter),
+      quadratic_part_(quadratic_part),
+      kept_(scenario.costs.size()) {}
+
+Differentiator::Prepared Differentiator::prepare(std::uint32_t player) {
+  LocalCost local = cutter_.cut(player, quadratic_part_);
+  const std::size_t own_count = scenario_.game.players[player].size();
+  Prepared prepared{nullptr, local.inputs, size_of(local.formula),
+                    local.formula.nodes.back().operation != Operation::gradient};
+  if (entries_bound(local, own_count) <= 2 * most_jacobian_entries(scenario_.game))
+    prepared.cost = formula_cost(std::move(local.formula), 0, own_count);
+  return prepared;
+}
+
+/// `lifted` is the point, followed by the values of the sums.
+void Differentiator::add_player(std::uint32_t index, const Prepared& prepared, const Vector& lifted,
+                                Slopes& slopes) const {
+  const Player& player = scenario_.game.players[index];
+  const std::size_t count = scenario_.game.variables.size();
+  Cost& cost = *prepared.cost;
+  Vector local(player.block(lifted).begin(), player.block(lifted).end());
+  for (const std::uint32_t input : prepared.inputs) {
+    local.push_back(lifted[input]);
+    if (input < count) continue;
+    for (const auto& [j, weight] : cutter_.own_part(input - count, index)) local.back() -= weight * lifted[j];
+  }
+  // An infinite slope, as that of a root at zero, does no harm along a variable that cannot move.
+  const auto excused = [&](std::size_t j, double slope) {
+    return !std::isfinite(slope) && j < count && region_.pinned(j);
+  };
+  cost.gradient(local, player.block(slopes.gradient));
+  for (std::size_t j = player.first; j < player.first + player.size(); ++j) {
+    if (excused(j, slopes.gradient[j])) slopes.gradient[j] = 0;
+  }
+  slopes.affine[index] = cost.affine_gradient();
+  slopes.defined[index] = all_finite(player.block(slopes.gradient)) &&
+                          (cost.affine_gradient() || !prepared.has_value || std::isfinite(cost.value(local)));
+  if (!slopes.defined[index]) return;
+
+  MatrixEntries entries;
+  cost.jacobian(local, player.size(), entries);
+  const auto rows = player.block(slopes.jacobian.rows);
+  for (const auto& [k, column, slope] : entries) {
+    const auto j = column < player.size() ? static_cast<std::uint32_t>(player.first + column)
+                                          : prepared.inputs[column - player.size()];
+    if (excused(player.first + k, slope) || excused(j, slope)) continue;
+    if (!std::isfinite(slope)) return static_cast<void>(std::ranges::fill(rows, SparseVector()));
+    rows[k].push_back({j, slope});
+    if (j < count) continue;
+    // The others' share is the whole sum less the player's own.
+    for (const auto& [own, weight] : cutter_.own_part(j - count, index))
+      rows[k].push_back({own, -slope * weight});
+  }
+  for (SparseVector& row : rows) merge_entries(row);
+  slopes.smooth[index] = true;
+}
+
+Slopes Differentiator::at(const Vector& x, const Indices& players) {
+  const Game& game = scenario_.game;
+  const std::vector<bool> none(game.players.size());
+  Slopes slopes{{}, none, none, none, Vector(x.size()), {SparseMatrix(x.size()), cutter_.sums()}};
+  Vector lifted = x;
+  for (const SparseVector& sum : cutter_.sums()) lifted.push_back(inner_product(sum, x));
+  const double most_work =
+      std::max(least_slope_work, slope_work_per_operation * size_of(scenario_.cost_pool));
+  double entries = 0;
   for (const std::uint32_t player : players) {
-    if (slopes.work > most_slope_work || entries > most_jacobian_entries) break;
-    if (add_player(scenario, region, player, x, slopes, entries)) slopes.players.push_back(player);
+    if (slopes.work > most_work || entries > most_jacobian_entries(game)) break;
+    Prepared prepared = kept_[player].cost ? std::move(kept_[player]) : prepare(player);
+    slopes.work += 8 * prepared.size;
+    if (!prepared.cost) continue;
+    add_player(player, prepared, lifted, slopes);
+    slopes.players.push_back(player);
+    for (const SparseVector& row : game.players[player].block(slopes.jacobian.rows)) {
+      entries += static_cast<double>(row.size());
+      slopes.work += static_cast<double>(row.size());
+    }
+    if (!slopes.affine[player]) kept_[player] = std::move(prepared);
   }
   std::sort(slopes.players.begin(), slopes.players.end());
   return slopes;
-}
-
-Rounded measured_curvature(const Scenario& scenario, const Vector& x, const SparseVector& v, double step) {
-  std::map<std::size_t, SparseVector> by_player;
-  for (const auto& entry : v) by_player[owner_of(scenario.game, entry.variable)].push_back(entry);
-  Rounded sum;
-  for (const auto& [player, own] : by_player) {
-    const Formula cost = scenario.cost(player);
-    for (const double all_sign : {-1.0, 1.0}) {
-      for (const double own_sign : {-1.0, 1.0}) {
-        Vector moved = x;
-        add_multiple(moved, all_sign * step / 2, v);
-        add_multiple(moved, own_sign * step / 2, own);
-        const auto [value, error] = rounded_value(cost, moved);
-        sum.value += all_sign * own_sign * value / (step * step);
-        sum.error += error / (step * step);
-      }
-    }
-  }
-  return sum;
-}
-
-std::size_t owner_of(const Game& game, std::size_t variable) {
-  const auto after = std::partition_point(game.players.begin(), game.players.end(),
-                                          [&](const Player& player) { return player.first <= variable; });
-  return static_cast<std::size_t>(after - game.players.begin()) - 1;
 }
 
 }  // namespace nashmesh::check

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
+#include "check/cost_cutter.h"
+#include "check/jacobian.h"
 #include "check/region.h"
-#include "check/sparse.h"
-#include "scenario/scenario.h"
+#include "game/cost.h"
 
 namespace nashmesh::check {
 
@@ -16,22 +18,35 @@ struct Slopes {
   std::vector<bool> defined;  ///< The cost and its gradient are finite.
   std::vector<bool> smooth;   ///< So are its rows of the Jacobian.
   Vector gradient;
-  SparseMatrix jacobian;
+  Jacobian jacobian;
   double work = 0;  ///< In operations of formulas.
 };
 
-/// Takes `players` in the order given, and leaves out the rest once time or memory would grow too large.
-Slopes slopes_at(const Scenario& scenario, const Region& region, const Indices& players, const Vector& x);
+class Differentiator {
+ public:
+  /// With `quadratic_part`, the costs' terms of a higher degree are left out.
+  Differentiator(const Scenario& scenario, const Region& region, CostCutter& cutter,
+                 bool quadratic_part = false);
 
-struct Rounded {
-  double value = 0;
-  double error = 0;  ///< A bound on its rounding error.
+  /// Takes `players` in the order given, and leaves out the rest once time or memory would grow too large.
+  Slopes at(const Vector& x, const Indices& players);
+
+ private:
+  struct Prepared {
+    std::unique_ptr<Cost> cost;  ///< Null if its Jacobian would be too large.
+    Indices inputs;
+    double size = 0;
+    bool has_value = true;
+  };
+
+  Prepared prepare(std::uint32_t player);
+  void add_player(std::uint32_t index, const Prepared& prepared, const Vector& lifted, Slopes& slopes) const;
+
+  const Scenario& scenario_;
+  const Region& region_;
+  CostCutter& cutter_;
+  bool quadratic_part_;
+  std::vector<Prepared> kept_;  ///< By player: the costs whose slopes differ from point to point.
 };
-
-/// Measures v'Jv at `x` from the costs' values alone, over the distance `step`. For one player this is the
-/// second difference of its cost, and a negative one proves that the cost is not convex.
-Rounded measured_curvature(const Scenario& scenario, const Vector& x, const SparseVector& v, double step);
-
-std::size_t owner_of(const Game& game, std::size_t variable);
 
 }  // namespace nashmesh::check

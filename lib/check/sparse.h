@@ -6,32 +6,34 @@
 #include <span>
 #include <vector>
 
+#include "base/vectors.h"
 #include "game/row.h"
 
 namespace nashmesh::check {
 
-using Vector = std::vector<double>;
+using Vector = Numbers;
 using Indices = std::vector<std::uint32_t>;
 /// In the order of the variables.
 using SparseVector = std::vector<Coefficient>;
 /// By rows.
 using SparseMatrix = std::vector<SparseVector>;
 
-double dot(std::span<const double> a, std::span<const double> b);
-double dot(const SparseVector& a, std::span<const double> b);
-double length(std::span<const double> a);
-/// target += factor * source
-void add_multiple(std::span<double> target, double factor, std::span<const double> source);
-void add_multiple(std::span<double> target, double factor, const SparseVector& source);
+using nashmesh::add_scaled, nashmesh::inner_product;
+double inner_product(const SparseVector& a, std::span<const double> b);
+/// sum += factor * a
+void add_scaled(std::span<double> sum, double factor, const SparseVector& a);
+/// Sorts entries by variable and adds those of one variable. What cancels to rounding error is dropped.
+void merge_entries(SparseVector& v);
+SparseMatrix transposed(const SparseMatrix& matrix, std::size_t columns);
 std::size_t entry_count(const SparseMatrix& matrix);
 
+/// The entries of `count` variables from `first` on.
+std::span<const Coefficient> within(const SparseVector& row, std::size_t first, std::size_t count);
 /// The entries of the variables in `kept`, which is sorted, numbered by their places in it.
 SparseVector restricted(const SparseVector& row, const Indices& kept);
 
 /// An upper bound on the spectral norm, exact for one row.
 double norm_bound(std::span<const SparseVector> rows);
-/// The spectral norm, approached from below.
-double spectral_norm(const SparseMatrix& matrix, std::size_t columns);
 
 /// Sets its second argument to a symmetric matrix times its first.
 using Product = std::function<void(const Vector&, Vector&)>;

@@ -152,7 +152,7 @@ class Conditions {
       if (need == Quantity::contraction) {
         if (std::isnan(constants_.lipschitz.player)) return "the costs' Lipschitz bound is not known";
       } else if (need == Quantity::w && std::isnan(constants_.estimate_rate)) {
-        return "the graph is not connected";
+        return "the graph is not connected, or is directed or changing";
       } else if (formula(need).empty() && (need != Quantity::epsilon || constants_.penalised)) {
         automatic.emplace_back(names.at(static_cast<std::size_t>(need)));
       }

@@ -25,7 +25,7 @@ long double exponential_mean(long double a, long double b) {
 double starting_error(const Scenario& scenario, const Constants& constants) {
   const Game& game = scenario.game;
   Vector gap = game.start;
-  add_multiple(gap, -1, game.start_estimates);
+  add_scaled(gap, -1, game.start_estimates);
   const double others =
       scenario.settings.method.law == Law::full ? 0 : static_cast<double>(game.players.size() - 1);
   return std::hypot(length(game.start) + constants.largest_action, std::sqrt(others) * length(gap));
@@ -52,7 +52,7 @@ void Forecast::report_tracking_bound(bool conditions_hold, const Section& sectio
     return section.add(
         topic, Verdict::note,
         conditions_hold
-            ? "Does not apply: the own sets are not bounded."
+            ? "Does not apply: it needs bounded own sets and affine constraints."
             : "Does not apply: it needs the assumptions, and every condition from t = 0. They are "
               "sufficient and not necessary, so the run may well converge.");
   }

@@ -16,15 +16,21 @@ using ::testing::HasSubstr;
 using ::testing::Not;
 using ::testing::StartsWith;
 
+constexpr const char *monotone_topic = "Monotone game", *convex_topic = "Convex costs";
+constexpr const char *feasible_topic = "Feasible set", *slater_topic = "Slater's condition";
+
 /// A scenario's findings, by topic.
 class Checked {
  public:
   explicit Checked(const std::string& text, CheckOptions options = {})
-      : findings_(check_scenario(parse_scenario(text), options)) {}
+      : scenario_(parse_scenario(text)), findings_(check_scenario(scenario_, options)) {}
 
-  /// "ok: ...", "note: ..." or "refused: ...", or "absent".
+  const Game& game() const { return scenario_.game; }
+  const std::vector<Finding>& findings() const { return findings_; }
+
+  /// "ok: ...", "note: ...", "refused: ..." or "warning: ...", or "absent".
   std::string operator[](std::string_view topic) const {
-    constexpr const char* verdicts[] = {"ok: ", "note: ", "refused: "};
+    constexpr const char* verdicts[] = {"ok: ", "note: ", "refused: ", "warning: "};
     for (const auto& finding : findings_) {
       if (finding.topic == topic) return verdicts[static_cast<int>(finding.verdict)] + finding.text;
     }
@@ -38,6 +44,7 @@ class Checked {
   }
 
  private:
+  Scenario scenario_;
   std::vector<Finding> findings_;
 };
 

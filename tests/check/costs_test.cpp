@@ -6,8 +6,6 @@
 namespace nashmesh::check {
 namespace {
 
-constexpr const char *monotone_topic = "Monotone game", *convex_topic = "Convex costs";
-
 TEST(Monotone, IsProvedForEveryRandomMonotoneGame) {
   for (std::uint64_t seed = 0; seed < 150; ++seed) {
     const std::string text = oracle::random_game(seed).scenario;
@@ -91,6 +89,14 @@ TEST(Convex, CoversAllOfAPlayersVariables) {
   EXPECT_THAT(Checked(head + "  constraints: [a + b == 1]\n")[convex_topic], noted_with("only along"));
 }
 
+TEST(Convex, AdvisesAChangeOfSignOnlyWhereThatHelps) {
+  EXPECT_THAT(Checked(game_of({"a*(3 - a)"}))[convex_topic], refused_with("write it under `maximize`"));
+  // A profit with its minus sign, under logit demand.
+  const Checked logit(game_of({"-(a - 1)*exp(8 - 4*a)/(1 + exp(8 - 4*a))"}, "", "min: 1"));
+  EXPECT_THAT(logit[convex_topic],
+              AllOf(refused_with("not convex"), Not(HasSubstr("maximize")), Not(HasSubstr("minus"))));
+}
+
 TEST(Defined, RefusesACostThatIsDefinedNowhere) {
   EXPECT_THAT(Checked(game_of({"a^2", "b*log(b - 9)"}))["Defined costs"], refused_with("'bob' is undefined"));
   EXPECT_THAT(Checked(game_of({"a^2", "-log(b - 1)"}))["Defined costs"], noted_with("'bob'"));
@@ -103,7 +109,7 @@ TEST(Defined, IgnoresAnInfiniteSlopeAlongAFixedVariable) {
       "graph: ring\nplayers:\n- {name: ann, variables: {a: {min: 0, max: 0}, b: {min: 0, max: 1}}, cost: "
       "-sqrt(a) - sqrt(b)}");
   EXPECT_EQ(checked["Defined costs"], "absent");
-  EXPECT_THAT(checked[convex_topic], passed_with("Sampled"));
+  EXPECT_THAT(checked[convex_topic], passed_with("Proved"));
 }
 
 TEST(PrivateCosts, LeaveTheOtherChecksStanding) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "base/random.h"
 #include "check/curvature.h"
 #include "check/graph_facts.h"
 #include "check/series.h"
@@ -33,22 +34,46 @@ TEST(EstimateRate, FindsAWeaklyLinkedPlayer) {
   EXPECT_TRUE(rate.exact);
 }
 
-TEST(Curvature, SearchesWhatIsTooLargeToFactorise) {
-  const auto judge_band = [](double beside) {
-    constexpr std::uint32_t size = 2000;
-    SparseMatrix matrix(size);
-    for (std::uint32_t i = 0; i < size; ++i) {
-      for (std::uint32_t j = i < 2 ? 0 : i - 2; j < std::min(size, i + 3); ++j)
-        matrix[i].push_back({j, i == j ? 1 : beside});
+/// Ones on the diagonal, and `beside` between i and each of its partners.
+template <class Partners>
+Curvature judge_pattern(std::uint32_t size, double beside, Partners partners) {
+  SparseMatrix matrix(size);
+  for (std::uint32_t i = 0; i < size; ++i) {
+    matrix[i].push_back({i, 1});
+    for (const std::uint32_t j : partners(i)) {
+      if (j >= size || j == i) continue;
+      matrix[i].push_back({j, beside});
+      matrix[j].push_back({i, beside});
     }
-    return judge_curvature(matrix, Vector(size), {});
+  }
+  for (SparseVector& row : matrix) merge_entries(row);
+  return judge_curvature({matrix}, Vector(size), {});
+}
+
+TEST(Curvature, FactorisesALongBand) {
+  const auto judge_band = [](double beside) {
+    return judge_pattern(2000, beside, [](std::uint32_t i) { return Indices{i + 1, i + 2}; });
   };
   // The eigenvalues fill 1 + beside*[-2.25, 4].
-  EXPECT_TRUE(judge_band(0.25).proved);
-  EXPECT_FALSE(judge_band(0.4).proved);
-  EXPECT_EQ(judge_band(0.4).sign, Curvature::Sign::never_negative);
+  EXPECT_TRUE(judge_band(0.44).proved);
+  EXPECT_EQ(judge_band(0.44).sign, Curvature::Sign::never_negative);
   EXPECT_EQ(judge_band(0.46).sign, Curvature::Sign::negative);
   EXPECT_LT(judge_band(0.46).value, 0);
+}
+
+TEST(Curvature, SearchesWhatIsTooLargeToFactorise) {
+  constexpr std::uint32_t size = 6000;
+  const auto judge_random = [](double beside) {
+    Random random(1);
+    const auto any = [&] { return static_cast<std::uint32_t>(random.below(size)); };
+    return judge_pattern(size, beside, [&](std::uint32_t) { return Indices{any(), any(), any(), any()}; });
+  };
+  // The least eigenvalue is about 1 - 6*beside, and the largest degree about 20.
+  EXPECT_TRUE(judge_random(0.04).proved);
+  const Curvature searched = judge_random(0.12);
+  EXPECT_FALSE(searched.proved);
+  EXPECT_EQ(searched.sign, Curvature::Sign::never_negative);
+  EXPECT_EQ(judge_random(0.22).sign, Curvature::Sign::negative);
 }
 
 void expect_leading(const Series& series, double factor, const Order& order) {

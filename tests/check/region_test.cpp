@@ -3,8 +3,6 @@
 namespace nashmesh::check {
 namespace {
 
-constexpr const char *feasible_topic = "Feasible set", *slater_topic = "Slater's condition";
-
 Checked sharing(const std::string& rows, const std::string& bounds = "min: 0, max: 4") {
   return Checked(game_of({"a^2", "b^2", "c^2"}, "shared: [" + rows + "]", bounds));
 }

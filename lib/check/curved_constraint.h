@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "check/sparse.h"
+#include "game/constraint.h"
+#include "game/curve.h"
+
+namespace nashmesh::check {
+
+/// A convex constraint that is not affine, as g(x) <= 0. The constraint outlives this.
+class CurvedConstraint {
+ public:
+  explicit CurvedConstraint(const Constraint& constraint)
+      : constraint_(&constraint), curve_(constraint.curve) {}
+
+  /// g(x). Not finite where it is undefined.
+  double excess(const Vector& x);
+  /// Whether g(x) is zero to within rounding. `unit` is as in Demands.
+  bool touches(const Vector& x, const Vector& unit);
+  /// The row g(x) + g'(x)(y - x) <= 0, which every y that meets the constraint meets too.
+  std::optional<Row> tangent(const Vector& x);
+  /// A tangent between a point `inside` the domain of g and one `outside`: where g is positive, or else at
+  /// the edge of the domain.
+  std::optional<Row> tangent_toward(Vector inside, Vector outside);
+
+ private:
+  Vector norm_entries(const Vector& x) const;
+
+  const Constraint* constraint_;
+  Curve curve_;
+};
+
+}  // namespace nashmesh::check
