@@ -11,7 +11,7 @@ namespace {
 
 /// Relative errors in the optimality conditions: one that ends the solve, one that does when rounding allows
 /// no less, and one that must do where constraints only touch and so have no multipliers.
-constexpr double exact_error = 4e-15, stalled_error = 1e-11, last_resort_error = 1e-7;
+constexpr double exact_error = 1e-15, stalled_error = 1e-11, last_resort_error = 1e-7;
 
 }  // namespace
 
@@ -164,6 +164,8 @@ bool CurvedProgram::find_start(const ProgramSolution& last, ProgramSolution& sta
   for (std::uint32_t j = 0; j < set_.variables; ++j) unit.push_back({j, j, 1});
   const Numbers zero(set_.variables);
   Random random(1);
+  Numbers mean = zero;
+  int projections = 0;
   double least = infinity;
   for (int attempt = 0; attempt < most_tries && (attempt < usual_tries || least == infinity); ++attempt) {
     if (attempt == 0 && last.point.empty()) continue;
@@ -180,7 +182,9 @@ bool CurvedProgram::find_start(const ProgramSolution& last, ProgramSolution& sta
     }
     ProgramSolution nearest;
     if (nashmesh::minimise({unit, wanted, zero}, set_, nearest) != Solved::yes) return false;
-    if (!move_to(nearest.point)) continue;
+    // Projections fall on the polyhedron's boundary, where a logarithm may end. Their mean lies inside.
+    mean = along(mean, nearest.point, 1.0 / ++projections);
+    if (!move_to(nearest.point) && !move_to(nearest.point = mean)) continue;
     double excess = 0;
     for (const auto& constraint : curved_) excess += constraint.violation() * constraint.reach();
     if (!(excess < least)) continue;

@@ -125,7 +125,9 @@ bool Face::minimise(const Quadratic& quadratic, const Sides& sides, Numbers& poi
   multipliers.assign(sides.size(), 0);
   start_residuals(quadratic, sides, point);
   right_.resize(free + rows_.size());
-  double move = 0, size = 0;
+  // Even those digits end somewhere, which matters when the answer is zero.
+  double move = 0, floor = 0;
+  for (const auto j : free_) floor = std::max(floor, 1e-28 * std::abs(residuals_[j].value()) / stiffness_[j]);
   for (int steps = 0; steps < most_steps; ++steps) {
     for (std::size_t k = 0; k < right_.size(); ++k)
       right_[k] = -residuals_[k < free ? free_[k] : variables + k - free].value();
@@ -134,15 +136,14 @@ bool Face::minimise(const Quadratic& quadratic, const Sides& sides, Numbers& poi
     for (std::size_t i = 0; i < rows_.size(); ++i) multipliers[rows_[i]] += step_[free + i];
     update_residuals();
     move = largest_entry(std::span(step_).first(free));
-    // An answer of zero is never reached to any relative precision.
-    size = std::max(largest_entry(point), steps == 0 ? 0 : settled * size);
-    if (steps > 0 && move <= settled * size) break;
+    if (steps == 0) floor = std::max(floor, 1e-28 * move);
+    if (steps > 0 && move <= settled * largest_entry(point) + floor) break;
   }
   for (std::size_t j = 0; j < variables; ++j) {
     if (sides[j] != 0) multipliers[j] = -residuals_[j].value();
   }
-  noise_ = 1e-4 * move;
-  return move <= usable * size && all_finite(point) && all_finite(multipliers);
+  noise_ = 1e-4 * move + 1e-3 * floor;
+  return move <= usable * largest_entry(point) + floor && all_finite(point) && all_finite(multipliers);
 }
 
 void Face::start_residuals(const Quadratic& quadratic, const Sides& sides, const Numbers& point) {

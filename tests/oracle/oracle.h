@@ -55,4 +55,19 @@ struct RandomGame {
 /// A monotone game that has an equilibrium. The same seed gives the same game everywhere.
 RandomGame random_game(std::uint64_t seed);
 
+struct SolvedGame {
+  std::string kind;
+  std::string scenario;  ///< With variables x1, x2, ... and no `method` or `stop`.
+  Vector answer;         ///< The least-norm equilibrium, in the order of those variables.
+};
+
+/// Players steer a state over a few steps at linear costs, under shared rows. Prices often tie, so most of
+/// these games have many equilibria. The kinds are "charging", "storage" and "vehicles".
+SolvedGame dynamic_game(std::uint64_t seed);
+
+/// A game with kinks in its costs, and curved constraints both own and shared. The answer often sits on a
+/// kink or at a cone's apex. The kinds are "kinks", "curves", "both" and "flat", which alone has many
+/// equilibria.
+SolvedGame kinked_game(std::uint64_t seed);
+
 }  // namespace nashmesh::oracle

@@ -83,6 +83,20 @@ TEST(RandomGames, HaveALeastNormAnswerThatFitsThePlantedOne) {
 TEST(RandomGames, DependOnlyOnTheSeed) {
   EXPECT_EQ(random_game(7).scenario, random_game(7).scenario);
   EXPECT_NE(random_game(7).game.offset, random_game(8).game.offset);
+  EXPECT_EQ(dynamic_game(7).scenario, dynamic_game(7).scenario);
+  EXPECT_EQ(kinked_game(7).scenario, kinked_game(7).scenario);
+}
+
+TEST(RandomGames, WithDynamicsOrKinksComeInEveryKind) {
+  std::set<std::string> kinds;
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    for (const SolvedGame& game : {dynamic_game(seed), kinked_game(seed)}) {
+      kinds.insert(game.kind);
+      EXPECT_NE(game.scenario.find("x" + std::to_string(game.answer.size()) + ":"), std::string::npos);
+      EXPECT_EQ(game.scenario.find("x" + std::to_string(game.answer.size() + 1) + ":"), std::string::npos);
+    }
+  }
+  EXPECT_EQ(kinds.size(), 7);
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/random.h"
+#include "tests/oracle/draws.h"
 #include "tests/oracle/oracle.h"
 
 namespace nashmesh::oracle {
@@ -27,22 +27,9 @@ enum class Kind : std::uint8_t {
 constexpr std::array kind_names{"flat",        "potential", "rotating", "matrix", "market",
                                 "mixed-units", "rescaled",  "open",     "strong"};
 
-std::string linear_text(const Vector& coefficients) {
-  std::string text;
-  for (std::size_t j = 0; j < coefficients.size(); ++j) {
-    const double value = coefficients[j];
-    if (value == 0) continue;
-    const char* sign = text.empty() ? (value < 0 ? "-" : "") : value < 0 ? " - " : " + ";
-    text += fmt::format("{}{}*x{}", sign, std::abs(value), j + 1);
-  }
-  return text.empty() ? "0" : text;
-}
-
-void append_item(std::string& list, const std::string& item) { list += (list.empty() ? "" : ", ") + item; }
-
-class Generator {
+class Generator : Draws {
  public:
-  explicit Generator(std::uint64_t seed) : seed_(seed), random_(seed) {
+  explicit Generator(std::uint64_t seed) : Draws(seed), seed_(seed) {
     const auto drawn = random_.below(kind_names.size() + 2);
     kind_ = drawn < kind_names.size() ? static_cast<Kind>(drawn) : Kind::flat;
   }
@@ -59,9 +46,6 @@ class Generator {
 
  private:
   std::size_t size() const { return owner_.size(); }
-  std::size_t between(std::size_t low, std::size_t high) { return low + random_.below(high - low + 1); }
-  double whole(int low, int high) { return low + static_cast<double>(random_.below(high - low + 1)); }
-  double quarters(int low, int high) { return whole(low, high) / 4; }
   double power_of_two(int most) { return std::ldexp(1.0, static_cast<int>(whole(-most, most))); }
   double at_planted(const Vector& line) const {
     return std::inner_product(line.begin(), line.end(), planted_.begin(), 0.0);
@@ -260,21 +244,6 @@ class Generator {
     return list.empty() ? "" : fmt::format("{}: [{}]\n", key, list);
   }
 
-  std::string graph_text() {
-    constexpr std::array shapes{"ring", "path", "star", "complete"};
-    const std::size_t shape = random_.below(shapes.size() + 1);
-    if (shape < shapes.size() || players_ < 2) return shapes[shape % shapes.size()];
-    std::string edges;
-    for (std::size_t player = 1; player < players_; ++player) {
-      const std::size_t parent = random_.below(player);
-      for (std::size_t other = 0; other < player; ++other) {
-        if (other != parent && !random_.chance(0.1)) continue;
-        append_item(edges, fmt::format("[p{}, p{}, {}]", other + 1, player + 1, quarters(1, 8)));
-      }
-    }
-    return "{edges: [" + edges + "]}";
-  }
-
   std::string scenario_text() {
     std::string text =
         fmt::format("name: {}-{}\nplayers:\n", kind_names[static_cast<std::size_t>(kind_)], seed_);
@@ -287,11 +256,10 @@ class Generator {
       }
       text += "    cost: " + cost + "\n" + rows_text(player, "    constraints");
     }
-    return text + rows_text(players_, "shared") + "graph: " + graph_text() + "\n";
+    return text + rows_text(players_, "shared") + "graph: " + graph_text(players_) + "\n";
   }
 
   std::uint64_t seed_;
-  Random random_;
   Kind kind_;
   std::size_t players_ = 0;
   std::size_t width_ = 0;           ///< The most variables that a player has.
