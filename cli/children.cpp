@@ -1,16 +1,19 @@
 #include "cli/children.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 #include <cstring>
 #include <utility>
 
 #include "agent/config.h"
+#include "base/error.h"
 #include "net/sockets.h"
 
 namespace nashmesh {
@@ -20,6 +23,8 @@ namespace {
 constexpr int most_quick_deaths = 20;
 constexpr double quick_death = 2;
 constexpr double time_to_exit = 5;
+/// Seconds spent starting processes before those that run are served again.
+constexpr double longest_launch = 0.1;
 
 std::vector<char*> pointers_to(std::vector<std::string>& words) {
   std::vector<char*> pointers;
@@ -38,7 +43,49 @@ std::vector<std::string> environment_with(const std::string& config) {
   return entries;
 }
 
+/// A program expects the signals that we ignore or block to work. An ignored SIGHUP is nohup's wish, and
+/// stays.
+void restore_signals(posix_spawnattr_t& attributes) {
+  sigset_t signals;
+  sigemptyset(&signals);
+  posix_spawnattr_setsigmask(&attributes, &signals);
+  sigfillset(&signals);
+  sigdelset(&signals, SIGHUP);
+  posix_spawnattr_setsigdefault(&attributes, &signals);
+}
+
+Ending lost_process(std::string reason) {
+  return {.status = Status::failed, .reason = std::move(reason), .cause = Cause::absent_player};
+}
+
 }  // namespace
+
+void make_room_for_agents(const Graph& graph) {
+  constexpr std::size_t threads_per_agent = 5;
+  std::size_t degree = 0;
+  for (std::size_t player = 0; player < graph.size(); ++player)
+    degree = std::max(degree, graph.neighbours(player).size());
+  make_room_for(0, graph.size());
+  make_room_for(degree, degree);
+  const std::size_t threads = threads_per_agent * graph.size();
+  if (rlimit limit{}; geteuid() != 0 && getrlimit(RLIMIT_NPROC, &limit) == 0 && limit.rlim_cur < threads) {
+    throw InputError(
+        fmt::format("{} agents need {} threads, and this user may have only {}. Raise the limit with `ulimit "
+                    "-u`, or use `run --simulate`.",
+                    graph.size(), threads, limit.rlim_cur));
+  }
+}
+
+std::string crowd_advice(const Graph& graph) {
+  // Past these, a round takes tens of milliseconds for its messages alone.
+  constexpr std::size_t most_agents_per_core = 64, most_edges_per_core = 512;
+  const std::size_t cores = std::max<std::size_t>(1, allowed_cores().size());
+  if (graph.size() <= most_agents_per_core * cores && graph.edges().size() <= most_edges_per_core * cores)
+    return "";
+  return fmt::format(
+      "{} processes with {} links will share {} {}. --simulate gives the same numbers much sooner.",
+      graph.size(), graph.edges().size(), cores, cores == 1 ? "core" : "cores");
+}
 
 Children::Children(std::vector<Command> commands) {
   for (auto& command : commands) children_.push_back({std::move(command)});
@@ -66,7 +113,9 @@ std::optional<Ending> Children::start(Child& child, double now) {
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   // In a group of its own, so that Ctrl-C reaches only the coordinator, which stops the run in order.
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+  posix_spawnattr_setflags(&attributes,
+                           POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK);
+  restore_signals(attributes);
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
@@ -84,40 +133,50 @@ std::optional<Ending> Children::start(Child& child, double now) {
     return std::nullopt;
   }
   child.pid = 0;
-  return Ending{Status::failed, fmt::format("{} could not be started as {}: {}", child.command.player,
-                                            program, std::strerror(error))};
+  return lost_process(
+      fmt::format("{} could not be started as {}: {}", child.command.player, program, std::strerror(error)));
 }
 
 std::optional<Ending> Children::judge_exit(Child& child, int status, double now) {
   const std::string& player = child.command.player;
   if (WIFEXITED(status)) {
-    return Ending{Status::failed,
-                  fmt::format("{}'s process exited with code {} before the run ended. Its log says why.",
-                              player, WEXITSTATUS(status))};
+    return lost_process(
+        fmt::format("{}'s process exited with code {} before the run ended. Its log says why.", player,
+                    WEXITSTATUS(status)));
   }
   // A crash repeats itself on replay, however long that takes. Only a kill from outside may be a one-off.
   const bool one_off = WTERMSIG(status) == SIGKILL && now - child.started > quick_death;
   child.quick_deaths = one_off ? 0 : child.quick_deaths + 1;
   if (child.quick_deaths < most_quick_deaths) return std::nullopt;
-  return Ending{Status::failed, fmt::format("{}'s process died {} times in a row ({})", player,
-                                            most_quick_deaths, strsignal(WTERMSIG(status)))};
+  return lost_process(fmt::format("{}'s process died {} times in a row ({})", player, most_quick_deaths,
+                                  strsignal(WTERMSIG(status))));
+}
+
+void Children::give_up(Child& child, Coordinator& coordinator, std::optional<Ending> cause, double now) {
+  if (!cause) return;
+  child.given_up = true;
+  coordinator.lose(static_cast<std::size_t>(&child - children_.data()), std::move(*cause), now);
+}
+
+void Children::reap(Coordinator& coordinator, double now) {
+  // One call tells whether any child has ended. It reaps none, since the program may have others than ours.
+  siginfo_t ended{};
+  if (waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid == 0) return;
+  for (Child& child : children_) {
+    int status = 0;
+    if (child.pid == 0 || waitpid(child.pid, &status, WNOHANG) <= 0) continue;
+    child.pid = 0;
+    give_up(child, coordinator, judge_exit(child, status, now), now);
+  }
 }
 
 void Children::supervise(Coordinator& coordinator, double now) {
-  const auto give_up = [&](Child& child, std::optional<Ending> cause) {
-    if (!cause) return;
-    child.given_up = true;
-    coordinator.lose(static_cast<std::size_t>(&child - children_.data()), std::move(*cause), now);
-  };
-  int status = 0;
-  for (pid_t pid = 0; (pid = waitpid(-1, &status, WNOHANG)) > 0;) {
-    const auto child = std::ranges::find(children_, pid, &Child::pid);
-    if (child == children_.end()) continue;
-    child->pid = 0;
-    give_up(*child, judge_exit(*child, status, now));
-  }
+  reap(coordinator, now);
+  const double began = monotonic_seconds();
   for (Child& child : children_) {
-    if (child.pid == 0 && !child.given_up) give_up(child, start(child, now));
+    if (child.pid != 0 || child.given_up) continue;
+    give_up(child, coordinator, start(child, now), now);
+    if (monotonic_seconds() - began > longest_launch) return;
   }
 }
 

@@ -11,9 +11,13 @@ namespace nashmesh {
 struct Placement {
   bool crowded = false;  ///< There are more threads than cores.
   std::optional<int> core;
+  int niceness = 0;  ///< Added to the process's own.
 
   void apply(pid_t pid) const;
 };
+
+/// The cores that this process may run on.
+std::vector<int> allowed_cores();
 
 /// By player.
 std::vector<Placement> place_agents(std::size_t players);

@@ -9,6 +9,8 @@
 #include "cli/console.h"
 #include "cli/prepare.h"
 #include "coordinator/server.h"
+#include "net/refusal.h"
+#include "proto/version.h"
 
 namespace nashmesh {
 namespace {
@@ -44,13 +46,42 @@ struct CoordinatorArguments {
   std::string player_keys;
 };
 
+/// Tells the agents that wait for a plan, and if asked those in the middle of a run, that we will not start.
+void pass_refusal_on(const CoordinatorArguments& arguments, const Address& listen, bool also_playing) try {
+  // The reason itself may quote the scenario, with other players' costs.
+  pb::Reply reply;
+  reply.set_version(protocol_version);
+  reply.set_refusal("it could not start the run. Its own last message gives the cause.");
+  turn_callers_away(listen, load_secret_key(arguments.key), arguments.player_keys,
+                    [&](std::string_view bytes) {
+                      pb::Report report;
+                      const bool playing = report.ParseFromString(std::string(bytes)) && report.plan() != 0;
+                      return playing && !also_playing ? std::string() : reply.SerializeAsString();
+                    });
+} catch (const InputError&) {
+  return;  // Without its key or its port the coordinator can tell nobody, and the first refusal stands.
+}
+
 int coordinator_command(const CoordinatorArguments& arguments) {
-  const auto checked = prepare(arguments.scenario);
   Address listen = address_setting(arguments.listen, "--listen");
   if (listen.port == 0 && !arguments.listen.ends_with(":0")) listen.port = default_coordinator_port;
-  Server server(checked.scenario, listen, load_secret_key(arguments.key),
-                load_player_keys(checked.scenario.game, arguments.player_keys));
-  RunFolder folder(checked.scenario, run_options(checked, arguments.output, "deployed"));
+  std::optional<CheckedScenario> prepared;
+  std::optional<Server> listening;
+  std::optional<RunFolder> claimed;
+  try {
+    const Scenario& scenario = prepared.emplace(prepare(arguments.scenario)).scenario;
+    listening.emplace(scenario, listen, load_secret_key(arguments.key),
+                      load_player_keys(scenario.game, arguments.player_keys));
+    claimed.emplace(scenario, run_options(*prepared, arguments.output, "deployed"));
+  } catch (const InputError&) {
+    listening.reset();
+    // A forgotten --resume must not end the run that it was meant to rejoin.
+    pass_refusal_on(arguments, listen, !prepared);
+    throw;
+  }
+  const CheckedScenario& checked = *prepared;
+  Server& server = *listening;
+  RunFolder& folder = *claimed;
   say(stdout, fmt::format("listening on {} for the {} players of {}", server.address().text(),
                           checked.scenario.game.players.size(), printable(checked.scenario.game.name)));
   const int code = wrap_up(folder, server.serve(folder));
@@ -84,13 +115,18 @@ struct KeygenArguments {
   bool keep = false;
 };
 
+/// An empty file is what a power cut left of a key that earlier releases did not sync.
+bool holds_key(const std::filesystem::path& file) {
+  return std::filesystem::exists(file) && !std::filesystem::is_empty(file);
+}
+
 int keygen_command(const KeygenArguments& arguments) {
   const std::string& public_folder =
       arguments.public_folder.empty() ? arguments.folder : arguments.public_folder;
   for (const auto& name : arguments.names) {
     if (name.empty()) throw InputError("a key needs a name: a player's, or `coordinator`.");
     for (const auto& file : {secret_key_file(arguments.folder, name), public_key_file(public_folder, name)}) {
-      if (arguments.keep || !std::filesystem::exists(file)) continue;
+      if (arguments.keep || !holds_key(file)) continue;
       throw InputError({file.string()},
                        "this key exists already. Remove it first, or add --keep to go on using it.");
     }
@@ -100,7 +136,7 @@ int keygen_command(const KeygenArguments& arguments) {
   for (const auto& name : arguments.names) {
     const auto secret_file = secret_key_file(arguments.folder, name);
     const auto public_file = public_key_file(public_folder, name);
-    const bool kept = std::filesystem::exists(secret_file);
+    const bool kept = holds_key(secret_file);
     const KeyPair pair = kept ? load_secret_key(secret_file) : make_key_pair();
     if (!kept) write_secret_key(secret_file, pair);
     write_public_key(public_file, pair.public_key);

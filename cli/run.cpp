@@ -4,9 +4,11 @@
 #include <algorithm>
 
 #include "agent/config.h"
+#include "base/program.h"
 #include "base/text.h"
 #include "cli/children.h"
 #include "cli/commands.h"
+#include "cli/console.h"
 #include "cli/prepare.h"
 #include "coordinator/server.h"
 #include "simulator/simulation.h"
@@ -74,7 +76,9 @@ int run_simulated(const CheckedScenario& checked, const OutputArguments& output)
   const Interrupts interrupts;
   RunFolder folder(checked.scenario, run_options(checked, output, "simulated"));
   const auto observe = [&](Coordinator& coordinator, double now) {
-    if (interrupts.stop_asked()) coordinator.stop({Status::interrupted, "stopped by a signal"}, now);
+    if (interrupts.stop_asked())
+      coordinator.stop(
+          {.status = Status::interrupted, .reason = "stopped by a signal", .cause = Cause::signal}, now);
     folder.absorb(coordinator, now);
   };
   return wrap_up(folder,
@@ -84,6 +88,8 @@ int run_simulated(const CheckedScenario& checked, const OutputArguments& output)
 int run_processes(const CheckedScenario& checked, const OutputArguments& output,
                   const std::vector<std::string>& programs) {
   const Scenario& scenario = checked.scenario;
+  make_room_for_agents(scenario.game.graph);
+  if (const auto advice = crowd_advice(scenario.game.graph); !advice.empty()) say(stderr, "note: " + advice);
   const KeyPair own_keys = make_key_pair();
   std::vector<KeyPair> keys(programs.size());
   std::ranges::generate(keys, make_key_pair);
@@ -100,7 +106,8 @@ int run_processes(const CheckedScenario& checked, const OutputArguments& output,
                             {"log-json", output.log.json ? "true" : "false"},
                             {"quiet", "true"},
                             {"parent", std::to_string(getpid())}};
-  const std::string self = std::filesystem::read_symlink("/proc/self/exe");
+  std::vector<std::string> agent_command = own_command();
+  agent_command.insert(agent_command.end(), {"agent", "--player"});
   const auto placements = place_agents(programs.size());
   std::vector<Children::Command> commands;
   for (std::size_t player = 0; player < programs.size(); ++player) {
@@ -110,8 +117,8 @@ int run_processes(const CheckedScenario& checked, const OutputArguments& output,
     settings["state"] = std::filesystem::absolute(folder.path()) / "state" / ("agent-" + file_name_for(name));
     settings["cost"] = programs[player].empty() ? scenario.costs[player].file : "";
     // The name is on the command line so that `ps` tells the agents apart.
-    auto arguments = programs[player].empty() ? std::vector<std::string>{self, "agent", "--player", name}
-                                              : std::vector{programs[player]};
+    auto arguments = programs[player].empty() ? agent_command : std::vector{programs[player]};
+    if (programs[player].empty()) arguments.push_back(name);
     // A user's program may need more than a share of one core.
     commands.push_back({name, std::move(arguments), agent_settings_text(settings),
                         programs[player].empty() ? placements[player] : Placement{}});

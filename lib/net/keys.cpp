@@ -1,6 +1,6 @@
 #include "net/keys.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sodium.h>
 
 #include <sstream>
@@ -40,6 +40,11 @@ std::string load_key(const std::string& setting, std::string_view title) {
   const Location where{inline_key ? "the key given as text" : setting};
   std::string text = inline_key ? setting : read_file(setting, 4096);
   if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+  if (text.empty()) {
+    throw InputError(where,
+                     "this key file is empty, as a power cut can leave one. Copy it again, or make a new key "
+                     "with `nashmesh keygen`.");
+  }
   std::istringstream words(text);
   std::string found_title, digits;
   int format = 0;

@@ -1,10 +1,10 @@
 // Times one player's arithmetic, with no network.
 //   bench_arithmetic SCENARIO [KEY=VALUE]...    prints the seconds for its cost, its gradient and one sample
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "base/clock.h"
 #include "methods/common/integrator.h"
 #include "methods/table.h"
-#include "net/sockets.h"
 #include "proto/outcome.h"
 #include "scenario/scenario.h"
 

@@ -1,16 +1,16 @@
-"""Measures the figures of docs/performance.md, each beside its baseline, and prints them as Markdown tables."""
+"""Measures the figures of docs/performance.md, and prints them as Markdown tables."""
 
 import argparse
-import json
+import itertools
 import os
 import signal
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import median
 
 import cournot
-from measure import COURNOT, EXAMPLES, arithmetic, cpu_seconds, live, memory_mib, ring, run
+from measure import COURNOT, EXAMPLES, arithmetic, cpu_seconds, live, memory_mib, read_result, ring, run
 
 Table = Iterator[list[object]]
 
@@ -23,8 +23,9 @@ LONG_RUNS = {
     ],
 }
 
-# The rounds of a one-process model of the implicit method with plain Anderson acceleration, memory 40.
-MODEL_ROUNDS = {EXAMPLES / "five-players.yaml": 74, EXAMPLES / "robots.yaml": 444}
+HERE = Path(__file__).parent
+FLEET, WIDE = HERE / "fleet.yaml", HERE / "wide.yaml"
+SIMULATE = ["--simulate"]
 
 
 def ring_game(integrator: str, players: int, rounds: int) -> list[str]:
@@ -32,18 +33,68 @@ def ring_game(integrator: str, players: int, rounds: int) -> list[str]:
 
 
 def rounds(options: argparse.Namespace) -> Table:
-    yield ["Game", "Rounds", "Baseline", "Ratio"]
-    ratios = []
+    yield ["Game", "Rounds"]
     for scenario in sorted(options.games.glob("*.yaml")):
-        if scenario.stem.endswith(("paper", "regularized")):
-            continue
-        notes = scenario.with_suffix(".json")
-        baseline = json.loads(notes.read_text()).get("model_rounds") if notes.exists() else MODEL_ROUNDS.get(scenario)
-        taken = run(scenario, flags=["--simulate"]).result["rounds"]
-        ratios += [taken / baseline] if baseline else []
-        yield [scenario.stem, taken, baseline or "", f"{taken / baseline:.2f}" if baseline else ""]
-    if ratios:
-        yield ["geometric mean", "", "", f"{geometric_mean(ratios):.2f}"]
+        if not scenario.stem.endswith(("paper", "regularized", "private")):
+            yield [scenario.stem, run(scenario, flags=SIMULATE).result["rounds"]]
+
+
+def dynamics(_: argparse.Namespace) -> Table:
+    yield ["Game", "Players", "Steps", "Rounds", "Simulated, s", "Processes, s"]
+    for name, players, steps in [("platoon", 5, 20), ("platoon", 5, 50), ("home-batteries", 10, 24)]:
+        game = EXAMPLES / f"{name}.yaml", [f"n={players}", f"T={steps}"]
+        simulated, real = run(*game, SIMULATE), run(*game)
+        yield [name, players, steps, real.result["rounds"], f"{simulated.wall:.2f}", f"{real.wall:.2f}"]
+
+
+def fleet(_: argparse.Namespace) -> Table:
+    yield ["Simulated vans", "Rounds", "Seconds", "Peak MiB"]
+    for players in (1000, 10_000):
+        done = run(FLEET, [f"n={players}"], SIMULATE)
+        yield [f"{players:,}", done.result["rounds"], f"{done.wall:.1f}", f"{done.peak_mib:.0f}"]
+
+
+def share(_: argparse.Namespace) -> Table:
+    yield ["Real vans", "Sweeps", "Median agent, MiB", "Largest agent, MiB", "Busiest link, kB a sweep"]
+    for players in (100, 300):
+        with live(FLEET, [f"n={players}"]) as running:
+            peaks = running.agent_peaks()
+            result = read_result(running.out)
+            sweeps = result.get("sweeps") or len(running.samples())
+        busiest = max(link["bytes"] for link in result["links"]) / sweeps
+        yield [players, sweeps, f"{median(peaks):.1f}", f"{max(peaks):.1f}", f"{busiest / 1000:.1f}"]
+
+
+def wide(_: argparse.Namespace) -> Table:
+    yield ["Variables a player", "Rounds", "Seconds", "Peak MiB"]
+    for size in (3000, 12_000):
+        done = run(WIDE, [f"m={size}"])
+        yield [f"{size:,}", done.result["rounds"], f"{done.wall:.2f}", f"{done.peak_mib:.0f}"]
+
+
+def crowd(options: argparse.Namespace) -> Table:
+    """The game's graph has four links an agent and the ring two, so an agent sends twice as many messages."""
+    yield ["Agents", "Rounds", "Seconds", "Resent, %", "µs a round and agent", "Bare ring", "Error"]
+    for players in options.agents:
+        done = run(COURNOT, [f"n={players}"])
+        count = done.result["rounds"]
+        resent = 100 * done.total("resent") / done.total("messages")
+        bare = ring(players, 100, done.message_bytes)[1] / 100
+        times = [f"{1e6 * seconds / players:.0f}" for seconds in (done.stepping / count, bare)]
+        yield [players, count, f"{done.wall:.1f}", f"{resent:.2f}", *times, f"{cournot.error(done.result['x']):.0e}"]
+
+
+def slow(_: argparse.Namespace) -> Table:
+    """Both players' frames and their samples share one loopback interface, in a namespace of its own."""
+    yield ["kB/s", "Rounds", "kB a frame", "Seconds", "The bytes need", "Ratio"]
+    size = 2000
+    for speed, count in [(250_000, 40), (80_000, 11)]:
+        shape = f"ip link set lo up mtu 1500 && tc qdisc add dev lo root tbf rate {speed}bps burst 4k limit 1m"
+        wrapper = ["unshare", "--net", "--map-root-user", "sh", "-c", shape + ' && exec "$@"', "sh"]
+        done = run(WIDE, [f"m={size}", "method.integrator=explicit", f"stop.rounds={count}"], wrapper=wrapper)
+        need = (done.total("bytes") + 2 * size * 8 * count) / speed
+        figures = [f"{figure:.2f}" for figure in (done.stepping, need, done.stepping / need)]
+        yield [speed // 1000, count, round(done.message_bytes / 1000), *figures]
 
 
 def rate(options: argparse.Namespace) -> Table:
@@ -112,18 +163,17 @@ def gradients(_: argparse.Namespace) -> Table:
 
 
 def scale(_: argparse.Namespace) -> Table:
-    yield ["Players", "Graph", "Mode", "Rounds", "kB a link", "Seconds", "Peak MiB", "Error"]
-    cases = [(players, graph, True) for players in (10, 100, 1000) for graph in ("ring", "grid", "random")]
-    for players, graph, simulated in [*cases, (256, "random", False), (256, "ring", False)]:
-        done = run(COURNOT, [f"n={players}", f"graph={graph}"], ["--simulate"] * simulated)
+    yield ["Players", "Graph", "Rounds", "kB a link", "Seconds", "Peak MiB", "Error"]
+    for players, graph in itertools.product((10, 100, 1000), ("ring", "grid", "random")):
+        done = run(COURNOT, [f"n={players}", f"graph={graph}"], SIMULATE)
         count = done.result["rounds"]
-        mode = "simulated" if simulated else "processes"
         sizes = [f"{done.message_bytes * count / 1000:.0f}", f"{done.wall:.2f}", f"{done.peak_mib:.0f}"]
-        yield [players, graph, mode, count, *sizes, f"{cournot.error(done.result['x']):.0e}"]
+        yield [players, graph, count, *sizes, f"{cournot.error(done.result['x']):.0e}"]
 
 
 PARTS: dict[str, Callable[[argparse.Namespace], Table]] = {
-    part.__name__: part for part in (rounds, rate, launch, footprint, growth, gradients, scale)
+    part.__name__: part
+    for part in (rounds, dynamics, fleet, share, wide, rate, launch, footprint, growth, gradients, scale, crowd, slow)
 }
 
 
@@ -131,12 +181,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
     parser.add_argument("--repeats", type=int, default=5, help="pairs of runs behind each median")
-    parser.add_argument(
-        "--games",
-        type=Path,
-        default=EXAMPLES,
-        help="scenarios for `rounds`; NAME.json beside one may give a baseline as model_rounds",
-    )
+    parser.add_argument("--games", type=Path, default=EXAMPLES, help="scenarios for `rounds`")
+    parser.add_argument("--agents", type=int, nargs="+", default=[100, 500, 1000], help="sizes for `crowd`")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")

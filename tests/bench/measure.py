@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -25,10 +25,17 @@ class Run:
     peak_mib: float
     stepping: float  # seconds from when the last agent had its links to the end
 
+    def total(self, field: str) -> float:
+        return float(sum(link[field] for link in self.result["links"]))
+
     @property
     def message_bytes(self) -> float:
-        links = self.result["links"]
-        return float(sum(link["bytes"] for link in links) / sum(link["messages"] for link in links))
+        return self.total("bytes") / self.total("messages")
+
+
+def read_result(out: Path) -> dict[str, Any]:
+    result: dict[str, Any] = json.loads((out / "result.json").read_text())
+    return result
 
 
 def command(scenario: Path, out: Path, settings: Sequence[str], flags: Sequence[str] = ()) -> list[str]:
@@ -50,17 +57,17 @@ def stepping_seconds(out: Path) -> float:
     return (max(ended) - max(linked)).total_seconds() if linked else 0.0
 
 
-def run(scenario: Path, settings: Sequence[str] = (), flags: Sequence[str] = ()) -> Run:
+def run(scenario: Path, settings: Sequence[str] = (), flags: Sequence[str] = (), wrapper: Sequence[str] = ()) -> Run:
     with scratch() as out:
         # A direct child's peak memory would start from this interpreter's.
-        words = ["time", "--format=%M", *command(scenario, out, settings, flags)]
+        words = [*wrapper, "time", "--format=%M", *command(scenario, out, settings, flags)]
         began = time.perf_counter()
         done = subprocess.run(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=False)
         wall = time.perf_counter() - began
         if done.returncode != 0:
             raise RuntimeError(f"{scenario.name} {settings} gave no answer: {done.stderr}")
         peak = int(done.stderr.split()[-1]) / MIB
-        return Run(json.loads((out / "result.json").read_text()), wall, peak, stepping_seconds(out))
+        return Run(read_result(out), wall, peak, stepping_seconds(out))
 
 
 def ring(processes: int, rounds: int, payload: float) -> tuple[float, float]:
@@ -112,6 +119,18 @@ class LiveRun:
     def agents(self) -> list[int]:
         pid = self.process.pid
         return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
+    def agent_peaks(self) -> list[float]:
+        """Waits for the answer, and gives each agent's peak memory in MiB, as last seen."""
+        peaks = {}
+        while self.process.poll() is None:
+            with suppress(OSError, StopIteration):  # An agent has exited.
+                for pid in self.agents():
+                    peaks[pid] = memory_mib(pid)
+            time.sleep(0.1)
+        if self.process.returncode != 0:
+            raise RuntimeError("the run gave no answer")
+        return list(peaks.values())
 
 
 @contextmanager

@@ -1,7 +1,9 @@
 // The baseline: N processes on a ring pass a payload to both neighbours in lock step, over ZeroMQ with CURVE.
-// It uses nothing of nashmesh.
+// Of nashmesh it uses only the placing of processes on cores, so that like is compared with like.
 //   bench_ring PROCESSES ROUNDS BYTES    prints the seconds that the rounds took
+#include <fcntl.h>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -9,9 +11,12 @@
 #include <chrono>
 #include <cstdio>
 #include <iostream>
+#include <limits>
 #include <string>
 #include <vector>
 #include <zmq.hpp>
+
+#include "cli/placement.h"
 
 namespace {
 
@@ -66,9 +71,10 @@ struct Member {
   std::string card;  ///< Its address and key.
 };
 
-Member start_member(char** words) {
+Member start_member(char** words, const nashmesh::Placement& placement) {
   std::array<int, 2> input{}, output{};
-  if (pipe(input.data()) != 0 || pipe(output.data()) != 0) throw std::runtime_error("no pipe");
+  if (pipe2(input.data(), O_CLOEXEC) != 0 || pipe2(output.data(), O_CLOEXEC) != 0)
+    throw std::runtime_error("no pipe");
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, input[0], STDIN_FILENO);
@@ -78,6 +84,7 @@ Member start_member(char** words) {
   pid_t pid = 0;
   if (posix_spawn(&pid, words[0], &files, nullptr, arguments.data(), environ) != 0)
     throw std::runtime_error("no process");
+  placement.apply(pid);
   posix_spawn_file_actions_destroy(&files);
   close(input[0]);
   close(output[1]);
@@ -85,8 +92,14 @@ Member start_member(char** words) {
 }
 
 void launch_ring(char** words) {
-  std::vector<Member> ring(std::stoul(words[1]));
-  for (auto& member : ring) member = start_member(words);
+  // Each member takes two pipes.
+  if (rlimit limit{}; getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+    limit.rlim_cur = limit.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &limit);
+  }
+  std::vector<Member> ring;
+  for (const auto& placement : nashmesh::place_agents(std::stoul(words[1])))
+    ring.push_back(start_member(words, placement));
   for (auto& member : ring) {
     member.card = read_line(member.output) + "\n";
     member.card += read_line(member.output) + "\n";
@@ -97,7 +110,11 @@ void launch_ring(char** words) {
     std::fputs(cards.c_str(), ring[k].input);
     std::fflush(ring[k].input);
   }
-  std::cout << read_line(ring[0].output) << '\n';
+  // On a long ring the first members are well ahead before the last have begun, whose time is the rounds'
+  // own.
+  double seconds = std::numeric_limits<double>::infinity();
+  for (const auto& member : ring) seconds = std::min(seconds, std::stod(read_line(member.output)));
+  std::cout << seconds << '\n';
   while (wait(nullptr) > 0) {
   }
 }
@@ -107,7 +124,7 @@ void launch_ring(char** words) {
 int main(int count, char** words) try {
   if (count != 4) throw std::runtime_error("usage: bench_ring PROCESSES ROUNDS BYTES");
   if (words[1] == std::string("member")) {
-    be_member(std::stol(words[2]), std::max(1UL, std::stoul(words[3])));
+    be_member(std::stol(words[2]), std::max<std::size_t>(1, std::stoul(words[3])));
   } else {
     launch_ring(words);
   }

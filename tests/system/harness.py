@@ -38,6 +38,14 @@ def alive(pid):
         return False
 
 
+def succeeds(*words):
+    return subprocess.run(words, capture_output=True, check=False).returncode == 0
+
+
+def agents_by_name(pid):
+    return {Path(f"/proc/{child}/cmdline").read_text().split("\0")[-2]: child for child in children(pid)}
+
+
 class Process(subprocess.Popen):
     """Keeps its standard output and error in files, so that a test can look while it runs."""
 
@@ -61,6 +69,8 @@ class Process(subprocess.Popen):
 
 
 class SystemTest(unittest.TestCase):
+    program = PROGRAM
+
     def setUp(self):
         scratch = tempfile.TemporaryDirectory(prefix="nashmesh-test-", ignore_cleanup_errors=True)
         self.addCleanup(scratch.cleanup)
@@ -100,6 +110,9 @@ class SystemTest(unittest.TestCase):
 
     def await_round(self, least, out="out"):
         self.until(lambda: any(int(row["round"]) >= least for row in self.table("metrics.csv", out)[-2:]))
+
+    def await_event(self, event, out="out"):
+        return self.until(lambda: [row for row in self.table("events.csv", out) if row["event"] == event])[0]
 
     def assert_close(self, x, expected, tolerance):
         self.assertEqual(len(x), len(expected))

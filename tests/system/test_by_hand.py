@@ -1,5 +1,6 @@
 """`keygen`, `coordinator` and `agent`, started by hand as on a LAN, but on loopback."""
 
+import shutil
 import signal
 import socket
 
@@ -50,6 +51,29 @@ class ByHand(SystemTest):
         self.assertIn("exists", self.nashmesh("keygen", "ann", code=2).err)
         self.nashmesh("keygen", "ann", "--keep")
         self.assertEqual((self.folder / "ann.key").read_text(), before)
+
+    def test_an_empty_key_is_named_and_replaced(self):
+        self.write("ann.key", "")
+        self.assertIn("is empty", self.finish(self.agent("ann"), 2).err)
+        self.nashmesh("keygen", "ann", "--keep")
+        self.finish_all([self.coordinator(), *map(self.agent, PLAYERS)])
+
+    def test_a_refused_scenario_ends_the_waiting_agents(self):
+        self.game = self.write("typo.yaml", GAME % "(c - secrett)^2")
+        (self.folder / "stranger.pub").unlink()
+        agents = [self.agent(player, "--wait", "1000") for player in PLAYERS]
+        self.until(lambda: all(agent.err for agent in agents))
+        self.assertIn("secrett", self.finish(self.coordinator(), 2).err)
+        for agent in agents:
+            self.assertIn("could not start the run", self.finish(agent, 2).err)
+            self.assertNotIn("secrett", agent.err)
+
+    def test_a_stale_coordinator_key_is_explained_at_both_ends(self):
+        shutil.copy(self.folder / "stranger.pub", self.folder / "coordinator.pub")
+        self.coordinator()
+        ann = self.agent("ann")
+        self.until(lambda: "stale bundle" in ann.err)
+        self.until(lambda: "stale bundle" in self.nashmesh("logs", "out").out)
 
     def test_a_private_cost_stays_with_its_player(self):
         self.game = self.write("private.yaml", GAME % "private")

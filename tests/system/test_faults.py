@@ -1,12 +1,12 @@
-"""Signals, kills and full disks under `nashmesh run`."""
+"""Signals, kills and failing writes under `nashmesh run`."""
 
+import contextlib
 import os
 import random
 import resource
 import signal
-import subprocess
 
-from harness import EXAMPLES, SystemTest, alive, children, explicit, settings
+from harness import EXAMPLES, FIVE_PLAYERS, SystemTest, agents_by_name, alive, children, explicit, settings
 
 # The delay makes a run last long enough to be disturbed, on any machine.
 LONG_RUN = [EXAMPLES / "five-players.yaml", *explicit(6000, "network.delay=0.3ms")]
@@ -58,16 +58,16 @@ class Signals(SystemTest):
 
 class Kills(SystemTest):
     def test_agents_killed_at_any_moment_give_the_same_bits(self):
-        implicit = [EXAMPLES / "robots.yaml", *settings("network.delay=20ms")]
+        implicit = [EXAMPLES / "robots.yaml", *settings("network.delay=50ms")]
         chooser = random.Random(1)
         for out, command in [("explicit", LONG_RUN), ("implicit", implicit)]:
             with self.subTest(out):
+                self.nashmesh("run", *command, "--simulate", "--out", f"{out}-simulated")
+                rounds = self.result(f"{out}-simulated")["rounds"]
                 run = self.start("run", *command, "--out", out)
-                for _ in range(8):
-                    try:
-                        run.wait(chooser.uniform(0.05, 0.4))
-                        break
-                    except subprocess.TimeoutExpired:
+                for eighths in range(5):
+                    self.await_round(rounds * eighths // 8, out)
+                    with contextlib.suppress(OSError):  # A slow test may find the run over.
                         agents = children(run.pid)
                         for pid in chooser.sample(agents, min(len(agents), chooser.choice([1, 1, 2]))):
                             os.kill(pid, signal.SIGKILL)
@@ -75,17 +75,26 @@ class Kills(SystemTest):
                 self.assertIn("restarted", [row["event"] for row in self.table("events.csv", out)])
                 self.assert_same_as_simulated(*command, out=out)
 
+    def test_a_free_run_goes_on_while_a_player_is_down_and_takes_it_back(self):
+        flags = explicit(10**9, "method.pacing=free", "network.loss=0.2")
+        run = self.start("run", EXAMPLES / "five-players.yaml", *flags, "--out", "out")
+        self.await_round(100)
+        victim = agents_by_name(run.pid)["p2"]
+        os.kill(victim, signal.SIGSTOP)
+        try:
+            down = self.await_event("link-down")
+        finally:
+            os.kill(victim, signal.SIGKILL)
+        back = self.await_event("restarted")
+        self.await_event("link-up")
+        self.assertGreater(int(down["round"]), int(back["round"]))
+        self.await_round(8000)
+        run.terminate()
+        self.finish(run, 1)
+        self.assert_close(self.result()["x"], FIVE_PLAYERS, 1e-2)
 
-class Disks(SystemTest):
-    def test_a_full_disk_ends_the_run_with_a_clear_error(self):
-        disk = self.folder / "disk"
-        disk.mkdir()
-        if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=200k", "none", disk], capture_output=True).returncode:
-            self.skipTest("mounting a small disk needs root")
-        self.addCleanup(subprocess.run, ["umount", "--lazy", disk], check=True)
-        run = self.nashmesh("run", EXAMPLES / "five-players.yaml", *explicit(10**6), "--out", disk / "out", code=1)
-        self.assertIn("the disk is full", run.err)
 
+class Files(SystemTest):
     def test_a_file_that_cannot_grow_is_named(self):
         def limit():
             resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from harness import EXAMPLES, FIVE_PLAYERS, ROBOTS, SystemTest, children, explicit, settings
+from harness import EXAMPLES, FIVE_PLAYERS, ROBOTS, SystemTest, agents_by_name, explicit, settings
 
 
 def tcp_sockets(pid):
@@ -43,13 +43,6 @@ class Answers(SystemTest):
                 self.nashmesh("run", EXAMPLES / f"{name}.yaml", *flags, "--out", out)
                 self.assert_same_as_simulated(EXAMPLES / f"{name}.yaml", *flags, out=out)
 
-    def test_a_free_run_with_loss_and_an_outage_reaches_the_answer(self):
-        outage = "network.outages=[{link: [p1, p2], from: 0.2, until: 2}]"
-        flags = explicit(8000, "method.pacing=free", "network.loss=0.2", outage)
-        self.nashmesh("run", EXAMPLES / "five-players.yaml", *flags, "--out", "out")
-        self.assert_close(self.result()["x"], FIVE_PLAYERS, 1e-2)
-        self.assertIn("link-up", [row["event"] for row in self.table("events.csv")])
-
     def test_a_program_plays_beside_ordinary_agents(self):
         market = EXAMPLES / "callback-player" / "market.yaml"
         run = self.nashmesh("run", market, "--program", "battery=" + os.environ["NASHMESH_BATTERY"], "--out", "out")
@@ -83,7 +76,7 @@ class Wiring(SystemTest):
     def test_agents_listen_on_loopback_and_link_only_to_their_neighbours(self):
         run = self.start("run", EXAMPLES / "five-players.yaml", *explicit(10**9), "--out", "out")
         self.await_round(100)
-        names = {Path(f"/proc/{pid}/cmdline").read_text().split("\0")[-2]: pid for pid in children(run.pid)}
+        names = agents_by_name(run.pid)
         sockets = {name: tcp_sockets(pid) for name, pid in {**names, "coordinator": run.pid}.items()}
         listeners = {local: name for name, rows in sockets.items() for local, _, state in rows if state == "0A"}
         self.assertEqual([address.split(":")[0] for address in listeners], ["0100007F"] * 6)
