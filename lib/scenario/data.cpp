@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -12,8 +12,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::pair<const char*, const char*> parameter_sections[] = {{"parameters", "parameter"},
-                                                                      {"definitions", "definition"}};
+constexpr std::pair<const char*, const char*> parameter_sections[] = {
+    {"parameters", "parameter"}, {"definitions", "definition"}, {"states", "state"}};
 
 fs::path locate_data(const Reader& reader, const Node& name) {
   const auto& listed_files = reader.options.data_files;
@@ -40,13 +40,14 @@ std::size_t column_in(const Table& table, const Node& name) {
 
 Value read_parameter(Reader& reader, const Node& node) {
   if (!node.is_map()) return reader.formulas.read(node);
+  if (is_keyed(node)) return reader.key_orders.read(node);
   const auto table = open_table(reader, node, {"column", "columns", "header"});
   if (const Node* column = node.find("column")) return table->numbers(column_in(*table, *column));
   const Node* columns = node.find("columns");
   if (columns == nullptr) {
     const Node* header = node.find("header");
     if (header == nullptr) return table->matrix(std::nullopt);
-    return table->matrix(choice_of(*header, "header", {"false", "true", "no", "yes"}) % 2 == 1);
+    return table->matrix(truth_of(*header, "header"));
   }
   const auto names = one_or_many(*columns);
   Value result{{0, names.size()}};
@@ -78,6 +79,49 @@ std::string parameter_name(const Node& key) {
   if (auto name = as_identifier(name_in(key, "a parameter's name"))) return *name;
   key.fail(fmt::format("{} cannot be used in a formula. Use letters, digits and '_', starting with a letter.",
                        cited(key.text)));
+}
+
+Symbol state_symbol(const std::string& name, const Entry& entry) {
+  const Node& node = *entry.value;
+  const std::string what = "the state " + cited(name);
+  require_keys(node, what, {"start", "steps", "index", "next"});
+  const Node* index = node.find("index");
+  const auto word = index == nullptr ? "t" : as_identifier(text_of(*index, "the index")).value_or("");
+  if (index != nullptr && word.empty()) index->fail("the index must be a plain name, such as t.");
+  return {.kind = "state",
+          .where = entry.key->where(),
+          .first_row = 0,
+          .recurrence = Recurrence{&required(node, what, "start"), &required(node, what, "steps"),
+                                   &required(node, what, "next"), word}};
+}
+
+/// Before any is read, since parameters are read in the order in which they are needed. An override keeps the
+/// order of the map that it replaces.
+void order_keys(Reader& reader) {
+  const Node* players = reader.root->find("players");
+  for (const Node* player : players == nullptr ? std::vector<const Node*>() : one_or_many(*players)) {
+    const Node *name = player->find("name"), *names = player->find("names");
+    if (name == nullptr || (names == nullptr && player->find("count") == nullptr)) continue;
+    Words members;
+    for (const auto& member : names == nullptr ? std::vector<NodePointer>() : read_names(reader, *names))
+      members.push_back(member->text);
+    reader.key_orders.add_family(name->text, std::move(members));
+  }
+  for (const auto& root : {reader.written, reader.root}) {
+    for (const auto& [key, section] : root->entries) {
+      if (folded(key->text) != "parameters" && folded(key->text) != "definitions") continue;
+      for (const auto& entry : section->entries) reader.key_orders.meet(*entry.value);
+    }
+  }
+}
+
+/// Null unless `name` is a parameter that is a map of names.
+const Node* keyed_parameter(const Node& root, const std::string& name) {
+  const Node* parameters = root.find("parameters");
+  if (parameters == nullptr) return nullptr;
+  const auto named = [&](const Entry& entry) { return entry.key->text == name && is_keyed(*entry.value); };
+  const auto found = std::ranges::find_if(parameters->entries, named);
+  return found == parameters->entries.end() ? nullptr : found->value.get();
 }
 
 }  // namespace
@@ -120,28 +164,36 @@ void declare_parameters(Reader& reader) {
     if (!section->is_map()) section->fail(fmt::format("'{}' must be a map of 'name: value'.", key));
     for (const auto& entry : section->entries) {
       const auto compute = [&reader, node = entry.value.get()] { return read_parameter(reader, *node); };
-      reader.formulas.declare(parameter_name(*entry.key), {kind, entry.key->where(), compute});
+      const std::string name = parameter_name(*entry.key);
+      const bool state = std::string_view(kind) == "state";
+      reader.formulas.declare(name,
+                              state ? state_symbol(name, entry) : Symbol{kind, entry.key->where(), compute});
+      reader.named_values.emplace_back(name, kind);
     }
   }
+  order_keys(reader);
 }
 
 void evaluate_parameters(Reader& reader) {
-  for (const auto& [key, kind] : parameter_sections) {
-    if (const Node* section = reader.root->find(key)) {
-      for (const auto& entry : section->entries) reader.formulas.value_of(parameter_name(*entry.key));
-    }
-  }
+  for (const auto& [name, kind] : reader.named_values) reader.formulas.value_of(name);
 }
 
 std::vector<NodePointer> read_names(Reader& reader, const Node& node) {
   if (node.is_list()) return node.items;
+  if (const Node* keyed = keyed_parameter(*reader.root, node.text)) {
+    std::vector<NodePointer> keys;
+    for (const auto& entry : keyed->entries) keys.push_back(entry.key);
+    return keys;
+  }
   std::shared_ptr<const Table> table;
   if (node.is_map()) table = open_table(reader, node, {"column"});
   for (const auto& candidate : reader.data) {
     if (!table || (node.is_text() && !table->find_column(node.text))) table = candidate;
   }
   if (!table)
-    node.fail("'names' takes a list, the name of a column under 'data', or {file: ..., column: ...}.");
+    node.fail(
+        "'names' takes a list, the name of a column under 'data' or of a map under 'parameters', or {file: "
+        "..., column: ...}.");
   std::vector<NodePointer> names;
   for (const auto& cell :
        table->column(column_in(*table, node.is_map() ? required(node, "'names'", "column") : node))) {

@@ -1,7 +1,8 @@
 #include "scenario/evaluator.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -15,8 +16,20 @@ void require_list_size(double entries, std::size_t axes) {
                               limits::list_entries, limits::indices));
 }
 
+void identify(Axis*& axis, Axis* other) {
+  if (axis == nullptr) axis = other;
+  if (other == nullptr || axis == other || axis->size != other->size) return;
+  const auto blank = [](const Axis* one) { return one->names.empty() && !one->players; };
+  if (blank(axis) && !blank(other)) std::swap(axis, other);
+  if (blank(other)) other->names = axis->names;
+}
+
+bool Value::constant() const { return std::ranges::all_of(items, &Quantity::constant); }
+
 void Value::append(const Value& entry) {
   if (shape[0] == 0) {
+    if (!entry.axes.empty()) axes.resize(1);
+    axes.insert(axes.end(), entry.axes.begin(), entry.axes.end());
     shape.insert(shape.end(), entry.shape.begin(), entry.shape.end());
   } else if (!std::equal(shape.begin() + 1, shape.end(), entry.shape.begin(), entry.shape.end())) {
     throw Complaint(fmt::format("entry {} is {}, but those before it are each {}. Make them alike.",
@@ -63,6 +76,14 @@ void Evaluator::fail(const Expression& at, const std::string& why) const {
   fail(formula_->where(at.start), indices.empty() ? why : fmt::format("{} (Here {}.)", why, indices));
 }
 
+void Evaluator::warn(const Location& where, const std::string& text) {
+  constexpr std::size_t most_warnings = 20;
+  const std::string place = where.prefix();
+  const auto here = [&](const std::string& warning) { return warning.starts_with(place); };
+  if (warnings.size() < most_warnings && std::ranges::none_of(warnings, here))
+    warnings.push_back(place + text);
+}
+
 void Evaluator::spend(std::size_t steps) {
   if ((steps_ += steps) <= most_steps_) return;
   throw Complaint(
@@ -82,6 +103,7 @@ void Evaluator::speak_for(std::uint32_t player) {
   if (player == none) return;
   bindings_.push_back(member(player, false));
   bindings_[0].name = roster.groups[roster.group_of[player]].index;
+  if (roster.only_member) bindings_[0].value = *roster.only_member;
 }
 
 void Evaluator::with_formula(const Node& node, const std::function<void(const Expression&)>& use) {
@@ -164,14 +186,14 @@ double Evaluator::number(const Node& node) {
   return result;
 }
 
-std::size_t Evaluator::whole_number(const Node& node, std::size_t least, std::size_t most) {
+std::uint64_t Evaluator::large_number(const Node& node, std::uint64_t least, std::uint64_t most) {
   const double result = number(node);
   if (result > static_cast<double>(most))
     fail(node, fmt::format("{} is over the limit of {}.", result, most));
   if (result != std::floor(result) || result < static_cast<double>(least)) {
     fail(node, fmt::format("this must be a whole number of at least {}, not {}.", least, result));
   }
-  return static_cast<std::size_t>(result);
+  return static_cast<std::uint64_t>(result);
 }
 
 Value Evaluator::evaluate(const Expression& expression) {
@@ -225,6 +247,9 @@ Value Evaluator::combine(const Value& a, const Value& b, Quantity (Pool::*operat
   Value result{common_shape(a.shape, b.shape)};
   result.items.resize((a.single() ? b : a).items.size());
   if (!result.single()) spend(result.items.size());
+  result.axes = a.axes;
+  result.axes.resize(std::max(a.axes.size(), b.axes.size()));
+  for (std::size_t axis = 0; axis < b.axes.size(); ++axis) identify(result.axes[axis], b.axes[axis]);
   for (std::size_t at = 0; at < result.items.size(); ++at)
     result.items[at] = (pool.*operation)(a.at(at), b.at(at));
   return result;
@@ -267,7 +292,21 @@ Value Evaluator::raise(const Expression& power) {
   const bool euler =
       base.is_word() && base.name == "e" && find_binding(base) == nullptr && find_symbol("e") == nullptr;
   const Value bases = euler ? Value::of({std::exp(1.0)}) : evaluate(base);
-  return combine(bases, evaluate(power.parts[1]), &Pool::power);
+  const Value exponents = evaluate(power.parts[1]);
+  warn_of_entrywise_power(power, bases, exponents);
+  return combine(bases, exponents, &Pool::power);
+}
+
+void Evaluator::warn_of_entrywise_power(const Expression& power, const Value& base, const Value& exponent) {
+  if (base.shape.size() != 2 || base.shape[0] != base.shape[1] || base.shape[0] < 2 || !base.constant())
+    return;
+  const double count = exponent.single() && exponent.constant() ? exponent.items[0].number : 1;
+  if (count == 1 || count != std::floor(count)) return;
+  const std::size_t end = power.parts[0].end;
+  if (formula_->text.find(".^", end) < power.parts[1].start) return;
+  warn(formula_->where(power.start),
+       "'^' raises this square table entry by entry. For a power of the matrix write matrix_power(A, k); if "
+       "entry by entry is meant, write A.^k.");
 }
 
 Value Evaluator::count_through(const Expression& range) {
@@ -289,7 +328,17 @@ Value Evaluator::gather(const Expression& generator) {
   if (generator.kind == Expression::Kind::list) {
     for (const auto& part : generator.parts) result.append(evaluate(part));
   } else {
-    repeat(generator, [&] { result.append(evaluate(generator.parts[0])); });
+    Axis* axis = nullptr;
+    bool in_order = generator.parts.size() == 2;
+    repeat(generator, [&] {
+      result.append(evaluate(generator.parts[0]));
+      in_order = in_order && bindings_.back().value == static_cast<double>(result.shape[0]);
+      if (axis == nullptr) axis = bindings_.back().axis;
+    });
+    if (in_order && axis != nullptr && axis->size == result.shape[0]) {
+      result.axes.resize(result.shape.size());
+      result.axes[0] = axis;
+    }
   }
   return result;
 }

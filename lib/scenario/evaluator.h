@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <map>
 #include <optional>
@@ -10,21 +11,36 @@
 #include "game/graph.h"
 #include "scenario/document.h"
 #include "scenario/expression.h"
+#include "scenario/limits.h"
 #include "scenario/pool.h"
 
 namespace nashmesh::reading {
 
 using Shape = std::vector<std::size_t>;
 
+/// What the positions of a list stand for.
+struct Axis {
+  std::size_t size = 0;
+  std::vector<std::string> names;  ///< Empty if they are only numbered.
+  bool players = false;            ///< They are the members of a family.
+};
+
+/// Records that two axes run over the same things, so that one without names takes those of the other.
+/// Either may be null, and `axis` ends as the one that says more.
+void identify(Axis*& axis, Axis* other);
+
 /// A number, a list or a table, row by row. Its entries may depend on variables.
 struct Value {
   Shape shape;
   std::vector<Quantity> items;
+  std::vector<Axis*> axes;  ///< As many of them as are known, some of which may be null.
 
   static Value of(Quantity one) { return {{}, {one}}; }
   bool single() const { return shape.empty(); }
   /// A single value stands for every entry of a list.
   Quantity at(std::size_t entry) const { return items[single() ? 0 : entry]; }
+  Axis* axis(std::size_t at) const { return at < axes.size() ? axes[at] : nullptr; }
+  bool constant() const;
   /// Adds an entry to a list. All of a list's entries have one shape.
   void append(const Value& entry);
 };
@@ -44,6 +60,7 @@ struct Group {
   std::uint32_t count = 1;
   bool family = false;
   std::string index;  ///< Empty for a single player.
+  Axis* axis = nullptr;
 };
 
 /// What formulas can know of the players.
@@ -52,6 +69,8 @@ struct Roster {
   std::vector<std::uint32_t> group_of;  ///< By player.
   std::map<std::string, std::uint32_t> families;
   const Graph* graph = nullptr;
+  /// Where a private file sees one player alone: that player's number in its family, or 0.
+  std::optional<std::uint32_t> only_member;
 };
 
 /// The present value of an index.
@@ -60,9 +79,16 @@ struct Binding {
   double value = 0;
   std::uint32_t player = none;  ///< Set if the index runs over players.
   bool any_family = false;      ///< It runs over players who need not be of one family.
+  Axis* axis = nullptr;         ///< What it has been a subscript of.
 };
 
-/// A parameter, a column of data or a variable. Its value is worked out when it is first needed.
+/// How a state follows from its earlier values.
+struct Recurrence {
+  const Node *start, *steps, *next;
+  std::string index;
+};
+
+/// A parameter, a column of data, a state or a variable. Its value is worked out when it is first needed.
 struct Symbol {
   std::string kind;
   Location where;
@@ -70,6 +96,10 @@ struct Symbol {
   std::optional<Value> value;
   std::uint32_t family = none;  ///< Whose members its first subscript counts.
   bool busy = false;
+  /// The subscript of its first row: 0 for a state, and more where a private file sees one member's row.
+  std::size_t first_row = 1;
+  bool partial = false;  ///< It holds only the player's own rows of a list.
+  std::optional<Recurrence> recurrence;
 };
 
 /// Expands formulas into the pool. Its errors say where they are and what was being read.
@@ -80,6 +110,9 @@ class Evaluator {
   Pool pool;
   Roster roster;
   std::string subject;  ///< "the cost of ann"
+  std::deque<Axis> axes;
+  std::vector<std::string> warnings;
+  std::string unknown_name_advice;  ///< Follows the complaint about a name that is not declared.
 
   /// Refuses a name that is taken.
   void declare(const std::string& name, Symbol symbol);
@@ -88,7 +121,12 @@ class Evaluator {
   /// Lets formulas write a declared name in any letter case.
   void ignore_case(const std::string& name);
   bool knows(const std::string& name) const { return symbols_.contains(name); }
-  const Value& value_of(const std::string& name) { return resolve(name, symbols_.at(name)); }
+  /// All of it, which for a state is without its start.
+  Value value_of(const std::string& name);
+  /// The call that made a kink, as written.
+  std::string kink_text(std::uint32_t node) const;
+  /// Only the first warning at a place is kept.
+  void warn(const Location& where, const std::string& text);
 
   /// Formulas are now read for this player, with its family's index set; `none` is for no player.
   void speak_for(std::uint32_t player);
@@ -101,7 +139,11 @@ class Evaluator {
   /// Constants of this shape; one stands for all. They may be infinite.
   std::vector<double> numbers(const Node& node, const Shape& shape);
   double number(const Node& node);
-  std::size_t whole_number(const Node& node, std::size_t least, std::size_t most);
+  /// A count of rounds or a seed, which need not fit in a size_t.
+  std::uint64_t large_number(const Node& node, std::uint64_t least, std::uint64_t most = limits::exact_whole);
+  std::size_t whole_number(const Node& node, std::size_t least, std::size_t most) {
+    return static_cast<std::size_t>(large_number(node, least, most));
+  }
 
   /// Parses the node's text and calls `use`, which may call the three functions below.
   void with_formula(const Node& node, const std::function<void(const Expression&)>& use);
@@ -111,6 +153,8 @@ class Evaluator {
   [[noreturn]] void fail(const Expression& at, const std::string& why) const;
 
   [[noreturn]] void fail(const Node& at, const std::string& why) const { fail(at.where(), why); }
+  /// Entry by entry.
+  Value combine(const Value& a, const Value& b, Quantity (Pool::*operation)(Quantity, Quantity));
   /// Counts work toward the limit on expansion.
   void spend(std::size_t steps);
   std::size_t spent() const { return steps_; }
@@ -122,6 +166,12 @@ class Evaluator {
     std::map<std::vector<double>, Value> results;
   };
 
+  /// The nodes from `first` to before `end` were made by this call.
+  struct Written {
+    std::size_t first, end;
+    std::string text;
+  };
+
   [[noreturn]] void fail(const Location& where, const std::string& why) const;
   [[noreturn]] void fail_unknown(const Expression& name) const;
   Value read_list(const Node& list);
@@ -129,18 +179,27 @@ class Evaluator {
   Value add(const Expression& sum);
   Value multiply(const Expression& product);
   Value raise(const Expression& power);
+  void warn_of_entrywise_power(const Expression& power, const Value& base, const Value& exponent);
   Value count_through(const Expression& range);
   Value gather(const Expression& generator);
   double constant(const Expression& expression);
-  Value combine(const Value& a, const Value& b, Quantity (Pool::*operation)(Quantity, Quantity));
 
   // symbols.cpp
-  const Binding* find_binding(const Expression& expression);
+  Binding* find_binding(const Expression& expression);
   Symbol* find_symbol(const std::string& name);
+  /// Runs `work` for a symbol, out of sight of the formula that asks for it.
+  void apart(const std::string& name, Symbol& symbol, const std::function<void()>& work);
   const Value& resolve(const std::string& name, Symbol& symbol);
   Value look_up(const Expression& name);
-  Value select(const Expression& name, const Value& whole);
-  std::vector<std::size_t> positions(const Expression& name, std::size_t axis, std::size_t size, Shape& kept);
+  Value select(const Expression& name, Symbol& symbol);
+  std::vector<std::size_t> positions(const Expression& name, const Symbol& symbol, const Value& whole,
+                                     std::size_t axis, Value& kept);
+  std::optional<std::size_t> position_named(const Expression& word, const Axis* axis, std::size_t size);
+
+  // states.cpp
+  Value begin_state(const Recurrence& recurrence);
+  /// Works a state out as far as this step.
+  void advance(const std::string& name, Symbol& symbol, std::size_t step);
 
   // loops.cpp
   Binding member(std::uint32_t player, bool any_family) const;
@@ -156,13 +215,21 @@ class Evaluator {
   // functions.cpp
   Value call(const Expression& call);
   Value apply(const Expression& call, const std::string& function);
+  Value apply_kinked(const std::string& function, std::vector<Value>& arguments);
+  Value norm(const Value& vector, double order);
   Value total(const Expression& argument, bool mean);
   Value size_of(const Expression& argument);
-  Value dot(const Value& a, const Value& b);
   Value remainder(const Value& a, const Value& b);
+
+  // matrices.cpp
+  Value dot(const Value& a, const Value& b);
+  Value matrix_power(Value base, const Value& exponent);
+  /// Unset if the function is not one of those that build or rearrange lists.
+  std::optional<Value> rearrange(const std::string& function, const std::vector<Value>& arguments);
 
   std::unordered_map<std::string, Symbol> symbols_;
   std::unordered_map<std::string, std::string> any_case_;
+  std::vector<Written> kink_texts_;
   std::vector<Binding> bindings_;
   std::uint32_t reads_ = 0;  ///< A bit for each binding that was looked at.
   std::uint32_t speaker_ = none;

@@ -1,6 +1,6 @@
 #include "scenario/expression.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "scenario/limits.h"
 #include "scenario/source.h"

@@ -1,6 +1,6 @@
 #include "scenario/fields.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -21,6 +21,8 @@ constexpr std::pair<std::string_view, std::string_view> other_words[] = {{"lower
                                                                          {"init", "start"},
                                                                          {"x0", "start"},
                                                                          {"objective", "cost"},
+                                                                         {"subject_to", "constraints"},
+                                                                         {"horizon", "steps"},
                                                                          {"agents", "players"},
                                                                          {"vars", "variables"},
                                                                          {"params", "parameters"},
@@ -44,8 +46,7 @@ std::string key_advice(const Entry& entry, const Words& known) {
     return " A comma ends a value here: write decimals with a point, and thousands with no separator.";
   }
   if (key.find_first_of(":=") != std::string::npos) return " Write 'key: value', with a colon and a space.";
-  if (key == "payoff" || key == "utility" || key == "profit")
-    return " Players minimise: give its negative as 'cost'.";
+  if (key == "payoff" || key == "utility" || key == "profit") return " Give it under 'maximize'.";
   for (const auto& [theirs, ours] : other_words) {
     if (key == theirs && std::count(known.begin(), known.end(), ours) > 0)
       return fmt::format(" Did you mean '{}'?", ours);
@@ -111,6 +112,10 @@ std::size_t choice_of(const Node& node, std::string_view what, const Words& choi
   return static_cast<std::size_t>(found - choices.begin());
 }
 
+bool truth_of(const Node& node, std::string_view what) {
+  return choice_of(node, what, {"false", "true", "no", "yes"}) % 2 == 1;
+}
+
 std::vector<const Node*> one_or_many(const Node& node) {
   if (!node.is_list()) return {&node};
   std::vector<const Node*> nodes;
@@ -128,7 +133,7 @@ std::string alternatives(std::string_view word, const Words& candidates) {
 const Words& scenario_keys() {
   static const Words keys = {"format",  "name",      "parameters", "definitions", "data",
                              "players", "shared",    "graph",      "method",      "stop",
-                             "network", "estimates", "warm_start", "reference"};
+                             "network", "estimates", "warm_start", "reference",   "states"};
   return keys;
 }
 

@@ -18,6 +18,7 @@ const std::string& text_of(const Node& node, std::string_view what);
 const std::string& name_in(const Node& node, std::string_view what);
 /// The position of the node's word among `choices`, in any letter case.
 std::size_t choice_of(const Node& node, std::string_view what, const Words& choices);
+bool truth_of(const Node& node, std::string_view what);
 /// The items of a list, or else the node alone.
 std::vector<const Node*> one_or_many(const Node& node);
 

@@ -1,6 +1,6 @@
 #include "scenario/lexer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 
@@ -99,7 +99,9 @@ constexpr std::pair<std::string_view, double> number_spellings[] = {{".inf", unb
                                                                     {"⅔", 2.0 / 3}};
 
 constexpr std::pair<std::string_view, std::string_view> name_spellings[] = {{"√", "sqrt"}, {"∑", "sum"}};
-constexpr std::string_view library_prefixes[] = {"np.linalg.", "np.", "numpy.", "math.", "Math.", "std::"};
+constexpr std::string_view library_prefixes[] = {"np.linalg.", "np.",         "numpy.linalg.", "numpy.",
+                                                 "math.",      "Math.",       "std::",         "cp.",
+                                                 "cvxpy.",     "jnp.linalg.", "jnp."};
 
 /// The plain character that a subscript digit or an equation editor's italic letter stands for, or 0.
 char plain_form(char32_t code) {

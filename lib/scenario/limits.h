@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 /// Past these a scenario is refused. docs/scenario.md lists them.
 namespace nashmesh::reading::limits {
 
 inline constexpr int scenario_format = 1;
 inline constexpr int result_format = 1;  ///< Of a result.json that gives a warm start or a reference.
+inline constexpr std::uint64_t exact_whole = std::uint64_t{1} << 53;  ///< A double holds all up to here.
 inline constexpr std::size_t file_bytes = std::size_t{64} << 20;
 inline constexpr std::size_t formula_bytes = std::size_t{8} << 20;
 inline constexpr std::size_t name_bytes = 200;
@@ -19,7 +21,9 @@ inline constexpr std::size_t players = 100'000;
 inline constexpr std::size_t variables = 1'000'000;
 inline constexpr std::size_t constraints = 1'000'000;
 inline constexpr std::size_t edges = 2'000'000;
+inline constexpr std::uint64_t period_rounds = 1'000'000;  ///< For which a changing graph stands still.
 inline constexpr std::size_t list_entries = 4'000'000;
+inline constexpr std::size_t reported_entries = 1'000'000;  ///< Of definitions and states; more are left out.
 inline constexpr std::size_t formula_nodes = 8'000'000;
 
 }  // namespace nashmesh::reading::limits

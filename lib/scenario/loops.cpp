@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -31,10 +31,15 @@ bool related(double a, char relation, double b) {
 
 Binding Evaluator::member(std::uint32_t player, bool any_family) const {
   const Group& group = roster.groups[roster.group_of[player]];
-  return {{}, (group.family ? player - group.first : player) + 1.0, player, any_family};
+  return {{},
+          (group.family ? player - group.first : player) + 1.0,
+          player,
+          any_family,
+          any_family && roster.groups.size() > 1 ? nullptr : group.axis};
 }
 
 const Graph& Evaluator::graph() {
+  if (roster.only_member) throw Complaint("the graph is not known here." + unknown_name_advice);
   if (roster.graph == nullptr)
     throw Complaint("a count, a size or the graph itself cannot depend on the graph.");
   used_graph_ = true;
@@ -60,6 +65,8 @@ std::uint32_t Evaluator::player_named_by(const Expression& expression) {
 
 std::vector<Binding> Evaluator::members(const Expression& domain) {
   std::vector<Binding> result;
+  if (roster.only_member && (names_neighbours(domain) || (domain.is_word() && !knows(domain.name))))
+    fail(domain, fmt::format("an index cannot run over {}.{}", cited(domain.name), unknown_name_advice));
   const auto family = domain.is_word() ? roster.families.find(domain.name) : roster.families.end();
   if (family != roster.families.end()) {
     const Group& group = roster.groups[family->second];

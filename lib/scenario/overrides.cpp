@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -81,7 +81,8 @@ class Override {
   }
 
   void set_entry(Node& map, const std::string& key, std::string_view path) const {
-    const bool own_names = key == "parameters" || key == "definitions" || key == "variables";
+    const bool own_names =
+        key == "parameters" || key == "definitions" || key == "states" || key == "variables";
     std::string head(path.substr(0, path.find('.')));
     auto& entries = map.entries;
     auto found = std::find_if(entries.begin(), entries.end(),

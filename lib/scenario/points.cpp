@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -41,9 +41,10 @@ std::vector<double> read_named_values(Reader& reader, const Node& map, bool from
   return point;
 }
 
-std::vector<double> read_result(Reader& reader, const Node& name) {
+std::vector<double> read_result(Reader& reader, const Node& name, NodePointer* document = nullptr) {
   // JSON is YAML, and this way errors have their line and column.
   const NodePointer result = parse_document(open_data(reader, name, "result.json"));
+  if (document != nullptr) *document = result;
   const Node* x = result->find("x");
   if (x == nullptr || !x->is_map())
     name.fail(fmt::format("{} has no 'x'. Name a run's folder or its result.json.", cited(name.text)));
@@ -87,6 +88,7 @@ bool game_overridden(const Reader& reader) {
         const std::string path = folded(assignment.substr(0, assignment.find('=')));
         const std::string key = path.substr(0, path.find_first_of(".["));
         if (key == "graph") return reader.formulas.used_graph();
+        if (path.starts_with("method.nearest")) return true;
         const Words harmless = {"name",      "method",     "stop",      "network",
                                 "estimates", "warm_start", "reference", "format"};
         return std::count(harmless.begin(), harmless.end(), key) == 0 && !path.ends_with(".start");
@@ -95,26 +97,30 @@ bool game_overridden(const Reader& reader) {
 
 }  // namespace
 
+void complete_start(Game& game, std::size_t player) {
+  const auto start = game.players[player].block(game.start);
+  if (std::none_of(start.begin(), start.end(), is_unset)) return;
+  std::vector<double> nearest(start.size());
+  game.players[player].set.project(nearest);
+  overlay(nearest, start);
+  std::copy(nearest.begin(), nearest.end(), start.begin());
+}
+
 void read_starts(Reader& reader) {
   Game& game = reader.scenario.game;
-  for (const auto& player : game.players) {
-    const auto start = player.block(game.start);
-    if (std::none_of(start.begin(), start.end(), is_unset)) continue;
-    std::vector<double> nearest(player.size());
-    player.set.project(nearest);
-    overlay(nearest, start);
-    std::copy(nearest.begin(), nearest.end(), start.begin());
-  }
+  for (std::size_t player = 0; player < game.players.size(); ++player) complete_start(game, player);
   game.start_estimates.assign(game.start.size(), 0);
   if (const Node* warm = reader.root->find("warm_start")) {
     reader.formulas.subject = "the warm start";
-    const auto point = warm->is_text() ? read_result(reader, *warm) : read_point(reader, *warm);
+    const auto point =
+        warm->is_text() ? read_result(reader, *warm, &reader.warm_result) : read_point(reader, *warm);
     if (const auto missing = missing_from(game, point); !missing.empty()) {
       reader.note(
           warm->where(),
           fmt::format("the warm start has no value for {}, so the usual start applies there.", missing));
     }
     overlay(game.start, point);
+    reader.scenario.warm = true;
     game.start_estimates = game.start;
   }
   const Node* estimates = reader.root->find("estimates");
@@ -127,6 +133,28 @@ void read_starts(Reader& reader) {
   } else {
     game.start_estimates = game.start;
   }
+}
+
+void read_warm_multipliers(Reader& reader) {
+  const Node* given = reader.warm_result ? reader.warm_result->find("multipliers") : nullptr;
+  if (given == nullptr) return;
+  std::unordered_map<std::string_view, double> by_name;
+  for (const auto& [key, value] : given->entries)
+    by_name.emplace(key->text, plain_number(value->text).value_or(0));
+  for (const auto& constraint : reader.scenario.game.constraints) {
+    const auto found = by_name.find(constraint.name);
+    reader.scenario.start_multipliers.push_back(found == by_name.end() ? 0 : found->second);
+  }
+}
+
+void read_nearest(Reader& reader) {
+  const Node* method = reader.root->find("method");
+  const Node* node = method == nullptr ? nullptr : method->find("nearest");
+  if (node == nullptr) return;
+  reader.formulas.subject = "method.nearest";
+  Game& game = reader.scenario.game;
+  game.nearest.resize(game.variables.size());
+  overlay(game.nearest, read_point(reader, *node));
 }
 
 void read_reference(Reader& reader) {

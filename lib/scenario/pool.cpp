@@ -1,12 +1,12 @@
 #include "scenario/pool.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <queue>
 
 #include "base/digest.h"
-#include "game/formula_arithmetic.h"
+#include "base/numbers.h"
 #include "scenario/limits.h"
 
 namespace nashmesh::reading {
@@ -54,7 +54,7 @@ std::uint32_t Pool::intern(FormulaNode node, std::span<const FormulaTerm> terms)
   digest.add(std::uint64_t{node.first} << 32 | node.second).add(static_cast<std::uint64_t>(node.operation));
   digest.add(require_finite(node.number));
   for (const auto& term : terms) digest.add(std::uint64_t{term.node}).add(term.weight);
-  const bool is_sum = node.operation == Operation::sum;
+  const bool is_sum = has_terms(node.operation);
   for (auto [at, end] = by_digest_.equal_range(digest.value()); at != end; ++at) {
     const auto& old = formula_.nodes[at->second];
     if (old.operation != node.operation || old.number != node.number) continue;
@@ -73,8 +73,29 @@ std::uint32_t Pool::intern(FormulaNode node, std::span<const FormulaTerm> terms)
     node.second = static_cast<std::uint32_t>(terms.size());
     formula_.terms.insert(formula_.terms.end(), terms.begin(), terms.end());
   }
+  traits_.push_back(traits_of(node));
   formula_.nodes.push_back(node);
   return by_digest_.emplace(digest.value(), formula_.nodes.size() - 1)->second;
+}
+
+Pool::Traits Pool::traits_of(const FormulaNode& node) const {
+  Traits traits{.affine = node.operation == Operation::variable || node.operation == Operation::sum};
+  for_operands(formula_, node, [&](std::uint32_t operand) {
+    traits.affine = traits.affine && traits_[operand].affine;
+    traits.kinked = traits.kinked || traits_[operand].kinked;
+  });
+  if (node.operation == Operation::sum) {
+    const auto square = [&](const FormulaTerm& term) {
+      return term.weight > 0 && traits_[term.node].squares;
+    };
+    traits.squares = node.number == 0 && std::ranges::all_of(terms_of(formula_, node), square);
+  } else if (node.operation == Operation::power) {
+    traits.squares = node.number == 2;
+    traits.norm = node.number == 0.5 && traits_[node.first].squares;
+    traits.maximum = node.number == 1;
+    traits.kinked = traits.kinked || traits.norm || traits.maximum;
+  }
+  return traits;
 }
 
 std::uint32_t Pool::node_of(Quantity quantity) {
@@ -118,7 +139,8 @@ Quantity Pool::product(Quantity a, Quantity b) {
   // Powers of one base are joined, so that sqrt(x)*sqrt(x) has its slope at zero.
   const auto as_power = [&](std::uint32_t at) {
     const auto& node = formula_.nodes[at];
-    return node.operation == Operation::power ? std::pair(node.first, node.number) : std::pair(at, 1.0);
+    const bool is_power = node.operation == Operation::power && !traits_[at].maximum;
+    return is_power ? std::pair(node.first, node.number) : std::pair(at, 1.0);
   };
   const auto [base, first] = as_power(a.node);
   const auto [other_base, second] = as_power(b.node);
@@ -141,6 +163,8 @@ Quantity Pool::raise(std::uint32_t base, double exponent) {
     exponent *= formula_.nodes[base].number;
   }
   if (exponent == 0) return {1};
+  if (is_absolute_value(pieces(base)) && std::fmod(exponent, 2) == 0)
+    return power(pieces(base)[1], {exponent});
   return {1, exponent == 1 ? base : intern({Operation::power, base, 0, exponent})};
 }
 
@@ -165,7 +189,62 @@ Quantity Pool::log(Quantity argument) {
                               argument.number));
 }
 
-Expansion Pool::expand(Quantity quantity) const {
+Quantity Pool::root_of_square(Quantity argument) {
+  if (argument.constant()) return {std::abs(argument.number)};
+  const std::uint32_t square = intern({Operation::power, argument.node, 0, 2});
+  return {std::abs(argument.number), intern({Operation::power, square, 0, 0.5})};
+}
+
+Quantity Pool::maximum(std::vector<Quantity> pieces) {
+  // Constants come first, and of them the largest.
+  const auto order = [](Quantity piece) {
+    return std::pair(piece.node + 1, piece.constant() ? -piece.number : piece.number);
+  };
+  std::ranges::sort(pieces, {}, order);
+  const auto same = [](Quantity a, Quantity b) {
+    return a.node == b.node && (a.constant() || a.number == b.number);
+  };
+  pieces.erase(std::unique(pieces.begin(), pieces.end(), same), pieces.end());
+  if (pieces.size() > 1 && pieces[0].number == -infinity) pieces.erase(pieces.begin());
+  if (pieces.size() == 1) return pieces[0];
+  Quantity most = pieces[0];
+  for (const auto& piece : std::span(pieces).subspan(1)) {
+    const Quantity twice[] = {most, piece, root_of_square(difference(most, piece))};
+    most = product({0.5}, sum(twice));
+  }
+  const std::uint32_t at = intern({Operation::power, node_of(most), 0, 1});
+  pieces_.try_emplace(at, std::move(pieces));
+  return {1, at};
+}
+
+Quantity Pool::absolute(Quantity argument) {
+  if (argument.constant()) return {std::abs(argument.number)};
+  return product({std::abs(argument.number)}, maximum({{1, argument.node}, {-1, argument.node}}));
+}
+
+Quantity Pool::smooth_power(Quantity u, bool hinge, double exponent) {
+  if (u.constant()) return power({hinge ? std::max(u.number, 0.0) : std::abs(u.number)}, {exponent});
+  // u stays one node, so that u + |u| is exactly zero where u is negative, and never below.
+  const std::uint32_t inside = node_of(u), size = root_of_square({1, inside}).node;
+  const FormulaTerm halves[] = {{inside, 0.5}, {size, 0.5}};
+  const std::uint32_t at = intern({Operation::power, hinge ? intern({}, halves) : size, 0, exponent});
+  traits_[at] = {};
+  return {1, at};
+}
+
+std::span<const Quantity> Pool::pieces(std::uint32_t at) const {
+  if (!traits_[at].maximum) return {};
+  return pieces_.at(at);
+}
+
+std::uint32_t Pool::gradient(std::span<const Quantity> entries) {
+  std::vector<FormulaTerm> terms;
+  terms.reserve(entries.size());
+  for (const auto& entry : entries) terms.push_back({node_of(entry)});
+  return intern({Operation::gradient}, terms);
+}
+
+Expansion Pool::expand(Quantity quantity, bool only_kinked) const {
   if (quantity.constant()) return {quantity.number};
   // From the last node down, so that a sum which many others share is opened once.
   std::priority_queue<FormulaTerm, std::vector<FormulaTerm>, decltype(&by_node)> waiting(by_node);
@@ -178,7 +257,7 @@ Expansion Pool::expand(Quantity quantity) const {
     }
     if (require_finite(total.weight) == 0) continue;
     const auto& node = formula_.nodes[total.node];
-    if (node.operation != Operation::sum) {
+    if (node.operation != Operation::sum || (only_kinked && !traits_[total.node].kinked)) {
       result.terms.push_back(total);
       continue;
     }

@@ -1,6 +1,6 @@
 #include "scenario/scenario.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -60,35 +60,16 @@ void read_stages(Reader& reader) {
   read_graph(reader);
   evaluate_parameters(reader);
   read_sets_and_costs(reader);
-  scenario.cost_pool = reader.formulas.pool.formula();
+  lower_costs(reader);
   if (const Node* shared = reader.root->find("shared")) read_constraints(reader, *shared, none);
   read_starts(reader);
   read_reference(reader);
+  read_nearest(reader);
+  list_arrays(reader);
+  place_helpers(reader);
+  read_warm_multipliers(reader);
   read_settings(reader);
-}
-
-/// The families that a game's names show: firm1, firm2, ... whose variables are q[1], q[2], ...
-void recover_roster(const Game& game, Roster& roster) {
-  const auto first_variable = [&](std::size_t player) -> const std::string& {
-    return game.variables[game.players[player].first];
-  };
-  for (std::uint32_t first = 0; first < game.players.size(); first += roster.groups.back().count) {
-    const std::string stem = first_variable(first).substr(0, first_variable(first).find('['));
-    std::uint32_t count = 0;
-    while (first + count < game.players.size() &&
-           first_variable(first + count).starts_with(fmt::format("{}[{}]", stem, count + 1)))
-      ++count;
-    Group group{game.players[first].name, first};
-    if (count > 1) {
-      if (group.name.ends_with('1'))
-        group.name.resize(group.name.size() - (group.name.ends_with("_1") ? 2 : 1));
-      group = {group.name, first, count, true, "i"};
-      roster.families.emplace(group.name, roster.groups.size());
-    }
-    roster.group_of.resize(first + group.count, static_cast<std::uint32_t>(roster.groups.size()));
-    roster.groups.push_back(std::move(group));
-  }
-  roster.graph = &game.graph;
+  scenario.warnings = std::move(reader.formulas.warnings);
 }
 
 }  // namespace
@@ -107,6 +88,7 @@ Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& fil
   if (reader.root->is_nothing()) source->fail(0, "the file is empty. A scenario needs at least 'players'.");
   require_known_format(*reader.root, limits::scenario_format);
   require_keys(*reader.root, "the scenario", scenario_keys());
+  reader.written = reader.root;
   for (const auto& assignment : options.overrides) reader.root = overridden(reader.root, assignment);
   require_known_format(*reader.root, limits::scenario_format);
   reader.scenario.text = source->text();
@@ -118,33 +100,6 @@ Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& fil
   }
   note_guessed_encodings(reader, *source);
   return std::move(reader.scenario);
-}
-
-Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player,
-                          std::map<std::string, std::filesystem::path>* data_files) {
-  using namespace reading;
-  const ReadOptions options;
-  Reader reader(file, options);
-  reader.root = parse_document(std::make_shared<Source>(file.string(), read_file(file, limits::file_bytes)));
-  require_known_format(*reader.root, limits::scenario_format);
-  require_keys(*reader.root, "a private cost's file",
-               {"format", "cost", "parameters", "definitions", "data"});
-  const Node& cost = required(*reader.root, "the file", "cost");
-  Evaluator& formulas = reader.formulas;
-  try {
-    recover_roster(game, formulas.roster);
-    declare_variables(formulas, game, [](std::size_t) { return Location{"the scenario"}; });
-    declare_parameters(reader);
-    evaluate_parameters(reader);
-  } catch (const Complaint& complaint) {
-    formulas.fail(*reader.root, complaint.what());
-  }
-  // The file's own i comes before the one that is offered.
-  if (formulas.knows("i")) formulas.roster.groups[formulas.roster.group_of[player]].index.clear();
-  formulas.speak_for(static_cast<std::uint32_t>(player));
-  const std::uint32_t root = read_cost_formula(formulas, cost, game.players[player]);
-  if (data_files != nullptr) *data_files = reader.scenario.data_files;
-  return extract(formulas.pool.formula(), root);
 }
 
 }  // namespace nashmesh

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -11,7 +11,6 @@
 namespace nashmesh::reading {
 namespace {
 
-constexpr std::size_t largest_exact_whole = std::size_t{1} << 53;
 constexpr double longest_duration = 365 * 86400.0;
 
 /// One map of settings, whose errors name the dotted key.
@@ -158,7 +157,7 @@ void require_no_constraints(const Game& game, const Node& law) {
 
 /// The keys of `method`, with the gains of every method.
 Words method_keys() {
-  Words keys = {"law", "integrator", "step", "schedule", "pacing", "period"};
+  Words keys = {"law", "integrator", "step", "schedule", "pacing", "period", "nearest"};
   for (const MethodRow& row : method_table()) {
     for (const GainRange& gain : row.gains) {
       if (std::ranges::find(keys, gain.name) == keys.end()) keys.emplace_back(gain.name);
@@ -208,8 +207,7 @@ void read_stop(Reader& reader) {
   Stop& stop = reader.scenario.settings.stop;
   stop.tolerance = section.positive("tolerance");
   stop.time = section.positive("time");
-  if (const Node* rounds = section.find("rounds"))
-    stop.rounds = reader.formulas.whole_number(*rounds, 1, largest_exact_whole);
+  if (const Node* rounds = section.find("rounds")) stop.rounds = reader.formulas.large_number(*rounds, 1);
 }
 
 Outage read_outage(Reader& reader, const Node& node) {
@@ -252,7 +250,7 @@ std::uint64_t read_seed(Evaluator& formulas, const Node& node) {
   std::uint64_t seed = 0;
   const char* end = node.text.data() + node.text.size();
   const auto [stop, error] = std::from_chars(node.text.data(), end, seed);
-  return error == std::errc() && stop == end ? seed : formulas.whole_number(node, 0, largest_exact_whole);
+  return error == std::errc() && stop == end ? seed : formulas.large_number(node, 0);
 }
 
 void read_settings(Reader& reader) {

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -29,7 +29,7 @@ void Evaluator::ignore_case(const std::string& name) {
   if (const auto [entry, fresh] = any_case_.emplace(folded(name), name); !fresh) entry->second.clear();
 }
 
-const Binding* Evaluator::find_binding(const Expression& expression) {
+Binding* Evaluator::find_binding(const Expression& expression) {
   if (!expression.is_word()) return nullptr;
   for (std::size_t at = bindings_.size(); at-- > 0;) {
     if (bindings_[at].name != expression.name) continue;
@@ -48,8 +48,7 @@ Symbol* Evaluator::find_symbol(const std::string& name) {
   return found == symbols_.end() ? nullptr : &found->second;
 }
 
-const Value& Evaluator::resolve(const std::string& name, Symbol& symbol) {
-  if (symbol.value) return *symbol.value;
+void Evaluator::apart(const std::string& name, Symbol& symbol, const std::function<void()>& work) {
   if (symbol.busy) {
     throw Complaint(fmt::format("{} is defined in terms of itself. Break the cycle.", cited(name)));
   }
@@ -69,14 +68,26 @@ const Value& Evaluator::resolve(const std::string& name, Symbol& symbol) {
     speaker_ = outer_speaker;
   };
   try {
-    symbol.value = symbol.compute();
+    work();
   } catch (const Complaint&) {
     // The formula that asked is about to be blamed, so it must still exist.
     restore();
     throw;
   }
   restore();
-  return *symbol.value;
+  symbol.busy = false;
+}
+
+const Value& Evaluator::resolve(const std::string& name, Symbol& symbol) {
+  if (!symbol.value) {
+    apart(name, symbol,
+          [&] { symbol.value = symbol.recurrence ? begin_state(*symbol.recurrence) : symbol.compute(); });
+  }
+  return symbol.value.value();
+}
+
+Value Evaluator::value_of(const std::string& name) {
+  return select({.kind = Expression::Kind::name, .name = name}, symbols_.at(name));
 }
 
 void Evaluator::fail_unknown(const Expression& name) const {
@@ -99,8 +110,8 @@ void Evaluator::fail_unknown(const Expression& name) const {
     const auto first = name.name.substr(0, cut), second = name.name.substr(cut);
     if (knows(first) && knows(second)) advice = fmt::format(" Did you mean '{}*{}'?", first, second);
   }
-  fail(name,
-       fmt::format("unknown name {}: it is no variable, parameter or index.{}", cited(name.name), advice));
+  fail(name, fmt::format("unknown name {}: it is no variable, parameter or index.{}{}", cited(name.name),
+                         advice, unknown_name_advice));
 }
 
 Value Evaluator::look_up(const Expression& name) {
@@ -112,56 +123,90 @@ Value Evaluator::look_up(const Expression& name) {
     if (word == "inf" || word == "infinity") return Value::of({infinity});
     fail_unknown(name);
   }
-  const Value& whole = resolve(name.name, *symbol);
-  if (name.parts.empty()) return whole;
-  const Binding* who = symbol->family == none ? nullptr : find_binding(name.parts[0]);
+  const Binding* who = symbol->family == none || name.parts.empty() ? nullptr : find_binding(name.parts[0]);
   if (who != nullptr && who->any_family && roster.group_of[who->player] != symbol->family) {
     fail(name, fmt::format("{} runs over {} too, which has no {}. Add 'if {} in {}'.", who->name,
                            cited(roster.groups[roster.group_of[who->player]].name), name.name, who->name,
                            printable(roster.groups[symbol->family].name)));
   }
-  return select(name, whole);
+  return select(name, *symbol);
 }
 
-std::vector<std::size_t> Evaluator::positions(const Expression& name, std::size_t axis, std::size_t size,
-                                              Shape& kept) {
+/// The position that a key stands for, as in demand[chicago]. A name of the game comes before a key.
+std::optional<std::size_t> Evaluator::position_named(const Expression& word, const Axis* axis,
+                                                     std::size_t size) {
+  if (!word.is_word() || find_binding(word) != nullptr || find_symbol(word.name) != nullptr)
+    return std::nullopt;
+  const bool settled = axis != nullptr && (axis->players || !axis->names.empty());
+  for (const Axis& keys : axes) {
+    spend(keys.names.size() / 8 + 1);
+    if (settled ? &keys != axis : keys.size != size) continue;
+    const auto found = std::ranges::find(keys.names, word.name);
+    if (found != keys.names.end()) return found - keys.names.begin();
+  }
+  if (!settled || axis->names.empty()) return std::nullopt;
+  fail(word, fmt::format("{} is no index, and no key of this list.{}", cited(word.name),
+                         alternatives(word.name, axis->names)));
+}
+
+std::vector<std::size_t> Evaluator::positions(const Expression& name, const Symbol& symbol,
+                                              const Value& whole, std::size_t axis, Value& kept) {
+  const std::size_t size = whole.shape[axis], first = axis == 0 ? symbol.first_row : 1;
+  const auto refuse_others = [&](const Expression& at) {
+    fail(at, fmt::format("this file sees only the player's own part of {0}, {0}[{1}]. Declare the sums that "
+                         "it needs under "
+                         "'reads' in the scenario.",
+                         printable(name.name), first));
+  };
   std::vector<std::size_t> result;
   if (axis >= name.parts.size() || name.parts[axis].kind == Expression::Kind::everything) {
-    result.resize(size);
-    std::iota(result.begin(), result.end(), 0);
-    kept.push_back(size);
+    if (axis == 0 && symbol.partial) refuse_others(name);
+    // A state's start is left out, so that it lines up with the inputs that drive it.
+    const std::size_t skipped = first == 0 ? 1 : 0;
+    result.resize(size - skipped);
+    std::iota(result.begin(), result.end(), skipped);
+    kept.shape.push_back(result.size());
+    kept.axes.push_back(whole.axis(axis));
     return result;
   }
-  const Value chosen = evaluate(name.parts[axis]);
+  const Expression& subscript = name.parts[axis];
+  if (const auto named = position_named(subscript, whole.axis(axis), size)) return {*named};
+  if (Binding* index = find_binding(subscript)) identify(index->axis, whole.axis(axis));
+  const Value chosen = evaluate(subscript);
   for (const auto& item : chosen.items) {
-    if (!item.constant()) fail(name.parts[axis], "a subscript cannot depend on a variable.");
-    if (item.number < 1 || item.number > static_cast<double>(size) ||
-        item.number != std::floor(item.number)) {
-      fail(name.parts[axis], fmt::format("{} has no entry {}: this subscript runs from 1 to {}.",
-                                         cited(name.name), item.number, size));
+    if (!item.constant()) fail(subscript, "a subscript cannot depend on a variable.");
+    const double position = item.number - static_cast<double>(first);
+    if (position < 0 || position >= static_cast<double>(size) || position != std::floor(position)) {
+      if (axis == 0 && symbol.partial) refuse_others(subscript);
+      fail(subscript, fmt::format("{} has no entry {}: this subscript runs from {} to {}.", cited(name.name),
+                                  item.number, first, first + size - 1));
     }
-    result.push_back(static_cast<std::size_t>(item.number) - 1);
+    result.push_back(static_cast<std::size_t>(position));
   }
-  if (!chosen.single()) kept.push_back(result.size());
+  if (!chosen.single()) {
+    kept.shape.push_back(result.size());
+    kept.axes.push_back(nullptr);
+  }
   return result;
 }
 
-Value Evaluator::select(const Expression& name, const Value& whole) {
+Value Evaluator::select(const Expression& name, Symbol& symbol) {
+  const Value& whole = resolve(name.name, symbol);
+  if (name.parts.empty() && !symbol.recurrence && !symbol.partial) return whole;
+  Value result;
+  auto entries = whole.single() ? std::vector<std::size_t>() : positions(name, symbol, whole, 0, result);
+  if (symbol.recurrence && !entries.empty()) advance(name.name, symbol, std::ranges::max(entries));
   if (name.parts.size() > whole.shape.size()) {
     throw Complaint(fmt::format("{} is {}, so it takes {} subscript{}, not {}.", cited(name.name),
                                 describe(whole.shape), whole.shape.size(), whole.shape.size() == 1 ? "" : "s",
                                 name.parts.size()));
   }
-  Value result;
-  std::vector<std::size_t> entries;
-  for (std::size_t axis = 0; axis < whole.shape.size(); ++axis) {
-    auto chosen = positions(name, axis, whole.shape[axis], result.shape);
-    if (axis == 0) {
-      entries = std::move(chosen);
-    } else if (chosen.size() == 1) {
+  for (std::size_t axis = 1; axis < whole.shape.size(); ++axis) {
+    const auto chosen = positions(name, symbol, whole, axis, result);
+    if (chosen.size() == 1) {
       for (auto& entry : entries) entry = entry * whole.shape[axis] + chosen[0];
     } else {
-      require_list_size(static_cast<double>(entries.size() * chosen.size()), 1);
+      require_list_size(static_cast<double>(entries.size()) * static_cast<double>(chosen.size()), 1);
       spend((entries.size() + 1) * chosen.size());
       for (const auto entry : std::exchange(entries, {})) {
         for (const auto position : chosen) entries.push_back(entry * whole.shape[axis] + position);

@@ -162,8 +162,8 @@ TEST(Constraints, MakeABallInThreeWays) {
   EXPECT_TRUE(both.game.players[0].set.rows.empty());
   EXPECT_EQ(both.game.constraints.size(), 1);
   for (const char* other : {"a^2 + 2*b^2 <= 1", "a^2 + b^2 >= 1", "a^2 <= 1", "a^2 + (a - 1)^2 <= 1"}) {
-    EXPECT_THAT(refusal(two_players, {std::string("players.ann.constraints=") + other}),
-                HasSubstr("not affine"));
+    const Game game = parsed(two_players, {std::string("players.ann.constraints=") + other}).game;
+    EXPECT_TRUE(!game.players[0].set.ball && !game.constraints.at(0).affine()) << other;
   }
 }
 
