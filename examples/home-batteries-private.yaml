@@ -1,0 +1,35 @@
+# home-batteries.yaml with one more home, whose battery is its own secret. The others see only what it draws
+# for it, b. Its size, its state of charge and its cost are in a file that only its own agent opens.
+name: home-batteries-private
+parameters:
+  n: 4
+  T: 24  # steps in the day
+  dt: 24/T
+  demand: 1.2 + 0.9*cos(2*pi*(dt*t - 20)/24) - 0.5*cos(2*pi*(dt*t - 13)/24) for t in 1..T  # of one home
+  capacity: 6 + 2*mod(i, 4) for i in 1..n
+  power: 2 + mod(i, 3) for i in 1..n
+  efficiency: 0.94
+  wear: 0.01
+definitions:
+  load: (n + 1)*demand + sum(c[j] - d[j] for j in home) + b
+  price: 0.1 + 0.08*load/(n + 1)
+players:
+  - name: home
+    count: n
+    variables:
+      c: {size: T, min: 0, max: "power[i]"}
+      d: {size: T, min: 0, max: "power[i]"}
+      s: {size: T, min: 0, max: "capacity[i]"}
+    cost: dt*(dot(price, c[i] - d[i]) + wear*sum(c[i]^2 + d[i]^2))
+    constraints:
+      - s[i, 1] == capacity[i]/2 + dt*(efficiency*c[i, 1] - d[i, 1]/efficiency)
+      - s[i, t] == s[i, t-1] + dt*(efficiency*c[i, t] - d[i, t]/efficiency) for t in 2..T
+      - s[i, T] >= capacity[i]/2
+  - name: cottage
+    variables:
+      b: {size: T}
+    cost: {file: private/cottage.yaml}
+    reads: [price]
+shared:
+  - feeder: load <= 1.5*(n + 1)
+graph: ring
