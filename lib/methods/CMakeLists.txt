@@ -1,4 +1,9 @@
 add_subdirectory(common)
-add_subdirectory(explicit)
-add_subdirectory(implicit)
-nashmesh_module(methods SOURCES table.cpp USES nashmesh_explicit nashmesh_implicit)
+add_subdirectory(estimates)
+
+set(methods implicit explicit shifted forward_backward proximal_point)
+foreach(method IN LISTS methods)
+  add_subdirectory(${method})
+endforeach()
+list(TRANSFORM methods PREPEND nashmesh_)
+nashmesh_module(methods SOURCES table.cpp USES ${methods})

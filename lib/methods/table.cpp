@@ -5,12 +5,20 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "methods/common/schedule.h"
+#include "methods/estimates/estimate_integrator.h"
+#include "methods/estimates/split_rows.h"
 #include "methods/explicit/explicit.h"
+#include "methods/forward_backward/forward_backward.h"
 #include "methods/implicit/implicit.h"
+#include "methods/proximal_point/proximal_point.h"
+#include "methods/shifted/shifted.h"
 
 namespace nashmesh {
 
 const std::vector<MethodRow>& method_table() {
+  constexpr const char* rival_text =
+      "A primal-dual method that needs a strongly monotone game. Gains that are not given adapt during the "
+      "run, and the answer is tested on the game itself.";
   static const std::vector<MethodRow> table = {
       {.name = "implicit",
        .automatic_text = "Automatic. It steps from one regularised solution to the next, with delta -> 0 and "
@@ -23,7 +31,7 @@ const std::vector<MethodRow>& method_table() {
        .largest_message = largest_implicit_message,
        .make = make_implicit},
       {.name = "explicit",
-       .automatic_text = "Automatic and gentle, outside the theorem's sufficient conditions. It converges "
+       .automatic_text = "Automatic, and outside the theorem's sufficient conditions. It converges "
                          "slowly; the implicit integrator gives precise answers.",
        .plotted = {"delta", "epsilon", "gamma", "sigma", "w"},
        .scheduled = true,
@@ -34,6 +42,30 @@ const std::vector<MethodRow>& method_table() {
        .largest_message = largest_explicit_message,
        .objection = objection_to_explicit,
        .make = make_explicit},
+      {.name = "shifted",
+       .automatic_text = "The shifted penalty, with gains that adapt during the run. The paper's theorems do "
+                         "not cover it; the answer is tested on the game itself.",
+       .gains = {{"gain", 1e-9, 1}},
+       .plotted = {"delta", "sigma"},
+       .runs_free = true,
+       .directed_graphs = true,
+       .changing_graphs = true,
+       .largest_message = largest_estimate_message,
+       .make = make_shifted},
+      {.name = "forward-backward",
+       .automatic_text = rival_text,
+       .gains = {{"c", 1e-12, 1e12}, {"tau", 1e-12, 1e12}, {"nu", 1e-12, 1e12}, {"sigma", 1e-12, 1e12}},
+       .plotted = {"gamma", "w"},
+       .largest_message = largest_estimate_message,
+       .objection = objection_to_curves,
+       .make = make_forward_backward},
+      {.name = "proximal-point",
+       .automatic_text = rival_text,
+       .gains = {{"alpha", 1e-12, 1e12}, {"tau", 1e-12, 1e12}, {"nu", 1e-12, 1e12}},
+       .plotted = {"gamma"},
+       .largest_message = largest_estimate_message,
+       .objection = objection_to_curves,
+       .make = make_proximal_point},
   };
   return table;
 }
@@ -103,10 +135,7 @@ std::optional<Objection> objection_to_pacing(const Settings& settings) {
     return refusal(
         "'pacing: free' cannot run the full law, which needs every action each step. Use 'law: partial'.");
   }
-  if (!settings.stop.tolerance) return std::nullopt;
-  return refusal(
-      "players who run free cannot agree that a tolerance is met. Replace stop.tolerance by stop.rounds or "
-      "stop.time.");
+  return std::nullopt;
 }
 
 std::optional<Objection> objection_to(const Game& game, const Settings& settings) {

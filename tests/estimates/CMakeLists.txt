@@ -1,1 +1,3 @@
-nashmesh_test(estimates SOURCES explicit_test.cpp USES nashmesh_lock_step)
+nashmesh_module(players SOURCES players.cpp random_cases.cpp USES nashmesh_methods nashmesh_scenario nashmesh_oracle)
+nashmesh_optimise(nashmesh_players)
+nashmesh_test(estimates SOURCES explicit_test.cpp USES nashmesh_players)

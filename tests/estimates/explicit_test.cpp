@@ -5,8 +5,8 @@
 #include "base/random.h"
 #include "base/vectors.h"
 #include "methods/table.h"
-#include "tests/methods/games.h"
-#include "tests/methods/lock_step.h"
+#include "tests/estimates/games.h"
+#include "tests/estimates/players.h"
 
 namespace nashmesh {
 namespace {
@@ -55,7 +55,7 @@ Numbers euler_by_hand(const Numbers& steps, bool full) {
 
 TEST(Explicit, TakesOneEulerStepPerRound) {
   for (const std::size_t rounds : {0, 1, 2, 40}) {
-    LockStep run(three_in_line, {"stop.rounds=" + std::to_string(std::max<std::size_t>(rounds, 1))});
+    Players run(three_in_line, {"stop.rounds=" + std::to_string(std::max<std::size_t>(rounds, 1))});
     if (rounds > 0) {
       EXPECT_EQ(run.play().status, Status::finished);
     }
@@ -65,14 +65,14 @@ TEST(Explicit, TakesOneEulerStepPerRound) {
 }
 
 TEST(Explicit, TakesOneStepPerSweepUnderTheFullLaw) {
-  LockStep run(three_in_line, {"stop.rounds=41", "method.law=full"});
+  Players run(three_in_line, {"stop.rounds=41", "method.law=full"});
   run.play();
   EXPECT_EQ(run.rounds(), 41);
   EXPECT_LE(largest_gap(run.x(), euler_by_hand(Numbers(20, 0.05), true)), 1e-14);
 }
 
 TEST(Explicit, LandsOnTheStopTime) {
-  LockStep run(three_in_line, {"stop.time=0.12"});
+  Players run(three_in_line, {"stop.time=0.12"});
   EXPECT_EQ(run.play().status, Status::finished);
   EXPECT_EQ(run.player(0).sample().t, 0.12);
   EXPECT_LE(largest_gap(run.x(), euler_by_hand({0.05, 0.05, 0.02}, false)), 1e-14);
@@ -90,47 +90,47 @@ TEST(Explicit, RefusesOrEndsOnAnUnstableStep) {
   negative.settings.method.schedule.delta = {{{Operation::sum, 0, 0, -1}}};
   EXPECT_EQ(objection_to(negative.game, negative.settings).value_or(Objection{}).key,
             "method.schedule.delta");
-  const Ending later = LockStep(three_in_line, {"stop.time=30", "method.schedule.epsilon=1"}).play();
+  const Ending later = Players(three_in_line, {"stop.time=30", "method.schedule.epsilon=1"}).play();
   EXPECT_EQ(later.status, Status::failed);
   EXPECT_THAT(later.reason, testing::HasSubstr("step 0.05 is unstable at t = 18.05"));
 }
 
 TEST(Explicit, NamesAVariableThatBlowsUp) {
-  const Ending ending = LockStep(three_in_line, {"method.schedule.gamma=50"}).play();
+  const Ending ending = Players(three_in_line, {"method.schedule.gamma=50"}).play();
   EXPECT_EQ(ending.status, Status::diverged);
   EXPECT_THAT(ending.reason, testing::HasSubstr("grew without bound"));
 }
 
-void expect_gentle_answer(const std::string& scenario, const Numbers& answer, double tolerance,
+void expect_rough_answer(const std::string& scenario, const Numbers& answer, double tolerance,
                           int rounds = 30'000) {
-  LockStep run(scenario, {"stop.rounds=" + std::to_string(rounds)});
+  Players run(scenario, {"stop.rounds=" + std::to_string(rounds)});
   const Ending ending = run.play();
   EXPECT_EQ(ending.status, Status::finished) << ending.reason;
   EXPECT_LE(largest_gap(run.x(), answer), tolerance) << scenario;
 }
 
 TEST(Explicit, ChoosesAStableSchedule) {
-  expect_gentle_answer(games::five_capped + forward, games::five_capped_answer, 1e-3);
-  expect_gentle_answer(games::five_capped + "method: {integrator: explicit, step: 0.01, schedule: {w: 10}}\n",
+  expect_rough_answer(games::five_capped + forward, games::five_capped_answer, 1e-3);
+  expect_rough_answer(games::five_capped + "method: {integrator: explicit, step: 0.01, schedule: {w: 10}}\n",
                        games::five_capped_answer, 1e-3);
-  expect_gentle_answer(games::circling(forward), {0.5, -0.25}, 2e-2, 100'000);
-  expect_gentle_answer(games::pair("start: 3", "50*(u + v - 2)^2", "", "50*(u + v - 2)^2",
+  expect_rough_answer(games::circling(forward), {0.5, -0.25}, 2e-2, 100'000);
+  expect_rough_answer(games::pair("start: 3", "50*(u + v - 2)^2", "", "50*(u + v - 2)^2",
                                    "method: {integrator: explicit, law: unconstrained}"),
                        {1, 1}, 1e-2);
 }
 
 TEST(Explicit, StartsWhereACostIsUndefined) {
-  expect_gentle_answer(games::pair("min: 0", "u - 4*u/(u + v)", "min: 0", "v - 4*v/(u + v)", forward), {1, 1},
+  expect_rough_answer(games::pair("min: 0", "u - 4*u/(u + v)", "min: 0", "v - 4*v/(u + v)", forward), {1, 1},
                        1e-2);
-  expect_gentle_answer(games::pair("min: 0", "u - 2*log(u)", "min: 1", "(v - 2)^2 + v*log(u/2)", forward),
+  expect_rough_answer(games::pair("min: 0", "u - 2*log(u)", "min: 1", "(v - 2)^2 + v*log(u/2)", forward),
                        {2, 2}, 2e-2);
-  const Ending ending = LockStep(games::pair("", "u^2", "min: 0, max: 4", "v*log(v - 9)", forward)).play();
+  const Ending ending = Players(games::pair("", "u^2", "min: 0, max: 4", "v*log(v - 9)", forward)).play();
   EXPECT_EQ(ending.status, Status::failed);
   EXPECT_THAT(ending.reason, testing::HasSubstr("'bob'"));
 }
 
 TEST(Explicit, MeetsAToleranceInACommonRoundOrSaysItDidNot) {
-  LockStep run(games::five_capped + forward, {"stop.tolerance=1e-4"});
+  Players run(games::five_capped + forward, {"stop.tolerance=1e-4"});
   const Ending ending = run.play();
   EXPECT_EQ(ending.status, Status::converged);
   double largest = 0;
@@ -140,7 +140,7 @@ TEST(Explicit, MeetsAToleranceInACommonRoundOrSaysItDidNot) {
   }
   EXPECT_EQ(largest, ending.value);
   EXPECT_LE(largest, 1e-4);
-  EXPECT_EQ(LockStep(games::five_capped + forward, {"stop.tolerance=1e-4", "stop.rounds=50"}).play().status,
+  EXPECT_EQ(Players(games::five_capped + forward, {"stop.tolerance=1e-4", "stop.rounds=50"}).play().status,
             Status::limit);
 }
 
@@ -148,12 +148,10 @@ TEST(Explicit, RunsFreeOnStaleMessages) {
   Scenario scenario = parse_scenario(games::five_capped + forward + "stop: {rounds: 20000}");
   scenario.settings.method.free_running = true;
   EXPECT_FALSE(objection_to(scenario.game, scenario.settings));
-  LockStep run(scenario);
-  run.loses = [random = Random(1)]() mutable { return random.chance(0.2); };
+  Players run(scenario);
+  run.loses = [random = Random(1)](auto, auto) mutable { return random.chance(0.2); };
   EXPECT_EQ(run.play().status, Status::finished);
   EXPECT_LE(largest_gap(run.x(), games::five_capped_answer), 1e-3);
-  scenario.settings.stop.tolerance = 1e-3;
-  EXPECT_TRUE(objection_to(scenario.game, scenario.settings));
 }
 
 }  // namespace

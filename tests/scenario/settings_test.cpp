@@ -52,7 +52,6 @@ TEST(Settings, OutOfRangeAreRefused) {
       {"method: {step: 0}", "in method.step: this must be above zero"},
       {"method: {pacing: free}", "needs 'integrator: explicit'"},
       {"method: {pacing: free, integrator: explicit, law: full}", "full law"},
-      {"method: {pacing: free, integrator: explicit}\nstop: {tolerance: 1e-3}", "stop.tolerance"},
       {"stop: {rounds: 2.5}", "whole number"},
       {"stop: {time: .inf}", "finite"},
       {"network: {loss: 1}", "share"},

@@ -18,9 +18,9 @@ void project_all(const Game& game, std::span<double> x) {
   for (const Player& player : game.players) player.set.project(player.block(x));
 }
 
-double row_length(const Row& row) {
+double length_of(std::span<const Coefficient> gradient) {
   double squared = 0;
-  for (const auto& coefficient : row.coefficients) squared += coefficient.value * coefficient.value;
+  for (const auto& coefficient : gradient) squared += coefficient.value * coefficient.value;
   return squared > 0 ? std::sqrt(squared) : 1;
 }
 
@@ -50,13 +50,27 @@ double squared_row_norm(const Game& game) {
   return squared_row_norm(game, Numbers(game.constraints.size(), 1), Numbers(game.variables.size(), 1));
 }
 
-double row_residual(const Row& row, std::span<const double> x, double multiplier,
-                    std::span<const double> stiffness) {
-  const double value = row.dot(x), size = row_length(row);
-  const double slack = multiplier > 0 ? row.upper - value : value - row.lower;
+double row_residual(const Row& row, double value, std::span<const Coefficient> gradient, double multiplier,
+                    std::span<const double> lipschitz) {
+  if (std::isnan(value)) return infinity;
+  const double size = length_of(gradient), slack = multiplier > 0 ? row.upper - value : value - row.lower;
   double push = 0;
-  for (const auto& [j, a] : row.coefficients) push = std::max(push, std::abs(multiplier * a) / stiffness[j]);
+  for (const auto& [j, a] : gradient) push = std::max(push, std::abs(multiplier * a) / lipschitz[j]);
   return std::max(std::abs(row.excess(value)) / size, std::min(push, slack / size));
+}
+
+std::optional<Ending> runaway_in(const Game& game, const Player& player, std::span<const double> own,
+                                 const char* advice) {
+  constexpr double runaway = 1e100;
+  for (std::size_t j = 0; j < own.size(); ++j) {
+    if (std::abs(own[j]) < runaway) continue;
+    return Ending{
+        Status::diverged,
+        fmt::format("Variable {} of player {} grew without bound. {}",
+                    quoted_name(game.variables[player.first + j]), quoted_name(player.name), advice),
+        not_known, not_known, Cause::runaway};
+  }
+  return std::nullopt;
 }
 
 void nudge(const OwnSet& set, std::size_t attempt, std::span<double> start) {

@@ -12,21 +12,36 @@ namespace nashmesh {
 
 PlayerView::PlayerView(const PlayerContext& context)
     : game_(context.game),
+      index_(context.player),
       player_(context.game.players[context.player]),
       cost_(context.cost),
       tolerance_(context.settings.stop.tolerance.value_or(0)),
+      constraints_(game_),
       own_scratch_(player_.size()),
       scratch_(context.game.variables.size()) {
-  const auto before = [](const Coefficient& entry, std::size_t variable) {
-    return entry.variable < variable;
-  };
   for (std::size_t k = 0; k < game_.constraints.size(); ++k) {
-    const Row& row = game_.constraints[k].row;
-    const auto begin =
-        std::lower_bound(row.coefficients.begin(), row.coefficients.end(), player_.first, before);
-    const auto end = std::lower_bound(begin, row.coefficients.end(), player_.first + player_.size(), before);
-    if (begin != end) shares_.push_back({k, &row, {begin, end}});
+    const Constraint& constraint = game_.constraints[k];
+    const auto own = own_part(constraint.row.coefficients, player_);
+    const auto is_own = [&](std::size_t j) { return j - player_.first < player_.size(); };
+    if (!own.empty() || (!constraint.affine() && std::ranges::any_of(variables_of(constraint), is_own))) {
+      shares_.push_back({k, &constraint.row, own});
+    }
   }
+}
+
+double PlayerView::scale(std::span<const double> x) const {
+  if (game_.helpers.empty()) return scale_of(x);
+  return std::max(1.0, gap(x, Numbers(x.size())));
+}
+
+double PlayerView::gap_from(std::size_t first, std::span<const double> a, std::span<const double> b) const {
+  if (game_.helpers.empty()) return largest_gap(a, b);
+  double largest = 0;
+  for (std::size_t j = 0; j < a.size(); ++j) {
+    const double apart = std::abs(a[j] - b[j]);
+    if (!game_.is_helper(first + j)) largest = std::isnan(apart) ? infinity : std::max(largest, apart);
+  }
+  return largest;
 }
 
 bool PlayerView::gradient(std::span<const double> x, std::span<double> own) {
@@ -46,6 +61,15 @@ std::span<const double> PlayerView::gradient_near(std::span<const double> x, std
   }
   return largest_gap(inside_, x) <= 2 * margin && gradient(inside_, own) ? inside_
                                                                          : std::span<const double>();
+}
+
+void PlayerView::add_price(const Share& share, std::span<const double> x, double multiplier,
+                           std::span<double> own) {
+  const bool affine = game_.constraints[share.index].affine();
+  for (const auto& [j, a] :
+       affine ? share.own : own_part(constraints_.at(share.index, x).gradient, player_)) {
+    own[j - player_.first] += multiplier * a;
+  }
 }
 
 void PlayerView::add_prices(std::span<const double> multipliers, std::span<double> own) const {
@@ -121,9 +145,24 @@ double PlayerView::violation(std::span<const double> x) {
   std::copy(own.begin(), own.end(), own_scratch_.begin());
   player_.set.project(own_scratch_);
   double largest = largest_gap(own, own_scratch_);
-  for (const Share& share : shares_)
-    largest = std::max(largest, std::abs(share.row->excess(share.row->dot(x))));
+  for (const Share& share : shares_) {
+    if (game_.constraints[share.index].helper) continue;
+    largest = std::max(largest, std::abs(share.row->excess(constraints_.at(share.index, x).value)));
+  }
   return largest;
+}
+
+bool is_heard(const PlayerContext& context, std::uint64_t round, std::size_t link) {
+  const Graph& graph = context.game.graph;
+  if (context.settings.method.free_running || !graph.changing()) return graph.tells(context.player, link);
+  return graph.weight_out(round, context.player, link) > 0;
+}
+
+// An estimate is fed by one player alone and must spread over all of them.
+double estimate_lag(const PlayerContext& context) {
+  const Graph& graph = context.game.graph;
+  const auto crossing = static_cast<double>(graph.changing() ? graph.flooding_time(0) : context.diameter);
+  return static_cast<double>(graph.size()) * std::max(1.0, crossing / 2);
 }
 
 }  // namespace nashmesh

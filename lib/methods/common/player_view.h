@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/vectors.h"
+#include "methods/common/constraint_values.h"
 #include "methods/common/integrator.h"
 
 namespace nashmesh {
@@ -16,22 +17,35 @@ class PlayerView {
   struct Share {
     std::size_t index;
     const Row* row;
-    std::span<const Coefficient> own;
+    std::span<const Coefficient> own;  ///< Of its affine part.
   };
 
   explicit PlayerView(const PlayerContext& context);
 
   const Player& player() const { return player_; }
   const std::vector<Share>& shares() const { return shares_; }
+  ConstraintValues& constraints() { return constraints_; }
   /// The one that the scenario gives, or 0.
   double tolerance() const { return tolerance_; }
   bool affine() const { return cost_.affine_gradient(); }
+
+  /// What errors are relative to: the largest action, or 1 if that is smaller. Here and in the gaps, helper
+  /// variables do not count.
+  double scale(std::span<const double> x) const;
+  /// The largest difference between two estimates; infinite if one is not finite.
+  double gap(std::span<const double> a, std::span<const double> b) const { return gap_from(0, a, b); }
+  /// The same between two own actions.
+  double own_gap(std::span<const double> a, std::span<const double> b) const {
+    return gap_from(player_.first, a, b);
+  }
 
   /// The player's block of F. False if it is not finite.
   bool gradient(std::span<const double> x, std::span<double> own);
   /// The same, but a cost that is undefined on a bound, as x log x is at 0, is read just inside it.
   /// Returns where it was read, which is empty if that is undefined too.
   std::span<const double> gradient_near(std::span<const double> x, std::span<double> own);
+  /// Adds the multiplier times the player's block of the constraint's gradient.
+  void add_price(const Share& share, std::span<const double> x, double multiplier, std::span<double> own);
   /// Adds the player's block of A'(multipliers).
   void add_prices(std::span<const double> multipliers, std::span<double> own) const;
 
@@ -54,17 +68,29 @@ class PlayerView {
   double violation(std::span<const double> x);
 
   Standing standing(std::span<const double> x, std::span<const double> multipliers);
+  /// In a game that runs by force: the ending if the player finds a better reply to `x`.
+  std::optional<Ending> refutation(std::span<const double> x, std::span<const double> multipliers);
 
  private:
+  double gap_from(std::size_t first, std::span<const double> a, std::span<const double> b) const;
   RowSums differenced_row_sums(std::span<const double> x, std::span<const double> gradient,
                                std::span<const double> weights);
 
   const Game& game_;
+  std::size_t index_;
   const Player& player_;
   Cost& cost_;
   double tolerance_;
+  ConstraintValues constraints_;
   std::vector<Share> shares_;
   Numbers own_scratch_, scratch_, inside_;
 };
+
+/// Whether the neighbour on this link gets the player's message of this round. In a free run each player
+/// follows a changing graph by its own count of rounds, so the listener decides.
+bool is_heard(const PlayerContext& context, std::uint64_t round, std::size_t link);
+
+/// About how many rounds a change of action takes to reach most of the estimates.
+double estimate_lag(const PlayerContext& context);
 
 }  // namespace nashmesh

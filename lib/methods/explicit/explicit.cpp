@@ -9,14 +9,18 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "base/digest.h"
+#include "methods/common/domain_search.h"
 #include "methods/common/integrator_base.h"
+#include "methods/common/max_consensus.h"
 #include "methods/common/measures.h"
 #include "methods/common/relay.h"
 #include "methods/common/schedule.h"
 #include "methods/common/stiffness.h"
-#include "methods/explicit/gentle.h"
+#include "methods/common/stop_rule.h"
+#include "methods/explicit/automatic_schedule.h"
 
 namespace nashmesh {
 namespace {
@@ -24,8 +28,7 @@ namespace {
 constexpr std::uint64_t default_rounds = 100'000;
 constexpr std::uint64_t rounds_for_tolerance = 1'000'000;
 constexpr double hopeless_steps = 1e12;
-constexpr double runaway_action = 1e100;
-constexpr double most_caution = 40;
+constexpr double most_halvings = 40;
 
 /// Why a forward Euler step of this length is unstable, if it is.
 std::optional<std::string> instability(double step, const ScheduleValues& values, double degree, double t) {
@@ -40,16 +43,16 @@ std::optional<std::string> instability(double step, const ScheduleValues& values
 
 /// Each message ends with the largest of these that its sender has heard of in this epoch. An epoch is at
 /// least as long as the graph is wide, so at its end all players hold the same maxima.
-struct Gauges {
+struct Maxima {
   static constexpr std::size_t count = 3;
-  double stiffness = 0, caution = 0, residual = 0;
+  double lipschitz = 0, halvings = 0, residual = 0;
 
   void raise(std::span<const double> heard) {
-    if (heard[0] < infinity) stiffness = std::max(stiffness, heard[0]);
-    if (heard[1] <= most_caution) caution = std::max(caution, heard[1]);
+    if (heard[0] < infinity) lipschitz = std::max(lipschitz, heard[0]);
+    if (heard[1] <= most_halvings) halvings = std::max(halvings, heard[1]);
     residual = std::max(residual, std::isnan(heard[2]) ? infinity : heard[2]);
   }
-  void visit(Archive& archive) { archive.field(1, stiffness).field(2, caution).field(3, residual); }
+  void visit(Archive& archive) { archive.field(1, lipschitz).field(2, halvings).field(3, residual); }
 };
 
 class ExplicitIntegrator final : public IntegratorBase {
@@ -57,14 +60,13 @@ class ExplicitIntegrator final : public IntegratorBase {
   explicit ExplicitIntegrator(const PlayerContext& context);
 
   void write(std::size_t link, std::vector<double>& message) const override;
-  bool fits(std::size_t link, std::span<const double> message) const override {
-    return message.size() == (relay_ ? relay_->expected_size(link) : now_.estimates.size()) + Gauges::count;
-  }
+  bool fits(std::size_t link, std::span<const double> message) const override;
   void advance(std::span<const std::span<const double>> messages) override;
   std::uint64_t digest() const override {
     if (method_.free_running) return 0;
-    return Digest().add(now_.t).add(agreed_.stiffness).add(agreed_.caution).value();
+    return Digest().add(now_.t).add(agreed_.lipschitz).add(agreed_.halvings).value();
   }
+  bool settled() const override { return settled_; }
   std::uint64_t moment() const override { return steps_; }
   std::span<const double> action() const override { return view_.player().block(now_.estimates); }
   Sample sample() override;
@@ -86,32 +88,39 @@ class ExplicitIntegrator final : public IntegratorBase {
 
   void visit(Archive& archive) override {
     archive.field(1, now_).field(2, tested_).field(3, steps_).field(4, step_).field(5, epoch_end_);
-    archive.field(6, heard_).field(7, agreed_).field(8, own_).field(9, defined_at_).field(10, undefined_for_);
-    archive.field(11, watch_);
-    if (relay_) archive.field(12, *relay_);
+    archive.field(6, heard_).field(7, agreed_).field(8, own_).field(9, domain_).field(10, watch_);
+    if (relay_) archive.field(11, *relay_);
+    if (archive.positional()) return;
+    archive.field(12, peak_disagreement_).field(13, record_);
+    if (!free_stop_) return;
+    archive.field(14, *free_stop_);
+    if (archive.reading()) settled_ = false;
   }
   double multiplier_of(std::size_t index) const;
   bool force_at_estimates();
   double own_residual();
-  void measure_stiffness(std::span<const double> x);
+  double own_error();
+  void gather(std::span<const std::span<const double>> messages);
+  void measure_lipschitz(std::span<const double> x);
   void open_epoch(std::uint64_t length);
+  std::uint64_t epoch_length() const;
+  void test_free_stop();
   void agree();
   void close_epoch();
   void plan_step();
-  void take_step(std::span<const std::span<const double>> messages);
+  void take_step();
   void choose_action(double step);
-  void seek_defined_action();
-  void mix_estimates(std::span<const std::span<const double>> messages, double rate);
+  void mix_estimates(double rate);
   void begin_sweep();
   void check_stop();
   void stop_at(const char* what, double value);
 
-  PlayerView view_;
+  mutable PlayerView view_;
   const Method& method_;
   const Stop& stop_;
-  const std::uint64_t reach_;  ///< Rounds for news to cross the graph.
+  const std::uint64_t reach_;  ///< Rounds for news to cross the graph, at the start.
   GivenSchedule given_;
-  GentleSchedule gentle_;
+  AutomaticSchedule automatic_;
   std::optional<Relay> relay_;  ///< Under the full law.
 
   State now_;
@@ -119,12 +128,17 @@ class ExplicitIntegrator final : public IntegratorBase {
   std::uint64_t steps_ = 0;
   double step_ = 0;
   std::uint64_t epoch_end_ = 0;
-  Gauges heard_, agreed_, own_;
-  Numbers defined_at_;  ///< The last action at which the cost was defined.
-  std::uint64_t undefined_for_ = 0;
-  SwingWatch watch_;
+  Maxima heard_, agreed_, own_;
+  DomainSearch domain_;
+  OscillationWatch watch_;
 
-  Numbers force_, next_, sums_, change_;  // Scratch.
+  double peak_disagreement_ = 0;  ///< Since the last test, for when one round does not use every edge.
+  std::optional<MaxConsensus> free_stop_;  ///< In a free run with a tolerance, which has no common epochs.
+  StopRecord record_;
+  bool settled_ = true;
+
+  Numbers force_, next_, sums_, change_;                                     // Scratch.
+  std::vector<std::pair<double, std::span<const double>>> estimates_heard_;  // With their weights.
 };
 
 ExplicitIntegrator::ExplicitIntegrator(const PlayerContext& context)
@@ -132,9 +146,10 @@ ExplicitIntegrator::ExplicitIntegrator(const PlayerContext& context)
       view_(context),
       method_(context.settings.method),
       stop_(context.settings.stop),
-      reach_(std::max(context.diameter, 1U)),
+      reach_(context.game.graph.changing() ? std::max<std::uint64_t>(context.game.graph.flooding_time(0), 1)
+                                           : std::max(context.diameter, 1U)),
       given_(method_),
-      gentle_(context),
+      automatic_(context),
       watch_(view_.player().size()),
       force_(view_.player().size()),
       next_(force_),
@@ -143,45 +158,68 @@ ExplicitIntegrator::ExplicitIntegrator(const PlayerContext& context)
   const auto start = view_.player().block(context.game.start);
   now_.estimates = method_.law == Law::full ? context.game.start : context.game.start_estimates;
   std::copy(start.begin(), start.end(), view_.player().block(now_.estimates).begin());
-  defined_at_.reserve(start.size());
   if (method_.law == Law::full) relay_.emplace(context.game, context.player, context.diameter);
   begin_sweep();
   project_all(context.game, change_);
-  measure_stiffness(change_);
-  if (view_.affine() && view_.rotates(change_)) own_.caution = gentle_.caution_for_rotation();
+  measure_lipschitz(change_);
+  if (view_.affine() && view_.rotates(change_)) own_.halvings = automatic_.halvings_for_rotation();
   if (method_.free_running) agreed_ = own_;
+  if (method_.free_running && stop_.tolerance)
+    free_stop_.emplace(context, 1).contribute(0, std::array{infinity});
   plan_step();
   open_epoch(reach_);
   check_stop();
 }
 
 void ExplicitIntegrator::write(std::size_t link, std::vector<double>& message) const {
+  if (!is_heard(context_, round_, link)) return;
   if (relay_) {
     relay_->write(link, message);
   } else {
     message.insert(message.end(), now_.estimates.begin(), now_.estimates.end());
   }
-  message.insert(message.end(), {heard_.stiffness, heard_.caution, heard_.residual});
+  message.insert(message.end(), {heard_.lipschitz, heard_.halvings, heard_.residual});
+  if (free_stop_) free_stop_->write(round_, message);
+}
+
+bool ExplicitIntegrator::fits(std::size_t link, std::span<const double> message) const {
+  if (free_stop_) return true;
+  if (context_.game.graph.weight_in(round_, context_.player, link) == 0)
+    return message.empty() || method_.free_running;
+  return message.size() == (relay_ ? relay_->expected_size(link) : now_.estimates.size()) + Maxima::count;
+}
+
+void ExplicitIntegrator::gather(std::span<const std::span<const double>> messages) {
+  estimates_heard_.clear();
+  for (std::size_t link = 0; link < messages.size(); ++link) {
+    const double weight = context_.game.graph.weight_in(round_, context_.player, link);
+    const std::size_t size = relay_ ? relay_->expected_size(link) : now_.estimates.size();
+    if (weight == 0 || messages[link].size() < size + Maxima::count) continue;
+    heard_.raise(messages[link].subspan(size));
+    if (free_stop_) free_stop_->hear(link, messages[link].subspan(size + Maxima::count));
+    estimates_heard_.emplace_back(weight, messages[link].first(size));
+  }
 }
 
 void ExplicitIntegrator::advance(std::span<const std::span<const double>> messages) {
   if (ending_) return;
+  gather(messages);
   ++round_;
-  for (const auto& message : messages) heard_.raise(message.last(Gauges::count));
   if (method_.free_running) {
-    // There are no common epochs. The stiffness fades instead, so that a passing peak is forgotten.
-    heard_.stiffness = std::max(own_.stiffness, heard_.stiffness * (1 - 1e-3 / static_cast<double>(reach_)));
+    // There are no common epochs. The Lipschitz bound fades instead, so that a passing peak is forgotten.
+    heard_.lipschitz = std::max(own_.lipschitz, heard_.lipschitz * (1 - 1e-3 / static_cast<double>(reach_)));
     agree();
   }
-  const bool waiting = gentle_.needs_stiffness() && !method_.free_running && round_ <= reach_;
+  const bool waiting = automatic_.needs_lipschitz() && !method_.free_running && round_ <= reach_;
   const bool informed = !relay_ || relay_->advance(messages);
-  if (informed && !waiting) take_step(messages);
+  if (informed && !waiting) take_step();
   if (informed) begin_sweep();
   const bool closing = round_ == epoch_end_;
   if (closing && !ending_) close_epoch();
+  if (free_stop_ && !ending_) test_free_stop();
   if (ending_) return;
   if (informed) plan_step();
-  if (closing) open_epoch((reach_ + 15) / reach_ * reach_);
+  if (closing) open_epoch(epoch_length());
   check_stop();
 }
 
@@ -192,8 +230,9 @@ void ExplicitIntegrator::begin_sweep() {
 }
 
 double ExplicitIntegrator::multiplier_of(std::size_t index) const {
-  const Row& row = context_.game.constraints[index].row;
-  return 2 * now_.values.epsilon * gentle_.row_weight(index) * row.excess(row.dot(now_.estimates));
+  const auto [value, gradient] = view_.constraints().at(index, now_.estimates);
+  return 2 * now_.values.epsilon * automatic_.row_weight(index, gradient) *
+         context_.game.constraints[index].row.excess(value);
 }
 
 /// Leaves F + the penalty's gradient in force_.
@@ -201,72 +240,103 @@ bool ExplicitIntegrator::force_at_estimates() {
   if (!view_.gradient(now_.estimates, force_)) return false;
   for (const auto& share : view_.shares()) {
     const double multiplier = multiplier_of(share.index);
-    for (const auto& [j, a] : share.own) force_[j - view_.player().first] += multiplier * a;
+    if (multiplier != 0 || context_.game.constraints[share.index].affine())
+      view_.add_price(share, now_.estimates, multiplier, force_);
   }
   return true;
 }
 
 double ExplicitIntegrator::own_residual() {
   if (!force_at_estimates()) return not_known;
-  std::fill(sums_.begin(), sums_.end(), own_.stiffness > 0 ? own_.stiffness : 1);
+  std::fill(sums_.begin(), sums_.end(), own_.lipschitz > 0 ? own_.lipschitz : 1);
   double residual = checked_residual(view_, now_.estimates, force_, sums_);
   for (const auto& share : view_.shares()) {
-    const double excess = share.row->excess(share.row->dot(now_.estimates));
-    residual = std::max(residual, std::abs(excess) / row_length(*share.row));
+    const auto [value, gradient] = view_.constraints().at(share.index, now_.estimates);
+    residual = std::isnan(value)
+                   ? infinity
+                   : std::max(residual, std::abs(share.row->excess(value)) / length_of(gradient));
   }
   return residual;
 }
 
-void ExplicitIntegrator::measure_stiffness(std::span<const double> x) {
+double ExplicitIntegrator::own_error() {
+  const bool partial_view = method_.free_running || context_.game.graph.changing();
+  const double earlier = std::exchange(peak_disagreement_, 0);
+  return largest_entry(std::array{own_residual(), now_.disagreement, partial_view ? earlier : 0}) /
+         view_.scale(now_.estimates);
+}
+
+std::uint64_t ExplicitIntegrator::epoch_length() const {
+  constexpr std::uint64_t shortest = 16;
+  const Graph& graph = context_.game.graph;
+  if (graph.changing() && !method_.free_running) return std::max(shortest, graph.flooding_time(round_));
+  return (reach_ + shortest - 1) / reach_ * reach_;
+}
+
+void ExplicitIntegrator::test_free_stop() {
+  const double tolerance = stop_.tolerance.value_or(0);
+  if (!settled_)
+    settled_ = !estimates_heard_.empty() && largest_entry(std::array{own_residual(), now_.disagreement}) <=
+                                                tolerance * view_.scale(now_.estimates);
+  if (!free_stop_ || !free_stop_->close(round_)) return;
+  record_.add(round_, free_stop_->maxima()[0], 0);
+  const StopVerdict verdict = judge(record_, tolerance);
+  if (verdict == StopVerdict::near) ending_ = view_.refutation(now_.estimates, multipliers());
+  if (verdict == StopVerdict::converged)
+    ending_ = converged_at(record_.error(), tolerance, context_.game.unique);
+  if (!ending_) free_stop_->contribute(round_, std::array{own_error()});
+}
+
+void ExplicitIntegrator::measure_lipschitz(std::span<const double> x) {
   if (!view_.gradient(x, force_)) return;
   auto [own, others] = view_.row_sums(x, force_, {});
   add_scaled(others, 1, own);
   const double slope = largest_entry(others);
-  if (slope < infinity) own_.stiffness = slope > 0 ? slope : largest_entry(force_) / scale_of(x);
+  if (slope < infinity) own_.lipschitz = slope > 0 ? slope : largest_entry(force_) / scale_of(x);
 }
 
 void ExplicitIntegrator::open_epoch(std::uint64_t length) {
   epoch_end_ = round_ + length;
-  if (!view_.affine() && steps_ > 0) measure_stiffness(now_.estimates);
-  if (stop_.tolerance) {
+  if (!view_.affine() && steps_ > 0) measure_lipschitz(now_.estimates);
+  if (stop_.tolerance && !free_stop_) {
     tested_ = now_;
-    own_.residual = largest_entry(std::array{own_residual(), now_.disagreement}) / scale_of(now_.estimates);
+    own_.residual = own_error();
   }
   if (!method_.free_running) heard_ = {};
-  heard_.raise(std::array{own_.stiffness, own_.caution, own_.residual});
+  heard_.raise(std::array{own_.lipschitz, own_.halvings, own_.residual});
 }
 
 void ExplicitIntegrator::agree() {
-  if (heard_.caution != agreed_.caution) watch_.reset();
+  if (heard_.halvings != agreed_.halvings) watch_.reset();
   agreed_ = heard_;
 }
 
 void ExplicitIntegrator::close_epoch() {
   agree();
-  if (!stop_.tolerance || !(agreed_.residual <= *stop_.tolerance)) return;
+  if (!stop_.tolerance || free_stop_) return;
+  // The run ends at the very state that was measured, so that measurement confirms itself.
+  const StopRecord record{.residual = agreed_.residual, .earlier_error = agreed_.residual};
+  if (judge(record, *stop_.tolerance) != StopVerdict::converged) return;
   tested_.t = now_.t;  // A record's time never runs backward.
   now_ = tested_;
-  ending_ = {
-      Status::converged,
-      "The residual and the disagreement met the tolerance. That shows an equilibrium, but not that it "
-      "is the least-norm one.",
-      agreed_.residual, *stop_.tolerance};
+  ending_ = view_.refutation(now_.estimates, multipliers())
+                .value_or(converged_at(record.error(), *stop_.tolerance, context_.game.unique));
 }
 
 void ExplicitIntegrator::plan_step() {
   now_.values = given_.at(now_.t);
-  step_ = gentle_.complete_step(now_.values, steps_, agreed_.stiffness > 0 ? agreed_.stiffness : 1,
-                                agreed_.caution);
+  step_ = automatic_.complete_step(now_.values, steps_, agreed_.lipschitz > 0 ? agreed_.lipschitz : 1,
+                                   agreed_.halvings);
 }
 
-void ExplicitIntegrator::take_step(std::span<const std::span<const double>> messages) {
+void ExplicitIntegrator::take_step() {
   const double t = now_.t;
   if (const auto fault = fault_in(now_.values, t)) {
-    ending_ = {Status::failed, fault->text};
+    ending_ = {Status::failed, fault->text, not_known, not_known, Cause::schedule};
     return;
   }
-  if (const auto text = instability(step_, now_.values, gentle_.degree(), t)) {
-    ending_ = {Status::failed, *text};
+  if (const auto text = instability(step_, now_.values, automatic_.degree(), t)) {
+    ending_ = {Status::failed, *text, not_known, not_known, Cause::schedule};
     return;
   }
   // Counting fixed steps keeps rounding errors out of the time.
@@ -276,11 +346,11 @@ void ExplicitIntegrator::take_step(std::span<const std::span<const double>> mess
   if (relay_) std::copy(relay_->blocks().begin(), relay_->blocks().end(), now_.estimates.begin());
   choose_action(step);
   if (ending_) return;
-  if (gentle_.needs_stiffness() && watch_.swings(action(), next_)) {
-    own_.caution = std::min(most_caution, agreed_.caution + 1);
+  if (automatic_.needs_lipschitz() && watch_.swings(action(), next_)) {
+    own_.halvings = std::min(most_halvings, agreed_.halvings + 1);
   }
   now_.disagreement = relay_ ? largest_gap(action(), next_) : 0;
-  if (!relay_) mix_estimates(messages, step * now_.values.w);
+  if (!relay_) mix_estimates(step * now_.values.w);
   std::copy(next_.begin(), next_.end(), view_.player().block(now_.estimates).begin());
   now_.t = last ? *stop_.time : planned;
   ++steps_;
@@ -288,57 +358,35 @@ void ExplicitIntegrator::take_step(std::span<const std::span<const double>> mess
 
 /// Leaves the next action in next_.
 void ExplicitIntegrator::choose_action(double step) {
-  if (!force_at_estimates()) return seek_defined_action();
+  const Game& game = context_.game;
+  const Player& player = view_.player();
   const auto x = action();
+  if (!force_at_estimates()) {
+    std::copy(x.begin(), x.end(), next_.begin());
+    ending_ = domain_.next(game, player, static_cast<std::uint64_t>(2 * automatic_.lag()), next_);
+    return;
+  }
+  domain_.found(x);
   const ScheduleValues& values = now_.values;
-  defined_at_.assign(x.begin(), x.end());
-  undefined_for_ = 0;
-  for (std::size_t j = 0; j < x.size(); ++j)
-    next_[j] = x[j] - values.gamma * (force_[j] + values.delta * x[j]);
-  view_.player().set.project(next_);
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    next_[j] = x[j] + step * values.sigma * (next_[j] - x[j]);
-    if (std::abs(next_[j]) < runaway_action || ending_) continue;
-    ending_ = {
-        Status::diverged,
-        fmt::format("Variable {} of player {} grew without bound. Lower the step or gamma, or bound it.",
-                    quoted_name(context_.game.variables[view_.player().first + j]),
-                    quoted_name(view_.player().name))};
+  for (std::size_t j = 0, variable = player.first; j < x.size(); ++j, ++variable) {
+    const double offset =
+        game.is_helper(variable) ? 0 : x[j] - (game.nearest.empty() ? 0 : game.nearest[variable]);
+    next_[j] = x[j] - values.gamma * (force_[j] + values.delta * offset);
   }
+  player.set.project(next_);
+  for (std::size_t j = 0; j < x.size(); ++j) next_[j] = x[j] + step * values.sigma * (next_[j] - x[j]);
+  ending_ = runaway_in(game, player, next_, "Lower the step or gamma, or bound it.");
 }
 
-/// Where the cost is undefined the law says nothing. The fault may lie with estimates that are still far off,
-/// so each point that is tried gets time to spread.
-void ExplicitIntegrator::seek_defined_action() {
-  const auto x = action();
-  const auto patience = static_cast<std::uint64_t>(2 * gentle_.lag());
-  const std::uint64_t waits = ++undefined_for_ / patience;
-  std::copy(x.begin(), x.end(), next_.begin());
-  if (waits > most_nudges) {
-    ending_ = {Status::failed, undefined_cost_text(view_.player(), defined_at_.empty())};
-  } else if (!defined_at_.empty() && waits < most_nudges / 2) {
-    for (std::size_t j = 0; j < x.size(); ++j) next_[j] = (x[j] + defined_at_[j]) / 2;
-  } else if (undefined_for_ % patience == 0) {
-    const auto start = view_.player().block(context_.game.start);
-    std::copy(start.begin(), start.end(), next_.begin());
-    nudge(view_.player().set, (waits - 1 + (defined_at_.empty() ? 0 : most_nudges / 2 + 1)) % most_nudges,
-          next_);
-  }
-}
-
-void ExplicitIntegrator::mix_estimates(std::span<const std::span<const double>> messages, double rate) {
-  const auto neighbours = context_.game.graph.neighbours(context_.player);
+void ExplicitIntegrator::mix_estimates(double rate) {
   std::fill(change_.begin(), change_.end(), 0);
-  double apart = 0;
-  for (std::size_t link = 0; link < neighbours.size(); ++link) {
-    for (std::size_t j = 0; j < change_.size(); ++j) {
-      const double gap = messages[link][j] - now_.estimates[j];
-      change_[j] += neighbours[link].weight * gap;
-      apart = std::max(apart, std::abs(gap));
-    }
+  now_.disagreement = 0;
+  for (const auto& [weight, theirs] : estimates_heard_) {
+    for (std::size_t j = 0; j < change_.size(); ++j) change_[j] += weight * (theirs[j] - now_.estimates[j]);
+    now_.disagreement = std::max(now_.disagreement, view_.gap(theirs, now_.estimates));
   }
   add_scaled(now_.estimates, rate, change_);
-  now_.disagreement = apart;
+  peak_disagreement_ = std::max(peak_disagreement_, now_.disagreement);
 }
 
 void ExplicitIntegrator::check_stop() {
@@ -353,23 +401,20 @@ void ExplicitIntegrator::check_stop() {
   ending_ = {
       Status::limit,
       fmt::format("At t = {:.6g} a stable explicit step is only {:.2g}, so the stop is {:.0e} steps away "
-                  "or more. Use the implicit integrator or a gentler schedule, or set stop.rounds.",
+                  "or more. Use the implicit integrator or a slower schedule, or set stop.rounds.",
                   now_.t, step_, needed),
-      now_.t, *stop_.time};
+      now_.t, *stop_.time, Cause::schedule};
 }
 
 void ExplicitIntegrator::stop_at(const char* what, double value) {
-  if (undefined_for_ > 0 && defined_at_.empty()) {
-    ending_ = {Status::failed, undefined_cost_text(view_.player(), true)};
+  ending_ = domain_.never_defined(view_.player());
+  if (ending_) return;
+  if (!stop_.tolerance) {
+    ending_ = view_.refutation(now_.estimates, multipliers()).value_or(finished_at(what, value));
     return;
   }
-  ending_ = finished_at(what, value);
-  if (!stop_.tolerance) return;
-  ending_ = {Status::limit,
-             fmt::format("The run reached {} {:.15g} before the residual and the disagreement met the "
-                         "tolerance. Allow more, or use the implicit integrator.",
-                         what, value),
-             round_ > reach_ ? agreed_.residual : not_known, *stop_.tolerance};
+  const double error = free_stop_ ? record_.residual : round_ > reach_ ? agreed_.residual : not_known;
+  ending_ = short_of_tolerance_at(what, value, error, *stop_.tolerance);
 }
 
 Sample ExplicitIntegrator::sample() {
@@ -380,7 +425,7 @@ Sample ExplicitIntegrator::sample() {
     progress = std::max(progress, static_cast<double>(round_) / rounds);
   }
   // Before its first step a player has not learnt the schedule's scale.
-  const bool planned = !gentle_.needs_stiffness() || round_ >= reach_;
+  const bool planned = !automatic_.needs_lipschitz() || round_ >= reach_;
   return {round_,
           now_.t,
           {x.begin(), x.end()},
@@ -399,7 +444,9 @@ std::vector<double> ExplicitIntegrator::multipliers() const {
 
 }  // namespace
 
-std::size_t largest_explicit_message(const Game& game) { return game.variables.size() + Gauges::count; }
+std::size_t largest_explicit_message(const Game& game) {
+  return game.variables.size() + Maxima::count + MaxConsensus::largest_size(1);
+}
 
 std::optional<Objection> objection_to_explicit(const Game& game, const Settings& settings) {
   const Method& method = settings.method;

@@ -10,38 +10,41 @@
 namespace nashmesh {
 
 /// The explicit integrator's choice of whatever part of the schedule and step was not given.
-class GentleSchedule {
+class AutomaticSchedule {
  public:
-  explicit GentleSchedule(const PlayerContext& context);
+  explicit AutomaticSchedule(const PlayerContext& context);
 
   /// Whether any choice depends on the costs.
-  bool needs_stiffness() const { return needs_stiffness_; }
-  /// Multiplies epsilon. An automatic penalty treats every row as if it were as long as the longest.
-  double row_weight(std::size_t row) const { return row_weights_[row]; }
+  bool needs_lipschitz() const { return needs_lipschitz_; }
+  /// Multiplies epsilon. An automatic penalty treats every gradient as if it were as long as the longest row.
+  double row_weight(std::size_t row, std::span<const Coefficient> gradient) const;
   double degree() const { return degree_; }
   /// Rounds in which a change of action reaches most of the estimates.
   double lag() const { return lag_; }
 
-  /// The caution that keeps a pure rotation stable at the start.
-  double caution_for_rotation() const;
-  /// Completes `values` and returns the step. `stiffness` is the largest of the players' Lipschitz bounds,
-  /// and `caution` is how often they have asked to halve the gain.
-  double complete_step(ScheduleValues& values, std::uint64_t steps, double stiffness, double caution) const;
+  /// The halvings of the gain that keep a pure rotation stable at the start.
+  double halvings_for_rotation() const;
+  /// Completes `values` and returns the step. `lipschitz` is the largest of the players' Lipschitz bounds,
+  /// and `halvings` is how often they have asked to halve the gain.
+  double complete_step(ScheduleValues& values, std::uint64_t steps, double lipschitz, double halvings) const;
 
  private:
+  double weight_for(std::span<const Coefficient> gradient) const;
+
   const Method& method_;
-  bool needs_stiffness_;
+  bool needs_lipschitz_;
   double degree_;
-  double mixing_ = 1;  ///< The fastest consensus that does not ring, as step * w.
-  Numbers row_weights_;
-  double row_norm_;  ///< Squared.
+  double mixing_ = 1;    ///< The fastest consensus that does not ring, as step * w.
+  double longest_;       ///< 0 if epsilon is given.
+  Numbers row_weights_;  ///< 0 for a curve or a norm, whose gradient changes.
+  double row_norm_;      ///< Squared.
   double lag_ = 1;
 };
 
 /// Notices an action that swings to and fro and does not settle, as in a rotating game stepped too boldly.
-class SwingWatch {
+class OscillationWatch {
  public:
-  explicit SwingWatch(std::size_t variables) : swings_(variables) {}
+  explicit OscillationWatch(std::size_t variables) : swings_(variables) {}
 
   /// Takes the action before and after each step. True once a variable keeps swinging as widely.
   bool swings(std::span<const double> before, std::span<const double> after);

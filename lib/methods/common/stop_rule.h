@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "base/numbers.h"
+#include "game/outcome.h"
+#include "game/settings.h"
+#include "methods/common/archive.h"
+
+/// When a method that works on estimates stops. All measures are relative to max(1, largest action), and are
+/// the largest of the players'.
+namespace nashmesh {
+
+/// What the players have agreed on so far.
+struct StopRecord {
+  /// The round in which the residual was first this small.
+  struct Mark {
+    std::uint64_t round = 0;
+    double residual = infinity;
+
+    void visit(Archive& archive) { archive.field(1, round).field(2, residual); }
+  };
+
+  std::uint64_t round = 0;
+  double residual = infinity;       ///< The larger of the residual and the disagreement.
+  double speed = 0;                 ///< How far an action moves in a round.
+  double earlier_error = infinity;  ///< `error` at the measurement before.
+  Mark decade, earlier_decade;      ///< Each a tenth of the one before, or less.
+
+  /// Takes in a measurement.
+  void add(std::uint64_t at_round, double new_residual, double new_speed);
+  /// The residual, or the way that the actions have still to go if that is longer.
+  double error() const;
+
+  void visit(Archive& archive);
+};
+
+enum class StopVerdict : std::uint8_t {
+  go_on,
+  near,  ///< The last measurement met the tolerance, and the next may confirm it.
+  converged,
+  stalled,
+};
+
+StopVerdict judge(const StopRecord& record, double tolerance);
+
+/// The ending of a run that has met its tolerance. `unique` is Game::unique.
+Ending converged_at(double error, double tolerance, bool unique);
+Ending stalled_at(const StopRecord& record, double tolerance);
+/// The ending of a run that reached a "round" or "time" first.
+Ending short_of_tolerance_at(const char* what, double value, double error, double tolerance);
+
+}  // namespace nashmesh

@@ -1,0 +1,116 @@
+#pragma once
+
+#include "methods/common/domain_search.h"
+#include "methods/common/integrator_base.h"
+#include "methods/common/max_consensus.h"
+#include "methods/common/stop_rule.h"
+#include "methods/estimates/gain_control.h"
+#include "methods/estimates/own_problem.h"
+
+namespace nashmesh {
+
+/// A method in which each player keeps estimates of all actions and of the shared constraints' multipliers,
+/// and steps once it has heard its neighbours'. A subclass gives the step. This class carries the messages,
+/// lets the players agree on Lipschitz bounds and on the gain, measures the residual, and stops.
+class EstimateIntegrator : public IntegratorBase {
+ public:
+  void write(std::size_t link, std::vector<double>& message) const final;
+  bool fits(std::size_t link, std::span<const double> message) const final;
+  void advance(std::span<const std::span<const double>> messages) final;
+  std::uint64_t digest() const final;
+  bool settled() const final { return settled_; }
+  std::uint64_t moment() const final { return round_; }
+  std::span<const double> action() const final { return view_.player().block(estimates_); }
+  Sample sample() final;
+  std::vector<double> multipliers() const final;
+  Standing standing() final { return view_.standing(estimates_, multipliers_); }
+
+ protected:
+  /// What a neighbour said in this round.
+  struct Heard {
+    std::size_t player;
+    double weight;
+    std::span<const double> numbers;
+  };
+
+  explicit EstimateIntegrator(const PlayerContext& context);
+
+  /// Takes one round's step, and calls `move_to`.
+  virtual void step(std::span<const Heard> heard) = 0;
+  /// What the player tells its neighbours in this round: by default its estimates, then its multipliers.
+  virtual void write_numbers(std::vector<double>& message) const;
+  virtual std::size_t numbers_size() const { return estimates_.size() + shared_.size(); }
+  /// Follows each agreement, with the largest step residual, and may raise `proposed_stage_`.
+  virtual void agreed(double /*step_residual*/) {}
+  virtual ScheduleValues schedule() const = 0;
+  /// A subclass has the tags from 20 on.
+  void visit(Archive& archive) override;
+
+  /// The scenario's value of one of the method's gains.
+  std::optional<double> given(const char* gain) const;
+  /// Whether `bounds_` holds everyone's.
+  bool surveyed() const { return consensus_.epoch() > 0; }
+  /// 2^-halvings, where the players halve whenever one of them sees an oscillation.
+  double gain_factor() const;
+  /// Measures the disagreement with messages of the default kind.
+  void compare_with(std::span<const Heard> heard);
+  /// The weighted sum of the differences between the player's numbers and each neighbour's.
+  Numbers laplacian(std::span<const Heard> heard) const;
+  /// Leaves F in gradient_, and F + the shared constraints' forces in force_. Where the cost is undefined it
+  /// looks for a better action instead, and returns false.
+  bool take_force(std::span<const double> multipliers);
+  /// Makes `next_` the action, if the own problem was `solved`.
+  void move_to_next(bool solved);
+  /// Reports how an own variable, or the multiplier of a shared constraint, has moved by the player's own
+  /// step, and by how much it would have at full gain.
+  void note_action(std::size_t own, double move, double full_move);
+  void note_multiplier(std::size_t shared, double move, double full_move);
+
+  const Game& game_;
+  mutable PlayerView view_;
+  OwnProblem own_;
+  std::vector<std::size_t> shared_;  ///< Which of the game's constraints have no owner.
+
+  Numbers estimates_;
+  Numbers multipliers_;  ///< One for each of the game's constraints; 0 where it has an owner.
+  Numbers bounds_;       ///< The Lipschitz bound of each variable's entry of F.
+  /// A count that a subclass may raise. All players adopt the largest proposal.
+  double stage_ = 0, proposed_stage_ = 0;
+
+  Numbers gradient_, force_, next_;  // Scratch, by own variable.
+
+ private:
+  void gather(std::span<const std::span<const double>> messages);
+  bool add_force(std::span<const double> multipliers, std::span<double> gradient,
+                 std::span<double> force) const;
+  double own_residual() const;
+  double own_error() const;
+  void take_survey(std::span<const double> bounds);
+  void open_epoch();
+  void close_epoch();
+  void apply_stop_rule();
+  void check_limits();
+
+  const Stop& stop_;
+  const bool free_;
+  const std::optional<double> tolerance_;
+  const std::uint64_t patience_;  ///< With an undefined cost.
+  bool curved_ = false;           ///< Its curvature depends on where it stands.
+  MaxConsensus consensus_;
+  StopRecord record_;
+  GainControl control_;
+  DomainSearch domain_;
+  Numbers reach_;  ///< By shared constraint: the longest move of an action for a unit of its multiplier.
+  double halvings_ = 0, proposed_halvings_ = 0;
+  double disagreement_ = not_known;
+  double peak_disagreement_ = 0, peak_step_ = 0;  ///< In this epoch.
+  std::uint64_t opened_ = 0;                      ///< The round in which it opened.
+  bool settled_ = true;
+
+  std::vector<Heard> heard_, stale_;  // Scratch.
+};
+
+/// The most numbers that such a method's message holds.
+std::size_t largest_estimate_message(const Game& game);
+
+}  // namespace nashmesh

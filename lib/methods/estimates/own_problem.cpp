@@ -1,0 +1,232 @@
+#include "methods/estimates/own_problem.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "methods/common/measures.h"
+#include "methods/common/portable.h"
+
+namespace nashmesh {
+namespace {
+
+/// Entry (j, k) of the Jacobian is weighed by (bound j / bound k) to this power, so that the variables' units
+/// hardly matter. A square root would remove them fully, but lets the bounds of two opposed players drift
+/// apart.
+constexpr double balancing_power = 7.0 / 16;
+
+/// The least coupling, as a share of the variable's curvature. It keeps every metric positive definite.
+constexpr double least_coupling = 1e-6;
+
+/// Where a cost is nearly linear, a step is kept within this many times the actions' scale.
+constexpr double longest_step = 100;
+
+constexpr int most_halvings = 60;
+
+/// Sorts by place, and adds up the entries of each.
+void merge(MatrixEntries& entries) {
+  std::stable_sort(entries.begin(), entries.end(), [](const MatrixEntry& p, const MatrixEntry& q) {
+    return std::tie(p.row, p.column) < std::tie(q.row, q.column);
+  });
+  std::size_t kept = 0;
+  for (const MatrixEntry& entry : entries) {
+    if (kept > 0 && entries[kept - 1].row == entry.row && entries[kept - 1].column == entry.column) {
+      entries[kept - 1].value += entry.value;
+    } else {
+      entries[kept++] = entry;
+    }
+  }
+  entries.resize(kept);
+}
+
+}  // namespace
+
+void visit_fields(Archive& archive, LocalSolver::Memory& memory) {
+  archive.field(1, memory.point).field(2, memory.multipliers).field(3, memory.active);
+}
+
+OwnProblem::OwnProblem(const PlayerContext& context, PlayerView& view)
+    : game_(context.game),
+      view_(view),
+      player_(view.player()),
+      cost_(context.cost),
+      owned_(owned_constraints(game_, context.player)),
+      shared_(player_.size()),
+      solver_(player_.set, owned_),
+      prober_(player_.set, owned_),
+      coupling_(player_.size(), 1),
+      bounds_(coupling_),
+      trial_gradient_(player_.size()) {
+  for (const PlayerView::Share& share : view.shares()) {
+    if (game_.constraints[share.index].owner) continue;
+    for (const std::uint32_t j : variables_of(game_.constraints[share.index])) {
+      if (j - player_.first < player_.size()) shared_[j - player_.first] = 1;
+    }
+  }
+}
+
+void OwnProblem::measure(std::span<const double> y, std::span<const double> multipliers,
+                         std::span<const double> bounds) {
+  Point at{{y.begin(), y.end()}, {multipliers.begin(), multipliers.end()}, {bounds.begin(), bounds.end()}};
+  outdated_ = !take_jacobian(at);
+  if (outdated_) return;
+  measured_ = std::move(at);
+  split_jacobian(measured_);
+  raise_to_floors(measured_);
+}
+
+/// Leaves F in trial_gradient_.
+bool OwnProblem::take_jacobian(const Point& at) {
+  if (!view_.gradient(at.y, trial_gradient_) || !cost_.jacobian(at.y, player_.size(), jacobian_))
+    return false;
+  MatrixEntries curved;
+  for (const PlayerView::Share& share : view_.shares()) {
+    view_.constraints().add_hessian(share.index, at.y, at.multipliers[share.index], curved);
+  }
+  for (const auto& [row, column, value] : curved) {
+    if (row - player_.first < player_.size())
+      jacobian_.push_back({static_cast<std::uint32_t>(row - player_.first), column, value});
+  }
+  return true;
+}
+
+void OwnProblem::split_jacobian(const Point& at) {
+  MatrixEntries rotation;  // A gradient that is given without a cost need not have a symmetric own block.
+  hessian_.clear();
+  std::fill(coupling_.begin(), coupling_.end(), 0);
+  Numbers weights(at.y.size());
+  const auto weight = [&](std::size_t j) {
+    if (weights[j] == 0) weights[j] = portable::pow(at.bounds[j], balancing_power);
+    return weights[j];
+  };
+  for (const auto& [row, column, value] : jacobian_) {
+    if (column - player_.first >= player_.size()) {
+      coupling_[row] += std::abs(value) * weight(player_.first + row) / weight(column);
+      continue;
+    }
+    const auto own = static_cast<std::uint32_t>(column - player_.first);
+    hessian_.insert(hessian_.end(), {{row, own, value / 2}, {own, row, value / 2}});
+    rotation.insert(rotation.end(), {{row, own, value / 2}, {own, row, -value / 2}});
+  }
+  merge(hessian_);
+  merge(rotation);
+  for (const MatrixEntry& entry : rotation) coupling_[entry.row] += std::abs(entry.value);
+
+  Numbers diagonal(player_.size()), rest(player_.size());
+  for (const auto& [row, column, value] : hessian_)
+    row == column ? diagonal[row] = value : rest[row] += std::abs(value);
+  // Without convexity, a dominant diagonal keeps the own problem convex (Gershgorin).
+  const bool convex = !game_.assumed && *std::min_element(diagonal.begin(), diagonal.end()) >= 0;
+  for (std::uint32_t j = 0; j < player_.size(); ++j) {
+    const double shift = convex ? 0 : std::max(0.0, rest[j] - diagonal[j]) + std::max(0.0, -diagonal[j]);
+    if (shift > 0) hessian_.push_back({j, j, shift});
+    bounds_[j] = diagonal[j] + shift + coupling_[j];
+  }
+}
+
+void OwnProblem::raise_to_floors(const Point& at) {
+  const double scale = view_.scale(at.y);
+  Numbers floors(player_.size());
+  double sum = 0, count = 0;
+  for (std::size_t j = 0; j < floors.size(); ++j) {
+    floors[j] = std::abs(trial_gradient_[j]) / (bounds_[j] > 0 ? longest_step * scale : scale);
+    sum += std::max(bounds_[j], floors[j]);
+    count += bounds_[j] > 0 || floors[j] > 0 ? 1 : 0;
+  }
+  const double typical = sum > 0 ? sum / count : largest_entry(at.bounds);
+  for (std::size_t j = 0; j < floors.size(); ++j) {
+    // A helper, or a state that the cost ignores, follows the other variables and must not hold them back.
+    const bool follows = game_.is_helper(player_.first + j) || (bounds_[j] == 0 && floors[j] == 0);
+    if (follows && bounds_[j] == 0) floors[j] = shared(j) ? typical : least_coupling * typical;
+    const double raise = std::max({0.0, floors[j] - bounds_[j], least_coupling * bounds_[j] - coupling_[j]});
+    coupling_[j] += raise;
+    bounds_[j] += raise;
+  }
+}
+
+bool OwnProblem::solve(LocalSolver& solver, bool with_hessian, std::span<const double> weights,
+                       std::span<const double> x, std::span<const double> force, std::span<double> z) const {
+  const auto on_diagonal = [](const MatrixEntry& entry) { return entry.row == entry.column; };
+  if (owned_.empty() && !player_.set.ball && (!with_hessian || std::ranges::all_of(hessian_, on_diagonal))) {
+    // The closed form is several times faster, and most players have one.
+    sizes_.assign(weights.begin(), weights.end());
+    for (const MatrixEntry& entry : hessian_) sizes_[entry.row] += with_hessian ? entry.value : 0;
+    for (std::size_t j = 0; j < z.size(); ++j) {
+      sizes_[j] = 1 / sizes_[j];
+      z[j] = x[j] - sizes_[j] * force[j];
+    }
+    player_.set.project(z, sizes_);
+    return true;
+  }
+  metric_.clear();
+  if (with_hessian) metric_ = hessian_;
+  for (std::uint32_t j = 0; j < weights.size(); ++j) metric_.push_back({j, j, weights[j]});
+  if (solver.solve(metric_, x, force, z)) return true;
+  if (!with_hessian) return false;
+  // A cost that is convex on the feasible set may not be so at the estimates.
+  for (MatrixEntry& entry : metric_) entry = {entry.row, entry.row, std::abs(entry.value)};
+  return solver.solve(metric_, x, force, z);
+}
+
+bool OwnProblem::newton_step(std::span<const double> y, std::span<const double> gradient,
+                             std::span<const double> force, std::span<const double> weights,
+                             std::span<double> z) {
+  if (!solve(solver_, true, weights, player_.block(y), force, z)) return false;
+  shorten(y, gradient, weights, true, z);
+  return true;
+}
+
+bool OwnProblem::gradient_step(std::span<const double> y, std::span<const double> gradient,
+                               std::span<const double> force, std::span<const double> weights,
+                               std::span<double> z) {
+  if (!solve(solver_, false, weights, player_.block(y), force, z)) return false;
+  shorten(y, gradient, weights, false, z);
+  return true;
+}
+
+// Toward the pole of a logarithm, or up an exponential, the curvature at x would let a step overshoot.
+void OwnProblem::shorten(std::span<const double> y, std::span<const double> gradient,
+                         std::span<const double> weights, bool with_hessian, std::span<double> z) {
+  if (view_.affine()) return;
+  const auto x = player_.block(y);
+  trial_.assign(y.begin(), y.end());
+  for (int halvings = 0; halvings < most_halvings; ++halvings) {
+    std::copy(z.begin(), z.end(), player_.block(trial_).begin());
+    const bool defined = view_.gradient(trial_, trial_gradient_);
+    // Each is a curvature times the step's squared length.
+    double found = 0, expected = 0, added = 0, rounding = 0;
+    for (const auto& [row, column, value] : hessian_)
+      expected += (z[row] - x[row]) * value * (z[column] - x[column]);
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      found += (trial_gradient_[j] - gradient[j]) * (z[j] - x[j]);
+      added += weights[j] * (z[j] - x[j]) * (z[j] - x[j]);
+      rounding += 1e-14 * std::abs(z[j] - x[j]) * (std::abs(gradient[j]) + bounds_[j] * std::abs(x[j]));
+    }
+    if (!defined || std::abs(found - expected) > (expected + added) / 4 + rounding) outdated_ = true;
+    if (defined && found <= 1.5 * ((with_hessian ? expected : 0) + added) + rounding) return;
+    for (std::size_t j = 0; j < x.size(); ++j) z[j] = (x[j] + z[j]) / 2;
+  }
+}
+
+OwnProblem::Probe OwnProblem::probe(std::span<const double> y, std::span<const double> force) const {
+  const auto x = player_.block(y);
+  Numbers z(x.size()), weights = coupling_;
+  // Along a flat direction of H, a multiplier's last digits would otherwise show as a long move.
+  for (std::size_t j = 0; j < x.size(); ++j)
+    weights[j] = std::max(weights[j], shared(j) ? bounds_[j] / 10 : 0);
+  prober_.recall(solver_.memory());
+  if (!solve(prober_, true, weights, x, force, z)) return {};
+  return {view_.own_gap(x, z), prober_.multipliers()};
+}
+
+void OwnProblem::visit(Archive& archive) {
+  LocalSolver::Memory memory = solver_.memory();
+  archive.field(1, measured_).field(2, outdated_).field(3, memory);
+  if (!archive.reading()) return;
+  solver_.recall(memory);
+  if (measured_.y.empty() || !take_jacobian(measured_)) return;
+  split_jacobian(measured_);
+  raise_to_floors(measured_);
+}
+
+}  // namespace nashmesh

@@ -1,0 +1,2 @@
+nashmesh_module(forward_backward SOURCES forward_backward.cpp USES nashmesh_estimates)
+nashmesh_optimise(nashmesh_forward_backward)

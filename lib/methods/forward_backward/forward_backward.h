@@ -1,0 +1,9 @@
+#pragma once
+
+#include "methods/common/integrator.h"
+
+namespace nashmesh {
+
+std::unique_ptr<Integrator> make_forward_backward(const PlayerContext& context);
+
+}  // namespace nashmesh

@@ -1,0 +1,2 @@
+nashmesh_module(proximal_point SOURCES proximal_point.cpp USES nashmesh_estimates)
+nashmesh_optimise(nashmesh_proximal_point)

@@ -1,0 +1,2 @@
+nashmesh_module(shifted SOURCES shifted.cpp USES nashmesh_estimates)
+nashmesh_optimise(nashmesh_shifted)

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+/// Scenarios that several tests of the law use.
+namespace nashmesh::games {
+
+/// The paper's five players. Its equilibria without the cap are all multiples of (1, 1, 1, 1, 1).
+inline const std::string five = R"(
+players:
+  - {name: a, variables: {a: {min: -1, max: 1, start: 3}}, cost: a*(a - b - e)}
+  - {name: b, variables: {b: {min: -2, max: 2}}, cost: b*(1.5*b - a - c - d)}
+  - {name: c, variables: {c: {min: -3, max: 3, start: 2}}, cost: c*(c/2 - b)}
+  - {name: d, variables: {d: {min: -4, max: 4}}, cost: d*(d/2 - b)}
+  - {name: e, variables: {e: {min: -5, max: 5}}, cost: e*(e/2 - a)}
+graph: ring
+)";
+inline const std::string five_capped = five + "shared: [a + b + c + d + e <= -1]\n";
+inline const std::vector<double> five_capped_answer(5, -0.2);
+
+/// Players ann and bob, with one variable each: u and v.
+inline std::string pair(const std::string& u, const std::string& cost_u, const std::string& v,
+                        const std::string& cost_v, const std::string& rest = "") {
+  return "players:\n  - {name: ann, variables: {u: {" + u + "}}, cost: '" + cost_u +
+         "'}\n  - {name: bob, variables: {v: {" + v + "}}, cost: '" + cost_v + "'}\ngraph: path\n" + rest +
+         "\n";
+}
+
+/// A zero-sum game that circles (0.5, -0.25).
+inline std::string circling(const std::string& rest = "") {
+  const std::string box = "min: -2, max: 2, start: 1";
+  return pair(box, "(u - 0.5)*(v + 0.25)", box, "-(u - 0.5)*(v + 0.25)", rest);
+}
+
+}  // namespace nashmesh::games
