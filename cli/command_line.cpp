@@ -1,6 +1,7 @@
 #include "cli/command_line.h"
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 
 #include "base/error.h"
 #include "base/text.h"
@@ -84,9 +85,9 @@ Flag Command::custom(const std::string& name, const std::function<void(const std
   return Flag(app_->add_flag_callback(name, set, help));
 }
 
-int execute(int count, char** words, void (*declare)(Command program)) {
+int execute(std::vector<std::string> words, void (*declare)(Command program)) {
   Command::Shared shared{"nashmesh"};
-  for (int index = 1; index < count; ++index) shared.as_typed += " " + shell_word(words[index]);
+  for (const auto& word : words) shared.as_typed += " " + shell_word(word);
   CLI::App program{"Finds a game's equilibrium with one process per player and no central solver.",
                    "nashmesh"};
   program.set_version_flag("--version", std::string("nashmesh ") + version());
@@ -96,13 +97,20 @@ int execute(int count, char** words, void (*declare)(Command program)) {
   program.require_subcommand(0, 1);
   declare({program, shared});
   try {
-    program.parse(count, words);
+    // CLI11 takes the words from the back.
+    std::ranges::reverse(words);
+    program.parse(words);
   } catch (const CLI::Success& request) {
     return program.exit(request);
   } catch (const CLI::ParseError& error) {
     throw InputError(explain(program, error));
   }
-  if (shared.chosen) return shared.chosen();
+  try {
+    if (shared.chosen) return shared.chosen();
+  } catch (const std::runtime_error& error) {
+    for (const auto& act : shared.on_refusal) act(error.what());
+    throw;
+  }
   say(stderr, program.help());
   return exit_refused;
 }

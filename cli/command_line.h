@@ -39,6 +39,7 @@ class Command {
   struct Shared {
     std::string as_typed;
     std::function<int()> chosen;
+    std::vector<std::function<void(const char*)>> on_refusal;
   };
   Command(CLI::App& app, Shared& shared) : app_(&app), shared_(&shared) {}
 
@@ -65,6 +66,9 @@ class Command {
   Flag custom(const std::string& name, const std::function<void(const std::string&)>& take,
               const char* placeholder, const char* help);
 
+  /// `act` gets the reason whenever the program refuses, even if another command was chosen.
+  void on_refusal(std::function<void(const char*)> act) { shared_->on_refusal.push_back(std::move(act)); }
+
   /// The whole command line, for the record.
   const std::string& as_typed() const { return shared_->as_typed; }
 
@@ -76,6 +80,6 @@ class Command {
 };
 
 /// Runs the command that the words choose among those that `declare` adds, and returns its exit code.
-int execute(int count, char** words, void (*declare)(Command program));
+int execute(std::vector<std::string> words, void (*declare)(Command program));
 
 }  // namespace nashmesh

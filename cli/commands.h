@@ -6,9 +6,11 @@
 namespace nashmesh {
 
 void add_run(Command program);
+void add_compare(Command program);
 
 void add_check(Command program);
 void add_report(Command program);
+void add_status(Command program);
 void add_logs(Command program);
 
 void add_deploy(Command program);

@@ -6,7 +6,6 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/prepare.h"
-#include "output/logging/merge.h"
 #include "output/report/report.h"
 #include "proto/fingerprint.h"
 
@@ -45,16 +44,6 @@ int report_command(const ReportArguments& arguments) {
   return exit_answer;
 }
 
-struct LogsArguments {
-  std::string folder;
-  MergeOptions merge;
-};
-
-int logs_command(const LogsArguments& arguments) {
-  if (merge_logs(arguments.folder, arguments.merge, stdout) == 0) complain("no line of these logs matches");
-  return exit_answer;
-}
-
 }  // namespace
 
 void add_check(Command program) {
@@ -70,16 +59,6 @@ void add_report(Command program) {
   command.texts("folders", arguments.folders, "DIR", "Run folders").required();
   command.text("--out", arguments.page, "FILE",
                "The page (default: DIR/report.html, or a new comparison.html)");
-}
-
-void add_logs(Command program) {
-  Command command =
-      program.add("logs", "Print a run's logs, merged in time order", "logs runs/robots-1 --level warning");
-  auto& arguments = command.runs(logs_command);
-  command.text("folder", arguments.folder, "DIR", "The run folder").required();
-  command.texts("--player", arguments.merge.players, "NAME", "Only this player, or `coordinator`");
-  command.level("--level", arguments.merge.level, "The least level shown: debug, info, warning or error");
-  command.flag("--json", arguments.merge.json, "Print JSON lines");
 }
 
 }  // namespace nashmesh

@@ -1,4 +1,5 @@
 // Arguments in, exit code out.
+#include <algorithm>
 #include <csignal>
 #include <filesystem>
 
@@ -12,8 +13,10 @@ namespace {
 /// In the order of the help.
 void add_commands(Command program) {
   add_run(program);
+  add_compare(program);
   add_check(program);
   add_report(program);
+  add_status(program);
   add_logs(program);
   add_deploy(program);
   add_coordinator(program);
@@ -30,7 +33,7 @@ int main(int count, char** words) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {
-    return execute(count, words, add_commands);
+    return execute({words + std::min(count, 1), words + count}, add_commands);
   } catch (const InputError& error) {
     complain(error.what());
   } catch (const SystemError& error) {

@@ -1,13 +1,14 @@
 #include "cli/prepare.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.h"
 #include "cli/console.h"
-#include "output/report/terminal.h"
+#include "coordinator/run_claim.h"
+#include "output/report/report.h"
+#include "output/terminal/summary.h"
 
 namespace nashmesh {
-namespace {
 
 std::filesystem::path new_run_folder(const std::string& name) {
   make_folder("runs");
@@ -20,8 +21,6 @@ std::filesystem::path new_run_folder(const std::string& name) {
     if (error && error != std::errc::file_exists) fail_write(folder, error.value());
   }
 }
-
-}  // namespace
 
 void add_scenario_flags(Command command, ScenarioArguments& arguments) {
   command.text("scenario", arguments.file, "FILE", "The scenario file").required();
@@ -37,6 +36,9 @@ void add_output_flags(Command command, OutputArguments& arguments) {
   command.flag("--quiet", arguments.quiet, "Show no progress, only the result");
   command.level("--log-level", arguments.log.level, "debug, info (default), warning or error");
   command.flag("--log-json", arguments.log.json, "Write the logs as JSON lines");
+  command.on_refusal([&arguments](const char* reason) {
+    if (arguments.archive && !arguments.folder.empty()) record_refusal(arguments.folder, reason);
+  });
 }
 
 CheckedScenario read_and_check(const ScenarioArguments& arguments) {
@@ -74,7 +76,13 @@ RunOptions run_options(const CheckedScenario& checked, const OutputArguments& ar
 }
 
 int wrap_up(RunFolder& folder, const Record& record) {
-  const bool stored = folder.store_report();
+  bool stored = folder.result_stored();
+  try {
+    if (stored) write_run_report(folder.path(), record);
+  } catch (const std::runtime_error& error) {
+    complain(error.what());
+    stored = false;
+  }
   if (stored) std::fputs(summary(record, folder.path()).c_str(), stdout);
   std::fflush(stdout);
   const auto& [status, reason, value, threshold, cause] = record.ending;
@@ -83,7 +91,7 @@ int wrap_up(RunFolder& folder, const Record& record) {
   if (status == Status::interrupted && record.provenance.mode == "processes") {
     complain(fmt::format("to go on, give the same command with --resume --out {}", folder.path().string()));
   }
-  return exit_no_answer;
+  return cause == Cause::refused ? exit_refused : exit_no_answer;
 }
 
 }  // namespace nashmesh

@@ -39,6 +39,9 @@ CheckedScenario read_and_check(const ScenarioArguments& arguments);
 /// Reads and checks a scenario that is about to be run or deployed, and prints the notes that bear on that.
 CheckedScenario prepare(const ScenarioArguments& arguments);
 
+/// Makes runs/NAME-1, or the first such folder that is free.
+std::filesystem::path new_run_folder(const std::string& name);
+
 /// With no folder given, makes a new one under runs/.
 RunOptions run_options(const CheckedScenario& checked, const OutputArguments& arguments, std::string mode);
 

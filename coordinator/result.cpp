@@ -1,11 +1,13 @@
 #include "coordinator/result.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "base/version.h"
 #include "coordinator/collector.h"
+#include "coordinator/result_arrays.h"
+#include "methods/table.h"
 #include "proto/outcome.h"
 #include "proto/plan.h"
 
@@ -15,11 +17,11 @@ namespace {
 std::map<std::string, std::string> settings_by_key(const Scenario& scenario) {
   const auto& [method, stop, network] = scenario.settings;
   std::map<std::string, std::string> settings = {
-      {"method.law", name_of(method.law)},
-      {"method.integrator", method.integrator},
-      {"method.pacing", method.free_running ? "free" : "lockstep"}};
+      {"method.integrator", method.integrator}, {"method.pacing", method.free_running ? "free" : "lockstep"}};
   const auto add = [&](const char* key, auto value) { settings[key] = fmt::format("{}", value); };
-  if (method.schedule.automatic()) add("method.schedule", "automatic");
+  const bool scheduled = row_of(method).scheduled;
+  if (scheduled) add("method.law", name_of(method.law));
+  if (scheduled && method.schedule.automatic()) add("method.schedule", "automatic");
   for (const auto& [key, text] : scenario.schedule_text) settings["method.schedule." + key] = text;
   for (const auto& [name, value] : method.gains) add(("method." + name).c_str(), value);
   if (method.step) add("method.step", *method.step);
@@ -52,30 +54,41 @@ Sample last_state(const Game& game, const std::vector<Member>& members, const Sa
   return last;
 }
 
-void add_player(Record& record, const Game& game, std::uint32_t player, const Member& member) {
+void add_player(Record& record, const Scenario& scenario, std::uint32_t player, const Member& member) {
+  const Game& game = scenario.game;
+  const Player& own = game.players[player];
   const auto& final = member.final;
-  PlayerRecord entry{.name = game.players[player].name,
-                     .variables = game.players[player].size(),
+  PlayerRecord entry{.name = own.name,
                      .restarts = member.identity.restarts(),
-                     .reported = final.has_value()};
+                     .reported = final.has_value(),
+                     .joined = member.joined,
+                     .maximizes = scenario.costs[player].maximize};
+  for (std::size_t k = 0; k < own.size(); ++k) entry.variables += game.is_helper(own.first + k) ? 0 : 1;
+  if (final) entry.standing.cost = entry.maximizes ? 0.0 - final->cost() : final->cost();
+  // The bound rests on the convexity that a forced run only assumes.
+  if (final && !game.assumed)
+    entry.standing = {entry.standing.cost, final->gain_bound(), final->gain_radius()};
+  record.players.push_back(std::move(entry));
+
   int link = 0;
   for (const auto& [neighbour, weight] : game.graph.neighbours(player)) {
     const pb::Traffic& traffic = final ? final->traffic(link++) : pb::Traffic::default_instance();
-    record.links.push_back(
-        {player, neighbour, weight, traffic.messages(), traffic.bytes(), traffic.resent()});
+    record.links.push_back({player, neighbour, game.graph.reaches(player, neighbour) ? weight : 0,
+                            traffic.messages(), traffic.bytes(), traffic.resent()});
   }
-  if (final) {
-    entry.standing = {final->cost(), final->gain_bound(), final->gain_radius()};
+}
+
+/// One per Game::constraints; not known where its player has not reported.
+std::vector<double> reported_multipliers(const Game& game, const std::vector<Member>& members) {
+  std::vector<double> multipliers(game.constraints.size(), not_known);
+  for (std::size_t player = 0; player < members.size(); ++player) {
+    const auto& final = members[player].final;
+    if (!final) continue;
     int next = 0;
-    for (const std::size_t index : constraints_reported_by(game, player)) {
-      ConstraintRecord& constraint = record.constraints[index];
-      const double multiplier = final->multipliers(next++);
-      // Users expect the price of a one-sided row to be positive whichever way it points. Adding 0 clears a
-      // -0.
-      constraint.multiplier = (constraint.upper == infinity ? -multiplier : multiplier) + 0.0;
-    }
+    for (const std::size_t index : constraints_reported_by(game, player))
+      multipliers[index] = final->multipliers(next++);
   }
-  record.players.push_back(std::move(entry));
+  return multipliers;
 }
 
 }  // namespace
@@ -93,21 +106,22 @@ Record assemble_record(const Scenario& scenario, const std::vector<Member>& memb
   Record record{.name = game.name,
                 .ending = std::move(ending),
                 .last = last_state(game, members, latest),
-                .variables = game.variables,
-                .reference = scenario.reference,
+                .variables = without_helpers(game, game.variables),
+                .reference = without_helpers(game, scenario.reference),
                 .provenance = {.version = version(),
                                .scenario_file = scenario.file.string(),
                                .scenario_text = scenario.text,
                                .overrides = scenario.overrides,
-                               .settings = settings_by_key(scenario)}};
-  for (const Constraint& constraint : game.constraints) {
-    const std::string& name = constraint.name;
-    const Row& row = constraint.row;
-    record.constraints.push_back({name, constraint.owner ? game.players[*constraint.owner].name : "",
-                                  row.dot(record.last.x), row.lower, row.upper});
-  }
+                               .settings = settings_by_key(scenario)},
+                .assumed = game.assumed,
+                .directed = game.graph.directed(),
+                .changing = game.graph.changing()};
+  const auto& plotted = row_of(scenario.settings.method).plotted;
+  record.plotted.assign(plotted.begin(), plotted.end());
+  describe_point(record, scenario, record.last.x, reported_multipliers(game, members));
+  record.last.x = without_helpers(game, record.last.x);
   for (std::uint32_t player = 0; player < members.size(); ++player)
-    add_player(record, game, player, members[player]);
+    add_player(record, scenario, player, members[player]);
   return record;
 }
 

@@ -7,9 +7,9 @@
 
 #include "base/files.h"
 #include "coordinator/coordinator.h"
+#include "coordinator/run_watch.h"
 #include "output/logging/log.h"
 #include "output/record/history.h"
-#include "output/report/terminal.h"
 #include "proto/stored.pb.h"
 
 namespace nashmesh {
@@ -30,10 +30,13 @@ class RunFolder {
  public:
   /// Claims the folder. Throws InputError if that would overwrite an earlier run.
   RunFolder(const Scenario& scenario, RunOptions options);
+  RunFolder(const RunFolder&) = delete;
+  RunFolder& operator=(const RunFolder&) = delete;
 
   const std::filesystem::path& path() const { return options_.folder; }
   std::uint64_t run() const { return state_.run(); }
-  const std::optional<Sample>& last_sample() const { return history_.last(); }
+  /// The last that an earlier process wrote, over all of the game's variables.
+  const std::optional<Sample>& last_sample() const { return resumed_from_; }
 
   /// Writes and clears the coordinator's samples and notes, and stops the run if the disk will not take them.
   /// `now` is on the coordinator's clock.
@@ -41,12 +44,13 @@ class RunFolder {
   void write(const Note& note);
   /// Writes result.json. The ending says so if that failed.
   Record store_result(Record record);
-  /// Writes report.html, if there is a result. False, with the reason on standard error, if that failed.
-  bool store_report();
+  bool result_stored() const { return result_stored_; }
 
  private:
   double seconds() const;
   void save_state();
+  void stamp(Record& record) const;
+  void add_samples(Coordinator& coordinator);
   void show_progress(const Coordinator& coordinator, double now);
 
   RunOptions options_;
@@ -55,7 +59,10 @@ class RunFolder {
   double opened_;  ///< On the monotonic clock, less the seconds that the run had already taken.
   Log log_;
   HistoryWriter history_;
-  std::optional<LiveView> view_;
+  RunWatch watch_;
+  std::optional<Sample> resumed_from_;
+  bool unsynced_ = false;
+  double next_sync_ = 1;
   double next_progress_note_ = 0;
   double next_save_ = 0;
   bool result_stored_ = false;

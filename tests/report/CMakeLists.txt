@@ -2,7 +2,8 @@ nashmesh_module(made_up_runs SOURCES made_up_run.cpp USES nashmesh_report)
 target_compile_options(nashmesh_made_up_runs PRIVATE -O0)
 
 nashmesh_test(report
-  SOURCES history_test.cpp log_test.cpp page_test.cpp record_test.cpp terminal_test.cpp
+  SOURCES history_test.cpp log_test.cpp page_test.cpp record_test.cpp solves_test.cpp status_test.cpp
+          terminal_test.cpp
   USES nashmesh_made_up_runs)
 
 add_executable(write_test_pages write_test_pages.cpp)

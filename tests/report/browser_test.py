@@ -62,7 +62,7 @@ class BrowserTest(pages.PagesTest):
                     return {figures: figures.length, broken,
                             overflow: root.scrollWidth - root.clientWidth, injected: 'injected' in window};
                 })()""")
-                self.assertGreaterEqual(state.pop("figures"), 8)
+                self.assertGreaterEqual(state.pop("figures"), {"alone": 0, "unstarted": 1}.get(page.parent.name, 5))
                 self.assertEqual(state, {"broken": [], "overflow": 0, "injected": False})
                 self.assertEqual(self.browser.errors(), [])
                 self.assertEqual(self.browser.requests(), [page.as_uri()])
@@ -75,6 +75,36 @@ class BrowserTest(pages.PagesTest):
         link = self.hover(f"{figure('Traffic per link')}.querySelector('line')")
         self.assertIn("p1 → p2\n1.1 kB", link)
         self.assertIn("41 messages, 1 resent", link)
+
+    def titles(self):
+        return self.browser.evaluate("[...document.querySelectorAll('h3')].map(title => title.textContent)")
+
+    def test_the_answer_comes_first_and_empty_plots_are_left_out(self):
+        self.open("arrays")
+        answer = ["p in the plane", "Variable p", "Variable u", "Definition load", "State s"]
+        self.assertEqual(self.titles()[:7], [*answer, "Constraint limit", "Multipliers of limit"])
+        self.assertNotIn("Disagreement of estimates", self.titles())
+        last = "[box.right - 30, box.y + 50]"
+        self.assertIn("10.5 (bound 10.5)", self.hover(f"{figure('Constraint limit')}.querySelector('svg')", last))
+
+    def test_a_map_has_one_scale_for_both_axes(self):
+        self.open("arrays")
+        (x0, y0), _, (x2, y2) = self.browser.evaluate(
+            f"[...{figure('p in the plane')}.querySelectorAll('circle')].map(c => [c.cx.baseVal.value, c.cy.baseVal.value])"
+        )
+        # The third robot is 2 east and 4 north of the first.
+        self.assertAlmostEqual((y0 - y2) / (x2 - x0), 2, places=2)
+
+    def test_a_standing_game_shows_its_solves(self):
+        self.open("standing")
+        plots = ["Actions of each solve", "Rounds of each solve", "Time from request to answer"]
+        self.assertEqual(self.titles()[:3], plots)
+        self.assertIn("Slowest\n250 ms", self.browser.evaluate("document.body.innerText"))
+
+    def test_only_a_directed_edge_has_an_arrow(self):
+        for run, arrows in (("plain", 0), ("directed", 3)):
+            self.open(run)
+            self.assertEqual(self.browser.evaluate(f"{figure('Traffic per link')}.querySelectorAll('path').length"), arrows)
 
     def test_a_dense_graph_is_a_matrix(self):
         self.open("complete")

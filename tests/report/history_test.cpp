@@ -100,5 +100,25 @@ TEST(History, SaysThatTheDiskIsFull) {
               ::testing::ThrowsMessage<SystemError>(::testing::HasSubstr("the disk is full")));
 }
 
+TEST(History, ThinsTheActionsOfAWideGameButKeepsEveryMeasureAndTheEnd) {
+  const Scratch scratch;
+  const std::vector<std::string> variables(50'000, "x");
+  for (const std::uint64_t first : {0U, 60U}) {
+    HistoryWriter history(scratch.path(), variables);
+    EXPECT_EQ(history.last().value_or(Sample{}).round, first == 0 ? 0 : 59);
+    for (std::uint64_t round = first; round < first + 60; ++round)
+      history.add(Sample{.round = round, .x = std::vector<double>(variables.size())});
+    if (first > 0) history.finish();
+  }
+  std::vector<std::uint64_t> with_actions;
+  std::uint64_t next = 0;
+  read_samples(scratch.path(), [&](const Sample& sample) {
+    EXPECT_EQ(sample.round, next++);
+    if (!sample.x.empty() && sample.round >= 19) with_actions.push_back(sample.round);
+  });
+  EXPECT_EQ(next, 120);
+  EXPECT_EQ(with_actions, (std::vector<std::uint64_t>{19, 29, 44, 66, 99, 119}));
+}
+
 }  // namespace
 }  // namespace nashmesh::testing

@@ -107,5 +107,26 @@ TEST(MergeLogs, RefusesAFolderWithNone) {
   EXPECT_THROW(merge_logs(run / "missing", {}, stdout), InputError);
 }
 
+TEST(Logs, AreFollowedThroughRotationAndNewFiles) {
+  const Scratch scratch;
+  Log first(scratch / "logs", "coordinator", {});
+  first.write(Level::info, "", 0, "started", "0");
+  int look = 0;
+  const auto lines = captured_lines([&](std::FILE* out) {
+    follow_logs(scratch.path(), {}, out, [&] {
+      if (++look == 1) {
+        first.write(Level::info, "", 0, "progress", "1");
+        std::filesystem::rename(scratch / "logs/coordinator.log", scratch / "logs/coordinator.1.log");
+        Log(scratch / "logs", "coordinator", {}).write(Level::info, "", 0, "progress", "2");
+      }
+      if (look == 2) Log(scratch / "logs", "agent-ann", {}).write(Level::info, "ann", 0, "joined", "3");
+      return look < 4;
+    });
+  });
+  std::string ends;
+  for (const auto& line : lines) ends += line.back();
+  EXPECT_EQ(ends, "0123");
+}
+
 }  // namespace
 }  // namespace nashmesh::testing

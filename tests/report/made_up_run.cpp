@@ -57,7 +57,7 @@ std::filesystem::path MadeUpRun::write(const std::filesystem::path& folder) cons
   HistoryWriter history(folder, record.variables);
   for (const auto& sample : samples) history.add(sample);
   for (const auto& event : events) history.add(event);
-  history.flush();
+  history.finish();
   write_record(folder, record);
   return folder;
 }
@@ -79,6 +79,48 @@ MadeUpRun run_with_hostile_names() {
   run.events = {{0.5, 9, "=cmd()", "link-down", markup},
                 {1.0, 9, "=cmd()", "link-up", "@SUM(A1)"},
                 {1.5, 20, "<script>", "restarted", "from round 18"}};
+  return run;
+}
+
+MadeUpRun run_with_arrays(std::size_t robots, std::size_t steps) {
+  using Kind = ArrayRecord::Kind;
+  MadeUpRun run(robots, 3);
+  Record& record = run.record;
+  Axis family{.size = robots, .players = true};
+  ArrayRecord p{"p"}, u{"u"}, load{"load", Kind::definition, {{steps}}, {}, std::vector<double>(steps)};
+  record.variables.clear();
+  record.last.x.clear();
+  const auto add = [&](ArrayRecord& array, std::size_t robot, std::size_t k, double value) {
+    array.entries.push_back(static_cast<std::uint32_t>(record.variables.size()));
+    record.variables.push_back(array.name + "[" + std::to_string(robot + 1) + "][" + std::to_string(k + 1) +
+                               "]");
+    record.last.x.push_back(value);
+  };
+  for (std::size_t robot = 0; robot < robots; ++robot) {
+    family.labels.push_back(record.players[robot].name);
+    record.players[robot].variables = 2 + steps;
+    const auto number = static_cast<double>(robot);
+    add(p, robot, 0, number);
+    add(p, robot, 1, number * number);
+    for (std::size_t k = 0; k < steps; ++k) {
+      add(u, robot, k, number + 0.5 * static_cast<double>(k));
+      load.values[k] += record.last.x.back();
+    }
+  }
+  p.axes = {family, {2}};
+  u.axes = {family, {steps}};
+  ArrayRecord limit{"limit", Kind::constraint, {{steps, "t"}}},
+      state{"s", Kind::state, {{steps, "step"}, {2}}};
+  record.constraints.clear();
+  for (std::uint32_t k = 0; k < steps; ++k) {
+    limit.entries.push_back(k);
+    record.constraints.push_back({"limit[" + std::to_string(k + 1) + "]", "", load.values[k] - 10, -infinity,
+                                  load.values.back() - 10, k + 1 == steps ? 2.0 : 0.0, 10});
+    state.values.insert(state.values.end(), {1.0 * k, -1.0 * k});
+  }
+  record.arrays = {p, u, load, state, {"price", Kind::definition, {}, {}, {7.5}}, limit};
+  record.findings.push_back({"Model", "Meaning", Finding::Verdict::warning, "A^t is <entry> by entry."});
+  for (auto& sample : run.samples) sample.x = record.last.x;
   return run;
 }
 

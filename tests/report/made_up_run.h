@@ -24,6 +24,8 @@ struct MadeUpRun {
 
 /// Every text in it tries to be markup or a formula, and it has a restart and an outage.
 MadeUpRun run_with_hostile_names();
+/// Robots with positions `p` and a plan `u` over the steps, with a load, a state and a limit at each step.
+MadeUpRun run_with_arrays(std::size_t robots = 3, std::size_t steps = 6);
 /// Its actions overflow, and end as NaN.
 MadeUpRun diverged_run();
 

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "output/report/report.h"
-#include "output/report/wording.h"
+#include "output/terminal/wording.h"
 #include "tests/report/made_up_run.h"
 #include "tests/support/scratch.h"
 
@@ -26,9 +26,25 @@ TEST(Page, StartsWithTheVerdictForEveryStatus) {
     MadeUpRun run;
     const Status status = run.record.ending.status = static_cast<Status>(number);
     const std::string page = page_of(run);
-    EXPECT_LT(page.find(meaning_of(status)), page.find("<h2>Actions"));
+    EXPECT_LT(page.find(ending_sentence(run.record).substr(1)), page.find("data-group=answer"));
     EXPECT_EQ(page.find("There is no answer") == std::string::npos, has_answer(status));
   }
+}
+
+TEST(Page, PutsWarningsAndTheAnswerBeforeTheCourseOfTheRun) {
+  const std::string page = page_of(run_with_arrays());
+  EXPECT_LT(page.find("A^t is &lt;entry&gt; by entry."), page.find("<h2>The answer"));
+  EXPECT_LT(page.find("<h2>The answer"), page.find("<h2>Convergence"));
+  EXPECT_THAT(page, HasSubstr("<td>load[6]</td><td class=number>10.5</td>"));
+  EXPECT_THAT(page, HasSubstr("<td class=number>10.5</td><td>&lt;= 10.5</td>"));
+}
+
+TEST(Page, StaysSmallWithLargeArrays) {
+  MadeUpRun run = run_with_arrays(400, 50);
+  for (int copy = 0; copy < 30; ++copy) run.record.arrays.push_back(run.record.arrays[1]);
+  const std::string page = page_of(run);
+  EXPECT_LT(page.size(), most_page_bytes);
+  EXPECT_THAT(page, HasSubstr("\"most\": [399,399.5,400,"));
 }
 
 TEST(Page, HoldsTheTablesChecksAndSettings) {

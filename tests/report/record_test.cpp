@@ -22,7 +22,8 @@ auto refuses_saying(const std::string& words) {
 }
 
 TEST(Record, IsReadAsItWasWritten) {
-  for (const auto& run : {MadeUpRun(12), run_with_hostile_names(), diverged_run(), MadeUpRun(2, 0)}) {
+  for (const auto& run :
+       {MadeUpRun(12), run_with_hostile_names(), diverged_run(), MadeUpRun(2, 0), run_with_arrays()}) {
     const Scratch scratch;
     const Record record = read_record(run.write(scratch / "first"));
     write_record(scratch / "second", record);
@@ -50,7 +51,7 @@ TEST(Record, ListsEveryFileOfARun) {
   std::vector<std::string> names;
   for (const auto& file : std::filesystem::directory_iterator(scratch.path()))
     names.push_back(file.path().filename());
-  EXPECT_THAT(names, ::testing::UnorderedElementsAreArray(run_file_names()));
+  EXPECT_THAT(names, ::testing::IsSubsetOf(run_file_names()));
 }
 
 // stored/format-1 is what release 0.1.0 wrote for examples/five-players.yaml. It must never be rewritten.
@@ -93,6 +94,29 @@ TEST(Record, SaysWhatIsWrongWithAFolder) {
     scratch.write("result.json", bytes);
     EXPECT_THAT(read, refuses_saying("damaged"));
   }
+}
+
+TEST(Record, RefusesShapesThatDoNotFit) {
+  const Scratch scratch;
+  const std::string good = read_file(run_with_arrays().write(scratch.path()) / "result.json");
+  for (const auto& [from, to] :
+       {std::pair<std::string, std::string>{"\"entries\": [0,1,", "\"entries\": [99,1,"},
+        {"\"shape\": [3,2]", "\"shape\": [3,3]"},
+        {"\"shape\": [6]", "\"shape\": [0]"},
+        {"\"load\": [3.0,", "\"load\": ["}}) {
+    scratch.write("result.json", std::string(good).replace(good.find(from), from.size(), to));
+    EXPECT_THAT([&] { read_record(scratch.path()); }, refuses_saying("damaged")) << to;
+  }
+}
+
+TEST(Record, HasACauseExactlyWhenThereIsNoAnswer) {
+  const Scratch scratch;
+  MadeUpRun run;
+  EXPECT_THAT(record_json(run.record), ::testing::HasSubstr("\"cause\": \"none\""));
+  run.record.ending = {.status = Status::failed, .cause = Cause::absent_player};
+  EXPECT_EQ(read_record(run.write(scratch / "absent")).ending.cause, Cause::absent_player);
+  run.record.ending.cause = Cause::none;
+  EXPECT_EQ(read_record(run.write(scratch / "unsaid")).ending.cause, Cause::other);
 }
 
 TEST(Distance, IsToTheReferenceOrElseTheFinalPoint) {

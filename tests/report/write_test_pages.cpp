@@ -1,6 +1,7 @@
 // Writes made-up run folders, with their pages, for the tests that read them with a browser and with pandas.
 #include <cstdio>
 
+#include "output/record/solves.h"
 #include "output/report/report.h"
 #include "tests/report/made_up_run.h"
 
@@ -19,6 +20,23 @@ int main(int count, char** arguments) {
   write("hostile", testing::run_with_hostile_names());
   write("diverged", testing::diverged_run());
   write("alone", MadeUpRun(1, 1));
+
+  write("arrays", testing::run_with_arrays());
+  write("fleet", testing::run_with_arrays(100, 24));
+
+  MadeUpRun standing;
+  SolveTable solves(root / "standing");
+  for (int solve = 0; solve < 30; ++solve) {
+    standing.record.last.x[0] = solve;
+    standing.record.seconds = solve == 7 ? 0.25 : 0.002;
+    solves.add(standing.record);
+  }
+  write("standing", standing);
+
+  MadeUpRun directed;
+  directed.record.directed = true;
+  for (std::size_t link = 1; link < 6; link += 2) directed.record.links[link].weight = 0;
+  write("directed", directed);
 
   MadeUpRun unstarted(2, 0);
   unstarted.record.ending = {Status::failed, "p2 never came"};

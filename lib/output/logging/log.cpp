@@ -1,6 +1,6 @@
 #include "output/logging/log.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spdlog/pattern_formatter.h>
 #include <spdlog/sinks/rotating_file_sink.h>
 

@@ -1,12 +1,14 @@
 #include "output/logging/merge.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <deque>
 #include <fstream>
+#include <map>
 #include <queue>
 #include <set>
 
@@ -22,8 +24,13 @@ namespace {
 /// descriptors.
 class LogCursor {
  public:
-  explicit LogCursor(std::filesystem::path path) : path_(std::move(path)) { refill(); }
+  /// While a log is `growing`, a line without its end is not yet whole.
+  explicit LogCursor(std::filesystem::path path, std::streamoff offset = 0, bool growing = false)
+      : path_(std::move(path)), offset_(offset), growing_(growing) {
+    refill();
+  }
 
+  std::streamoff offset() const { return offset_; }
   bool done() const { return lines_.empty(); }
   const LogLine& line() const { return lines_.front(); }
   void advance() {
@@ -40,18 +47,19 @@ class LogCursor {
                        fmt::format("cannot read this log: {}. Check its permissions.", std::strerror(errno)));
     }
     file.seekg(offset_);
-    for (std::string text; lines_.size() < batch && std::getline(file, text);) {
+    for (std::string text; lines_.size() < batch && std::getline(file, text) && !(growing_ && file.eof());) {
       offset_ += static_cast<std::streamoff>(text.size()) + 1;
       if (auto line = parse_line(text)) lines_.push_back(std::move(*line));
     }
   }
 
   std::filesystem::path path_;
-  std::streamoff offset_ = 0;
+  std::streamoff offset_;
+  bool growing_;
   std::deque<LogLine> lines_;
 };
 
-std::vector<std::filesystem::path> find_log_files(const std::filesystem::path& folder) {
+std::vector<std::filesystem::path> find_log_files(const std::filesystem::path& folder, bool required = true) {
   namespace fs = std::filesystem;
   std::error_code error;
   const fs::path root = fs::is_directory(folder / "logs", error) ? folder / "logs" : folder;
@@ -64,7 +72,7 @@ std::vector<std::filesystem::path> find_log_files(const std::filesystem::path& f
       files.push_back(entry->path());
     }
   }
-  if (error || files.empty()) {
+  if (required && (error || files.empty())) {
     throw InputError({root.string()}, fmt::format("{}. Give the folder of a run, which holds logs/.",
                                                   error ? "cannot list the logs: " + error.message()
                                                         : "there are no logs here"));
@@ -101,13 +109,7 @@ bool passes_filter(const LogLine& line, const MergeOptions& options) {
          (options.players.empty() || std::any_of(options.players.begin(), options.players.end(), names_line));
 }
 
-}  // namespace
-
-std::size_t merge_logs(const std::filesystem::path& folder, const MergeOptions& options, std::FILE* out) {
-  const auto files = find_log_files(folder);
-  if (!options.players.empty()) require_known_players(folder, files, options.players);
-
-  std::deque<LogCursor> cursors(files.begin(), files.end());
+std::size_t print_in_order(std::deque<LogCursor>& cursors, const MergeOptions& options, std::FILE* out) {
   const auto later = [&](std::size_t a, std::size_t b) {
     return std::tie(cursors[a].line().time, a) > std::tie(cursors[b].line().time, b);
   };
@@ -131,6 +133,38 @@ std::size_t merge_logs(const std::filesystem::path& folder, const MergeOptions& 
     throw SystemError(fmt::format("cannot write the merged log: {}.", std::strerror(errno)));
   }
   return printed;
+}
+
+}  // namespace
+
+std::size_t merge_logs(const std::filesystem::path& folder, const MergeOptions& options, std::FILE* out) {
+  const auto files = find_log_files(folder);
+  if (!options.players.empty()) require_known_players(folder, files, options.players);
+  std::deque<LogCursor> cursors(files.begin(), files.end());
+  return print_in_order(cursors, options, out);
+}
+
+void follow_logs(const std::filesystem::path& folder, const MergeOptions& options, std::FILE* out,
+                 const std::function<bool()>& go_on) {
+  if (std::error_code error; !std::filesystem::is_directory(folder, error)) find_log_files(folder);
+  // By inode, since rotation renames a file.
+  std::map<ino_t, std::streamoff> printed;
+  do {
+    std::deque<LogCursor> cursors;
+    std::vector<ino_t> inodes;
+    std::map<ino_t, std::streamoff> present;
+    for (const auto& file : find_log_files(folder, false)) {
+      struct stat facts {};
+      if (stat(file.c_str(), &facts) != 0) continue;
+      const std::streamoff offset = printed[facts.st_ino] <= facts.st_size ? printed[facts.st_ino] : 0;
+      if (!present.emplace(facts.st_ino, offset).second || offset == facts.st_size) continue;
+      cursors.emplace_back(file, offset, true);
+      inodes.push_back(facts.st_ino);
+    }
+    print_in_order(cursors, options, out);
+    for (std::size_t k = 0; k < inodes.size(); ++k) present[inodes[k]] = cursors[k].offset();
+    printed = std::move(present);
+  } while (std::ferror(out) == 0 && go_on());
 }
 
 }  // namespace nashmesh

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdio>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -20,5 +21,10 @@ struct MergeOptions {
 /// Prints the lines of every log under `folder`/logs, or under `folder` if it has no logs/, in time order.
 /// Returns how many it printed. Throws InputError if there are no logs, or none knows one of the players.
 std::size_t merge_logs(const std::filesystem::path& folder, const MergeOptions& options, std::FILE* out);
+
+/// Prints those lines, and then the new ones each time that `go_on` returns true. It is `go_on` that waits.
+/// Logs that appear or are rotated meanwhile are followed too. Ends early if `out` is closed.
+void follow_logs(const std::filesystem::path& folder, const MergeOptions& options, std::FILE* out,
+                 const std::function<bool()>& go_on);
 
 }  // namespace nashmesh

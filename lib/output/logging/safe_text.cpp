@@ -1,6 +1,6 @@
 #include "output/logging/safe_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

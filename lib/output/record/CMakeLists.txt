@@ -1,4 +1,6 @@
 nashmesh_module(record
-  SOURCES csv.cpp history.cpp json_writer.cpp read_record.cpp row_file.cpp tables.cpp write_record.cpp
+  SOURCES
+    arrays.cpp csv.cpp history.cpp json_fields.cpp json_writer.cpp read_record.cpp row_file.cpp solves.cpp
+    status.cpp tables.cpp write_record.cpp
   USES nashmesh_game nashmesh_logging)
 target_link_libraries(nashmesh_record PRIVATE nlohmann_json::nlohmann_json)

@@ -1,6 +1,7 @@
 #include "output/record/history.h"
 
 #include <array>
+#include <utility>
 
 #include "base/error.h"
 #include "base/files.h"
@@ -13,6 +14,15 @@ namespace {
 constexpr std::string_view metrics_header =
     "round,t,residual,violation,disagreement,progress,delta,epsilon,gamma,sigma,w\n";
 constexpr std::string_view events_header = "seconds,round,player,event,text\n";
+
+// Every sample of 240,000 variables would fill gigabytes. Past these limits, a sample has its actions written
+// only if its round is this many times that of the last which had.
+constexpr std::size_t most_unthinned_variables = 1000;
+constexpr std::size_t most_unthinned_values = 1'000'000;
+constexpr double thinned_round_growth = 1.5;
+
+/// A standing game meets restarts and strangers for ever. Later events are still in the logs, which rotate.
+constexpr std::size_t most_event_bytes = std::size_t{8} << 20;
 
 /// The columns of metrics.csv after the round.
 template <class AnySample>
@@ -31,19 +41,24 @@ struct SampleReader {
   }
 
   bool next(Sample& sample) {
-    if (!trajectory.next() || !metrics.next()) return false;
-    CsvCells actions(trajectory.row()), measures(metrics.row());
-    sample.round = actions.count();
-    actions.number();
-    sample.x.clear();
-    while (actions.more()) sample.x.push_back(actions.number());
-    const bool same_round = measures.count() == sample.round;
+    if (!metrics.next()) return false;
+    CsvCells measures(metrics.row());
+    sample.round = measures.count();
     for (double* field : metric_fields(sample)) *field = measures.number();
-    return same_round && actions.sound() && measures.sound() && sample.x.size() + 2 == columns;
+    sample.x.clear();
+    ahead = ahead || trajectory.next();
+    CsvCells actions(trajectory.row());
+    if (!ahead || actions.count() != sample.round)
+      return measures.sound() && columns > most_unthinned_variables + 2;
+    ahead = false;
+    actions.number();
+    while (actions.more()) sample.x.push_back(actions.number());
+    return actions.sound() && measures.sound() && sample.x.size() + 2 == columns;
   }
 
   RowReader trajectory, metrics;
   std::size_t columns = 0;
+  bool ahead = false;  ///< The trajectory's current row is that of a later sample.
 };
 
 std::string trajectory_header(const std::vector<std::string>& variables) {
@@ -58,7 +73,27 @@ std::string trajectory_header(const std::vector<std::string>& variables) {
 struct HistoryWriter::Files {
   RowWriter trajectory, metrics, events;
   std::size_t variables = 0;
+  std::filesystem::path folder;
   std::optional<Sample> last;
+  std::uint64_t values = 0;        ///< In the trajectory,
+  std::uint64_t last_written = 0;  ///< and the round of its last row.
+  bool names_synced = false;
+
+  void write_actions(const Sample& sample) {
+    CsvRow actions;
+    actions.count(sample.round).number(sample.t);
+    for (const double value : sample.x) actions.number(value);
+    trajectory.add(actions.line());
+    count_row(sample);
+  }
+  void count_row(const Sample& sample) {
+    values += variables;
+    last_written = sample.round;
+  }
+  bool wants_actions(std::uint64_t round) const {
+    return variables <= most_unthinned_variables || values < most_unthinned_values || round == last_written ||
+           static_cast<double>(round) >= thinned_round_growth * static_cast<double>(last_written);
+  }
 };
 
 HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables) {
@@ -69,10 +104,17 @@ HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vec
       Files{{folder / "trajectory.csv", trajectory_header(variables), samples.trajectory},
             {folder / "metrics.csv", metrics_header, samples.metrics},
             {folder / "events.csv", events_header, events},
-            variables.size()});
+            variables.size(),
+            folder});
   for (Sample sample; samples.next(sample);) {
-    files_->trajectory.keep(samples.trajectory);
     files_->metrics.keep(samples.metrics);
+    if (sample.x.size() == variables.size()) {
+      files_->trajectory.keep(samples.trajectory);
+      files_->count_row(sample);
+    } else if (files_->last) {
+      sample.x = std::move(files_->last->x);
+    }
+    sample.x.resize(variables.size(), not_known);
     files_->last = sample;
   }
   while (events.next()) files_->events.keep(events);
@@ -95,22 +137,21 @@ void HistoryWriter::add(const Sample& sample) {
   // Room is made first, so that on a full disk the buffers stop growing.
   if (files_->trajectory.full() || files_->metrics.full()) flush();
   if (last && sample.round == last->round) {
-    files_->trajectory.take_back();
+    if (files_->last_written == sample.round) files_->trajectory.take_back();
     files_->metrics.take_back();
   }
   Sample& stored = last.emplace(sample);
   stored.x.resize(files_->variables, not_known);
 
-  CsvRow actions, measures;
-  actions.count(stored.round).number(stored.t);
-  for (const double value : stored.x) actions.number(value);
+  if (files_->wants_actions(stored.round)) files_->write_actions(stored);
+  CsvRow measures;
   measures.count(stored.round);
   for (const double* field : metric_fields(stored)) measures.number(*field);
-  files_->trajectory.add(actions.line());
   files_->metrics.add(measures.line());
 }
 
 void HistoryWriter::add(const TimelineEvent& event) {
+  if (files_->events.bytes() >= most_event_bytes) return;
   if (files_->events.full()) flush();
   CsvRow row;
   row.number(event.seconds).count(event.round).text(event.player).text(event.event).text(event.text);
@@ -121,6 +162,18 @@ void HistoryWriter::flush() {
   files_->trajectory.flush();
   files_->metrics.flush();
   files_->events.flush();
+}
+
+void HistoryWriter::sync() {
+  files_->trajectory.sync();
+  files_->metrics.sync();
+  files_->events.sync();
+  if (!std::exchange(files_->names_synced, true)) sync_folder(files_->folder);
+}
+
+void HistoryWriter::finish() {
+  if (files_->last && files_->last->round != files_->last_written) files_->write_actions(*files_->last);
+  sync();
 }
 
 void read_samples(const std::filesystem::path& folder, const std::function<void(const Sample&)>& visit) {

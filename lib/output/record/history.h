@@ -12,6 +12,7 @@
 namespace nashmesh {
 
 /// Streams a run's samples and events into trajectory.csv, metrics.csv and events.csv. Throws SystemError.
+/// Once a game of over 1,000 variables has written a million values, trajectory.csv takes only some samples.
 class HistoryWriter {
  public:
   /// Goes on after the whole rows that the files already hold, and drops a torn one.
@@ -25,6 +26,10 @@ class HistoryWriter {
   void add(const TimelineEvent& event);
   /// Hands what was added to the operating system.
   void flush();
+  /// Flushes, and waits for the disk.
+  void sync();
+  /// Makes sure that the last sample has its actions in the file, and syncs.
+  void finish();
 
  private:
   struct Files;
@@ -32,6 +37,7 @@ class HistoryWriter {
 };
 
 /// Visits the whole samples of a run folder in order, holding one at a time. Missing files hold none.
+/// A sample that trajectory.csv left out has no `x`.
 void read_samples(const std::filesystem::path& folder, const std::function<void(const Sample&)>& visit);
 /// How many samples there are at most, without the cost of reading the actions.
 std::size_t count_samples(const std::filesystem::path& folder);

@@ -1,7 +1,8 @@
 #include "output/record/json_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -12,7 +13,7 @@ namespace nashmesh {
 
 JsonWriter& JsonWriter::open(char opener, char closer, Layout layout) {
   token({&opener, 1});
-  open_.push_back({closer, layout});
+  open_.push_back({closer, std::min(layout, most_)});
   return *this;
 }
 
@@ -45,6 +46,12 @@ JsonWriter& JsonWriter::text(std::string_view value) {
   }
   json_ += '"';
   return *this;
+}
+
+JsonWriter& JsonWriter::texts(const std::vector<std::string>& values) {
+  array();
+  for (const auto& value : values) text(value);
+  return close();
 }
 
 JsonWriter& JsonWriter::number(double value, int digits) {

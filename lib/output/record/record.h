@@ -10,6 +10,7 @@
 
 #include "game/outcome.h"
 #include "game/row.h"
+#include "output/record/arrays.h"
 
 namespace nashmesh {
 
@@ -19,6 +20,8 @@ struct PlayerRecord {
   Standing standing;
   std::uint32_t restarts = 0;
   bool reported = true;  ///< False if its part of the result is only the last that was heard of it.
+  bool joined = true;
+  bool maximizes = false;  ///< Then Standing::cost is its payoff.
 };
 
 struct ConstraintRecord {
@@ -29,13 +32,14 @@ struct ConstraintRecord {
   double upper = infinity;
   /// Not negative for a one-sided row. Otherwise positive where the upper side binds.
   double multiplier = not_known;
+  double offset = 0;  ///< Added to the value and the bounds, it gives the sides as the scenario writes them.
 };
 
 /// The traffic in one direction of an edge.
 struct LinkRecord {
   std::uint32_t from = 0;
   std::uint32_t to = 0;
-  double weight = 1;
+  double weight = 1;  ///< 0 against the arrow of a directed edge.
   std::uint64_t messages = 0;
   std::uint64_t bytes = 0;
   std::uint64_t resent = 0;
@@ -54,7 +58,7 @@ struct Provenance {
   std::map<std::string, std::string> settings;  ///< By dotted key, as they applied.
 };
 
-/// What result.json holds.
+/// What result.json holds. It has no helper variables and no helper constraints.
 struct Record {
   std::string name;
   Ending ending;
@@ -67,7 +71,19 @@ struct Record {
   std::vector<LinkRecord> links;
   std::vector<Finding> findings;
   Provenance provenance;
+  std::vector<ArrayRecord> arrays;
+  bool assumed = false;  ///< As in Game. Neither a gain bound nor least norm is then claimed.
+  bool directed = false, changing = false;  ///< Of the graph.
+  /// The members of Sample::schedule that the method sets.
+  std::vector<std::string> plotted = {"delta", "epsilon", "gamma", "sigma", "w"};
 };
+
+/// `none` if there is an answer, and never otherwise.
+inline Cause cause_of(const Ending& ending) {
+  if (has_answer(ending.status)) return Cause::none;
+  if (ending.cause != Cause::none) return ending.cause;
+  return ending.status == Status::interrupted ? Cause::signal : Cause::other;
+}
 
 /// An entry of the run's timeline.
 struct TimelineEvent {
@@ -82,7 +98,7 @@ struct TimelineEvent {
 inline constexpr int record_format = 1;
 
 /// How each Finding::Verdict is stored.
-inline constexpr std::array verdict_names = {"holds", "note", "refusal"};
+inline constexpr std::array verdict_names = {"holds", "note", "refusal", "warning"};
 
 /// The names of the files that a run writes at the top of its folder. logs/ is not among them.
 std::vector<std::string> run_file_names();
@@ -90,7 +106,11 @@ std::vector<std::string> run_file_names();
 /// Writes result.json, and the CSV files that follow from it and from trajectory.csv: flush the history
 /// first. Throws SystemError.
 void write_record(const std::filesystem::path& folder, const Record& record);
-/// Throws InputError.
+/// The text of result.json.
+std::string record_json(const Record& record);
+
+/// These throw InputError.
 Record read_record(const std::filesystem::path& folder);
+Record read_record_file(const std::filesystem::path& file);
 
 }  // namespace nashmesh

@@ -61,4 +61,9 @@ void RowWriter::flush() {
   buffer_.clear();
 }
 
+void RowWriter::sync() {
+  flush();
+  file_.sync(path_);
+}
+
 }  // namespace nashmesh

@@ -38,8 +38,11 @@ class RowWriter {
   void keep(const RowReader& existing);
   void add(std::string_view row);
   void take_back();
+  std::size_t bytes() const { return written_ + buffer_.size(); }
   bool full() const { return buffer_.size() > 65536; }
   void flush();
+  /// Flushes, and waits for the disk.
+  void sync();
 
  private:
   std::filesystem::path path_;

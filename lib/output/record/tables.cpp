@@ -14,6 +14,7 @@ std::string distance_csv(const std::filesystem::path& folder, const Record& reco
   std::string csv = "round,t,distance,largest_error,measured_to\n";
   const char* const target = record.reference.empty() ? "final point" : "reference";
   read_samples(folder, [&](const Sample& sample) {
+    if (sample.x.empty()) return;
     const auto [euclidean, largest] = distance_to_answer(record, sample.x);
     csv +=
         CsvRow().count(sample.round).number(sample.t).number(euclidean).number(largest).text(target).line();
@@ -32,22 +33,24 @@ std::string links_csv(const Record& record) {
 }
 
 std::string players_csv(const Record& record) {
-  std::string csv = "player,variables,cost,gain_bound,gain_radius,restarts,reported\n";
+  std::string csv = "player,variables,cost,gain_bound,gain_radius,restarts,reported,sense\n";
   for (const auto& player : record.players) {
     CsvRow row;
     row.text(player.name).count(player.variables).number(player.standing.cost);
     row.number(player.standing.gain_bound).number(player.standing.gain_radius);
-    csv += row.count(player.restarts).text(player.reported ? "true" : "false").line();
+    row.count(player.restarts).text(player.reported ? "true" : "false");
+    csv += row.text(player.maximizes ? "maximize" : "minimize").line();
   }
   return csv;
 }
 
 std::string constraints_csv(const Record& record) {
-  std::string csv = "constraint,owner,value,lower,upper,multiplier\n";
+  std::string csv = "constraint,owner,value,lower,upper,multiplier,offset\n";
   for (const auto& constraint : record.constraints) {
     CsvRow row;
     row.text(constraint.name).text(constraint.owner).number(constraint.value);
-    csv += row.number(constraint.lower).number(constraint.upper).number(constraint.multiplier).line();
+    row.number(constraint.lower).number(constraint.upper).number(constraint.multiplier);
+    csv += row.number(constraint.offset).line();
   }
   return csv;
 }
@@ -71,6 +74,12 @@ Distance distance_to_answer(const Record& record, std::span<const double> x) {
   double squares = 0;  // Scaled, as those of a diverging run would overflow.
   for (std::size_t i = 0; i < x.size(); ++i) squares += (gap(i) / largest) * (gap(i) / largest);
   return {largest * std::sqrt(squares), largest};
+}
+
+std::uint64_t bytes_sent(const Record& record) {
+  std::uint64_t bytes = 0;
+  for (const auto& link : record.links) bytes += link.bytes;
+  return bytes;
 }
 
 void write_tables(const std::filesystem::path& folder, const Record& record) {

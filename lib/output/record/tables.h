@@ -15,6 +15,9 @@ struct Distance {
 /// From `x` to the scenario's reference, or else to the run's final point.
 Distance distance_to_answer(const Record& record, std::span<const double> x);
 
+/// Over all links.
+std::uint64_t bytes_sent(const Record& record);
+
 /// Writes distance.csv, links.csv, players.csv and constraints.csv. Throws SystemError.
 void write_tables(const std::filesystem::path& folder, const Record& record);
 

@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "output/record/json_writer.h"
 #include "output/record/record.h"
+#include "output/record/solves.h"
 #include "output/record/tables.h"
 
 namespace nashmesh {
@@ -48,9 +49,11 @@ void write_players(JsonWriter& json, const Record& record) {
     json.object().key("name").text(player.name).key("variables").array();
     for (std::size_t i = 0; i < player.variables; ++i) json.text(record.variables.at(variable++));
     json.close().key("cost").number(player.standing.cost);
+    json.key("sense").text(player.maximizes ? "maximize" : "minimize");
     json.key("gain_bound").number(player.standing.gain_bound);
     json.key("gain_radius").number(player.standing.gain_radius);
-    json.key("restarts").count(player.restarts).key("reported").boolean(player.reported).close();
+    json.key("restarts").count(player.restarts).key("reported").boolean(player.reported);
+    json.key("joined").boolean(player.joined).close();
   }
   json.close();
 }
@@ -58,10 +61,63 @@ void write_players(JsonWriter& json, const Record& record) {
 void write_constraints(JsonWriter& json, const Record& record) {
   json.key("constraints").array(in_lines);
   for (const auto& constraint : record.constraints) {
-    json.object().key("name").text(constraint.name).key("owner");
-    constraint.owner.empty() ? json.null() : json.text(constraint.owner);
+    json.object().key("name").text(constraint.name).key("owner").text_or_null(constraint.owner);
     json.key("value").number(constraint.value).key("lower").number(constraint.lower);
-    json.key("upper").number(constraint.upper).key("multiplier").number(constraint.multiplier).close();
+    json.key("upper").number(constraint.upper).key("multiplier").number(constraint.multiplier);
+    json.key("offset").number(constraint.offset).close();
+  }
+  json.close();
+}
+
+/// The part of the array that starts at `next` and spans the axes from `axis` on, as nested lists.
+void write_nested(JsonWriter& json, const ArrayRecord& array, std::size_t axis, std::size_t& next) {
+  if (axis == array.axes.size()) {
+    json.number(array.values.at(next++));
+    return;
+  }
+  json.array();
+  for (std::size_t k = 0; k < array.axes[axis].size; ++k) write_nested(json, array, axis + 1, next);
+  json.close();
+}
+
+void write_quantities(JsonWriter& json, const Record& record, ArrayRecord::Kind kind) {
+  json.object(in_lines);
+  for (const auto& array : record.arrays) {
+    std::size_t next = 0;
+    if (array.kind == kind) write_nested(json.key(array.name), array, 0, next);
+  }
+  json.close();
+}
+
+void write_arrays(JsonWriter& json, const Record& record) {
+  json.key("arrays").array(in_lines);
+  for (const auto& array : record.arrays) {
+    json.object().key("name").text(array.name).key("kind").text(name_of(array.kind)).key("shape").array();
+    for (const Axis& axis : array.axes) json.count(axis.size);
+    json.close().key("axes").array();
+    for (const Axis& axis : array.axes) {
+      json.object().key("title").text(axis.title).key("first").whole(axis.first).key("labels");
+      axis.labels.empty() ? json.null() : json.texts(axis.labels);
+      json.key("players").boolean(axis.players).close();
+    }
+    json.close().key("entries").array();
+    for (const auto entry : array.entries) entry == ArrayRecord::gap ? json.null() : json.count(entry);
+    json.close().close();
+  }
+  json.close();
+}
+
+/// What result.json and the answer to a request have in common.
+void write_answer(JsonWriter& json, const Record& record) {
+  json.key("status").text(name_of(record.ending.status)).key("cause").text(name_of(cause_of(record.ending)));
+  write_point(json.key("x"), record.variables, record.last.x);
+  write_multipliers(json, record);
+  write_quantities(json.key("definitions"), record, ArrayRecord::Kind::definition);
+  write_quantities(json.key("states"), record, ArrayRecord::Kind::state);
+  write_last_state(json, record);
+  json.key("assumed").boolean(record.assumed).key("warnings").array(in_lines);
+  for (const auto& finding : record.findings) {
+    if (finding.verdict == Finding::Verdict::warning) json.text(finding.text);
   }
   json.close();
 }
@@ -92,9 +148,8 @@ void write_provenance(JsonWriter& json, const Provenance& provenance) {
   json.key("version").text(provenance.version).key("run").text(provenance.run);
   json.key("started").text(provenance.started).key("mode").text(provenance.mode);
   json.key("command").text(provenance.command).key("scenario_file").text(provenance.scenario_file);
-  json.key("scenario_text").text(provenance.scenario_text).key("overrides").array();
-  for (const auto& assignment : provenance.overrides) json.text(assignment);
-  json.close().key("settings").object(in_lines);
+  json.key("scenario_text").text(provenance.scenario_text).key("overrides").texts(provenance.overrides);
+  json.key("settings").object(in_lines);
   for (const auto& [key, value] : provenance.settings) json.key(key).text(value);
   json.close().close();
 }
@@ -102,17 +157,29 @@ void write_provenance(JsonWriter& json, const Provenance& provenance) {
 }  // namespace
 
 std::vector<std::string> run_file_names() {
-  return {"result.json",  "report.html", "trajectory.csv", "metrics.csv",    "events.csv",
-          "distance.csv", "links.csv",   "players.csv",    "constraints.csv"};
+  return {"result.json", "report.html", "trajectory.csv",  "metrics.csv", "events.csv",       "distance.csv",
+          "links.csv",   "players.csv", "constraints.csv", "solves.csv",  "solves-before.csv"};
 }
 
-void write_record(const std::filesystem::path& folder, const Record& record) {
+std::string answer_line(const Record& record, bool whole) {
+  JsonWriter json(JsonWriter::Layout::one_line);
+  write_answer(json.object(), record);
+  if (whole) {
+    write_players(json, record);
+    write_constraints(json, record);
+    write_arrays(json, record);
+  }
+  return json.close().json();
+}
+
+std::string error_line(std::string_view text) {
+  return JsonWriter().object().key("error").text(text).close().json();
+}
+
+std::string record_json(const Record& record) {
   JsonWriter json;
-  json.object(in_lines).key("format").count(record_format);
-  json.key("name").text(record.name).key("status").text(name_of(record.ending.status));
-  write_point(json.key("x"), record.variables, record.last.x);
-  write_multipliers(json, record);
-  write_last_state(json, record);
+  json.object(in_lines).key("format").count(record_format).key("name").text(record.name);
+  write_answer(json, record);
   if (record.reference.empty()) {
     json.key("reference").null();
   } else {
@@ -120,12 +187,20 @@ void write_record(const std::filesystem::path& folder, const Record& record) {
   }
   write_players(json, record);
   write_constraints(json, record);
+  write_arrays(json, record);
+  json.key("plotted").texts(record.plotted);
+  json.key("graph").object().key("directed").boolean(record.directed);
+  json.key("changing").boolean(record.changing).close();
   write_links(json, record);
   write_checks(json, record);
   write_provenance(json, record.provenance);
+  return json.close().json();
+}
+
+void write_record(const std::filesystem::path& folder, const Record& record) {
   make_folder(folder);
   // The answer goes first, in case the disk has room for no more.
-  write_file(folder / "result.json", json.close().json() + '\n');
+  write_file(folder / "result.json", record_json(record) + '\n');
   write_tables(folder, record);
 }
 

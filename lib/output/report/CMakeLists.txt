@@ -1,5 +1,5 @@
 # The scripts are joined in this order, each using only those before it.
-set(page_scripts drawing.js figure.js scales.js lines.js network.js timeline.js page.js)
+set(page_scripts drawing.js figure.js scales.js lines.js network.js timeline.js answer.js solves.js page.js)
 list(TRANSFORM page_scripts PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/page/)
 set(page_style ${CMAKE_CURRENT_SOURCE_DIR}/page/style.css)
 add_custom_command(OUTPUT assets.cpp
@@ -12,6 +12,6 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp PROPERTIES SK
 
 nashmesh_module(report
   SOURCES
-    comparison.cpp html.cpp live_view.cpp plot_data.cpp report.cpp sections.cpp summary.cpp wording.cpp
+    answer_data.cpp comparison.cpp comparison_table.cpp html.cpp plot_data.cpp report.cpp sections.cpp
     ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
-  USES nashmesh_record)
+  USES nashmesh_terminal)

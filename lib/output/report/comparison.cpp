@@ -1,45 +1,48 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <map>
 
 #include "base/text.h"
+#include "output/record/tables.h"
 #include "output/report/html.h"
 #include "output/report/sections.h"
-#include "output/report/wording.h"
+#include "output/terminal/wording.h"
 
 namespace nashmesh {
 namespace {
 
-std::string comparison_verdict(const std::vector<ShownRun>& runs) {
-  std::vector<std::string> unanswered;
+/// More than fit in the table.
+constexpr std::size_t most_compared_actions = 3000;
+
+std::string comparison_verdict(const std::vector<ShownRun>& runs, const std::vector<std::string>& refusals) {
+  std::vector<std::string> unanswered, far_off;
   for (const auto& run : runs) {
     if (!has_answer(run.record.ending.status)) unanswered.push_back("'" + run.label + "'");
+    if (finished_far_off(run.record)) far_off.push_back("'" + run.label + "'");
   }
-  const std::string sentence =
-      unanswered.empty() ? "Every run reached its tolerance or its asked end."
-                         : fmt::format("There is no answer from {}.", html_text(listed(unanswered)));
-  constexpr auto number = HtmlTable::Kind::number;
-  HtmlTable table({{"Run"},
-                   {"Status"},
-                   {"Residual", number},
-                   {"Violation", number},
-                   {"Rounds", number},
-                   {"Law time", number},
-                   {"Bytes sent", number},
-                   {"Duration", number}},
-                  1);
-  for (const auto& run : runs) {
-    const Record& record = run.record;
-    std::uint64_t bytes = 0;
-    for (const auto& link : record.links) bytes += link.bytes;
-    table.add({run.label, name_of(record.ending.status), figure(record.last.residual),
-               figure(record.last.violation), grouped(record.last.round), figure(record.last.t, 4),
-               grouped(bytes), duration_text(record.seconds)},
-              has_answer(record.ending.status) ? "" : "refusal");
+  std::string sentence =
+      unanswered.empty() ? "" : fmt::format("There is no answer from {}. ", listed(unanswered));
+  if (!far_off.empty()) sentence += listed(far_off) + " ended far from the answer.";
+  const char* const tone = !unanswered.empty()                   ? "failed"
+                           : far_off.empty() && refusals.empty() ? "finished"
+                                                                 : "limit";
+  if (sentence.empty()) sentence = "Every run that started reached its tolerance or its asked end.";
+
+  const TextRows rows = comparison_rows(runs);
+  std::vector<HtmlTable::Column> columns;
+  for (std::string title : rows[0]) {
+    title[0] = static_cast<char>(std::toupper(title[0]));
+    columns.push_back({title, columns.size() < 2 ? HtmlTable::Kind::name : HtmlTable::Kind::number});
   }
-  return fmt::format("<section class=\"verdict {}\"><h2>{}</h2>\n{}</section>\n",
-                     unanswered.empty() ? "finished" : "failed", sentence, table.html("each result.json"));
+  HtmlTable table(std::move(columns), 1);
+  for (const auto& run : runs)
+    table.add(rows[run.index + 1], has_answer(run.record.ending.status) ? "" : "refusal");
+  std::string html = fmt::format("<section class=\"verdict {}\"><h2>{}</h2>\n{}", tone, html_text(sentence),
+                                 table.html("each result.json"));
+  for (const auto& refusal : refusals) html += fmt::format("<p>{}</p>\n", html_text(refusal));
+  return html + "</section>\n";
 }
 
 /// Gathers named values into a row per name and a column per run.
@@ -95,7 +98,7 @@ std::string differing_settings(const std::vector<ShownRun>& runs) {
 std::string final_actions(const std::vector<ShownRun>& runs) {
   RunColumns actions(runs);
   for (const auto& run : runs) {
-    for (std::size_t i = 0; i < run.record.variables.size(); ++i) {
+    for (std::size_t i = 0; i < std::min(run.record.variables.size(), most_compared_actions); ++i) {
       actions.set(run.record.variables[i], run, figure(run.record.last.x[i], 7));
     }
   }
@@ -103,20 +106,32 @@ std::string final_actions(const std::vector<ShownRun>& runs) {
 }
 
 std::string folded_run(const ShownRun& run) {
-  const Ending& ending = run.record.ending;
-  return fmt::format("<details class=run><summary>{}: {}</summary><p>{}</p><p>{} {}</p>\n{}</details>\n",
-                     html_text(run.label, 200), name_of(ending.status), meaning_of(ending.status),
-                     html_text(reason_sentence(ending), 600), stop_sentence(ending), run_details(run));
+  return fmt::format("<details class=run><summary>{}: {}</summary>\n{}</details>\n",
+                     html_text(run.label, 200), run.status(), run_details(run));
 }
 
 }  // namespace
 
-std::string comparison_body(const std::vector<ShownRun>& runs) {
+TextRows comparison_rows(const std::vector<ShownRun>& runs) {
+  TextRows rows = {{"run", "status", "error", "residual", "violation", "rounds", "bytes sent", "duration"}};
+  for (const auto& run : runs) {
+    const Record& record = run.record;
+    const double error =
+        record.reference.empty() ? not_known : distance_to_answer(record, record.last.x).euclidean;
+    rows.push_back({run.label, finished_far_off(record) ? "finished, far off" : run.status(),
+                    figure(error, 2), figure(record.last.residual, 2), figure(record.last.violation, 2),
+                    grouped(record.last.round), grouped(bytes_sent(record)), duration_text(record.seconds)});
+  }
+  return rows;
+}
+
+std::string comparison_body(const std::vector<ShownRun>& runs, const std::vector<std::string>& refusals) {
   std::string each;
   for (const auto& run : runs) each += folded_run(run);
   return fmt::format("<header><h1>{} compared</h1></header>\n", counted(runs.size(), "run")) +
-         comparison_verdict(runs) + html_section("Actions", figure_slot("actions")) +
+         comparison_verdict(runs, refusals) + html_section("Error", figure_slot("errors")) +
          html_section("Convergence", figure_slot("convergence")) +
+         html_section("Actions", figure_slot("actions")) +
          html_section("Schedules", figure_slot("compared-schedules")) +
          html_section("Settings that differ", differing_settings(runs)) +
          html_section("Last actions", final_actions(runs)) + html_section("Each run", each);

@@ -1,9 +1,9 @@
 #include "output/report/html.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "output/logging/safe_text.h"
-#include "output/report/wording.h"
+#include "output/terminal/wording.h"
 
 namespace nashmesh {
 namespace {
@@ -40,11 +40,14 @@ std::string html_text(std::string_view text, std::size_t most_bytes) {
 HtmlTable::HtmlTable(std::vector<Column> columns, double share)
     : columns_(std::move(columns)), most_bytes_(static_cast<std::size_t>(most_table_bytes * share) + 1) {}
 
+bool HtmlTable::skips() {
+  const bool full = body_.size() >= most_bytes_;
+  if (full) ++left_out_;
+  return full;
+}
+
 void HtmlTable::add(const std::vector<std::string>& cells, std::string_view style) {
-  if (full()) {
-    ++left_out_;
-    return;
-  }
+  if (skips()) return;
   ++rows_;
   body_ += style.empty() ? "<tr>" : fmt::format("<tr class={}>", style);
   for (std::size_t i = 0; i < cells.size(); ++i) {

@@ -22,7 +22,8 @@ class HtmlTable {
   /// `share` is the part of the page that this table's run may fill.
   HtmlTable(std::vector<Column> columns, double share);
 
-  bool full() const { return body_.size() >= most_bytes_; }
+  /// Whether the table is full. If so it counts one row as left out, which saves making its cells.
+  bool skips();
   /// A full table only counts the row. `style` is a class of style.css.
   void add(const std::vector<std::string>& cells, std::string_view style = "");
   /// `file` is where the rows left out can be found. `if_empty` stands in for a table with no rows.

@@ -9,24 +9,20 @@
 #include "output/record/history.h"
 #include "output/record/json_writer.h"
 #include "output/record/tables.h"
+#include "output/report/answer_data.h"
 
 namespace nashmesh {
 namespace {
 
 // Together with the tables' limit, these keep a page under 5 MB.
 constexpr std::size_t most_action_lines = 256;
-constexpr std::size_t most_action_values = 140'000;
+constexpr std::size_t most_action_values = 120'000;
 constexpr std::size_t most_plotted_samples = 4000;
 constexpr std::size_t most_drawn_players = 1024;
 constexpr std::size_t most_drawn_links = 6000;
 constexpr std::size_t most_matrix_side = 48;
 constexpr std::size_t most_drawn_events = 1000;
-
-std::size_t allowance(const ShownRun& run, std::size_t whole_page, std::size_t least) {
-  return std::max(least, static_cast<std::size_t>(run.share * static_cast<double>(whole_page)));
-}
-
-std::string plot_label(std::string_view name) { return one_line(clipped(name, 48)); }
+constexpr std::size_t most_plotted_solves = 800;
 
 /// About `most` of the indices below `count`: dense at the start, for the transient, and always the last.
 std::vector<bool> thinned(std::size_t count, std::size_t most) {
@@ -43,10 +39,9 @@ std::vector<bool> thinned(std::size_t count, std::size_t most) {
 /// All variables, or an even spread of them and the one that ended farthest out.
 std::set<std::size_t> plotted_variables(const Record& record, std::size_t most) {
   const std::vector<double>& x = record.last.x;
-  const std::size_t count = x.size(), spread = count <= most ? count : most - 1;
-  std::set<std::size_t> chosen;
-  for (std::size_t k = 0; k < spread; ++k)
-    chosen.insert(k * (count - 1) / std::max<std::size_t>(spread - 1, 1));
+  const std::size_t count = x.size();
+  const auto spread = spread_over(count, count <= most ? count : most - 1);
+  std::set<std::size_t> chosen(spread.begin(), spread.end());
   const auto size = [](double value) { return std::isnan(value) ? infinity : std::abs(value); };
   const auto farthest =
       std::max_element(x.begin(), x.end(), [&](double a, double b) { return size(a) < size(b); });
@@ -105,7 +100,7 @@ void write_history(JsonWriter& json, const ShownRun& run) {
   std::size_t next = 0;
   read_samples(run.folder, [&](const Sample& sample) {
     const std::size_t index = next++;
-    if (index >= count || sample.x.size() != run.record.variables.size()) return;
+    if (index >= count) return;
     const auto round = static_cast<double>(sample.round);
     if (for_measures[index]) {
       const auto [delta, epsilon, gamma, sigma, w] = sample.schedule;
@@ -113,7 +108,7 @@ void write_history(JsonWriter& json, const ShownRun& run) {
                           distance_to_answer(run.record, sample.x).euclidean, delta, epsilon, gamma, sigma,
                           w});
     }
-    if (for_actions[index]) {
+    if (for_actions[index] && sample.x.size() == run.record.variables.size()) {
       actions.push_back({round, sample.t});
       for (const std::size_t variable : variables) actions.back().push_back(sample.x[variable]);
     }
@@ -134,6 +129,7 @@ void write_drawn_graph(JsonWriter& json, const Record& record) {
         .count(link.bytes)
         .count(link.messages)
         .count(link.resent)
+        .boolean(link.weight != 0)
         .close();
   }
   json.close().close();
@@ -188,7 +184,47 @@ void write_timeline(JsonWriter& json, const ShownRun& run) {
   json.close().key("eventCount").count(count);
 }
 
+/// Of many solves, the slowest of each stretch, so that no spike is hidden.
+void write_solves(JsonWriter& json, const ShownRun& run) {
+  const auto& variables = run.solves.variables;
+  const auto& all = run.solves.rows;
+  const std::size_t stretch = (all.size() - 1) / allowance(run, most_plotted_solves, 8) + 1;
+  std::vector<const SolveRow*> rows;
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    if (k % stretch == 0) rows.push_back(&all[k]);
+    if (all[k].latency > rows.back()->latency) rows.back() = &all[k];
+  }
+  const auto column = [&](const char* key, auto write) {
+    json.key(key).array();
+    for (const SolveRow* row : rows) write(*row);
+    json.close();
+  };
+  json.key("solves").object().key("count").count(all.size());
+  column("solve", [&](const SolveRow& row) { json.count(row.solve); });
+  column("after", [&](const SolveRow& row) { json.number(row.time - all.front().time, 6); });
+  column("status", [&](const SolveRow& row) { json.text(plot_label(row.status)); });
+  column("rounds", [&](const SolveRow& row) { json.count(row.rounds); });
+  column("latency", [&](const SolveRow& row) { json.number(row.latency, 4); });
+  json.key("lines").array();
+  for (const std::size_t k : spread_over(variables.size(), SolveTable::most_variables)) {
+    json.object().key("name").text(plot_label(variables[k]));
+    column("values", [&](const SolveRow& row) {
+      // A solve that met its deadline first still hands out a point to act on.
+      const bool used = row.cause == name_of(Cause::none) || row.cause == name_of(Cause::deadline);
+      json.number(used ? row.x[k] : not_known, 6);
+    });
+    json.close();
+  }
+  json.close().close();
+}
+
 }  // namespace
+
+std::size_t allowance(const ShownRun& run, std::size_t whole_page, std::size_t least) {
+  return std::max(least, static_cast<std::size_t>(run.share * static_cast<double>(whole_page)));
+}
+
+std::string plot_label(std::string_view name) { return one_line(clipped(name, 48)); }
 
 std::string plot_data(const std::vector<ShownRun>& runs) {
   JsonWriter json;
@@ -197,7 +233,11 @@ std::string plot_data(const std::vector<ShownRun>& runs) {
     const Record& record = run.record;
     json.object().key("label").text(one_line(clipped(run.label, 200)));
     json.key("hasAnswer").boolean(has_answer(record.ending.status));
-    json.key("hasReference").boolean(!record.reference.empty()).key("seconds").number(record.seconds, 6);
+    json.key("measuredTo").text(run.measured_to).key("seconds").number(record.seconds, 6);
+    json.key("rounds").count(record.last.round).key("bytes").count(bytes_sent(record));
+    json.key("plotted").texts(record.plotted).key("changing").boolean(record.changing);
+    write_answer_figures(json.key("answer"), run);
+    if (!run.solves.rows.empty()) write_solves(json, run);
     write_history(json, run);
     write_traffic(json, run);
     write_timeline(json, run);

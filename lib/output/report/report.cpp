@@ -1,6 +1,6 @@
 #include "output/report/report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <set>
@@ -10,15 +10,14 @@
 #include "base/text.h"
 #include "base/version.h"
 #include "output/report/assets.h"
+#include "output/report/comparison_table.h"
 #include "output/report/html.h"
 #include "output/report/plot_data.h"
 #include "output/report/sections.h"
+#include "output/terminal/text_table.h"
 
 namespace nashmesh {
 namespace {
-
-/// More would not fit the page's size limit, and could not be told apart in a plot.
-constexpr std::size_t most_compared_runs = 64;
 
 constexpr const char* page_template = R"(<!DOCTYPE html>
 <html lang="en">
@@ -63,6 +62,23 @@ void label_runs(std::vector<ShownRun>& runs) {
   }
 }
 
+ShownRun shown_run(const std::filesystem::path& folder, Record record) {
+  const char* const target = record.reference.empty() ? "the final point" : "the reference";
+  return {.folder = folder, .record = std::move(record), .measured_to = target};
+}
+
+ShownRun read_run(const std::filesystem::path& folder) {
+  if (is_under_way(folder)) {
+    RunStatus status = read_status(folder);
+    if (status.state != RunStatus::State::ended && status.state != RunStatus::State::refused) {
+      ShownRun run = shown_run(folder, read_record_so_far(folder));
+      run.under_way = std::move(status);
+      return run;
+    }
+  }
+  return shown_run(folder, read_record(folder));
+}
+
 std::vector<ShownRun> read_runs(const std::vector<std::filesystem::path>& folders) {
   if (folders.empty() || folders.size() > most_compared_runs) {
     throw InputError(fmt::format("a report takes 1 to {} run folders, and was given {}.", most_compared_runs,
@@ -71,7 +87,9 @@ std::vector<ShownRun> read_runs(const std::vector<std::filesystem::path>& folder
   std::vector<ShownRun> runs;
   runs.reserve(folders.size());
   for (const auto& folder : folders) {
-    runs.push_back({folder, read_record(folder), runs.size(), "", 1 / static_cast<double>(folders.size())});
+    runs.push_back(read_run(folder));
+    runs.back().index = runs.size() - 1;
+    runs.back().share = 1 / static_cast<double>(folders.size());
   }
   label_runs(runs);
   return runs;
@@ -84,20 +102,77 @@ void refuse_to_replace_other_files(const std::filesystem::path& page) {
   throw InputError({page.string()}, "this exists and is not a web page. Give a name that ends in .html.");
 }
 
-}  // namespace
-
-void write_report(const std::vector<std::filesystem::path>& folders, const std::filesystem::path& page) {
-  refuse_to_replace_other_files(page);
-  const auto runs = read_runs(folders);
+void write_page(const std::vector<ShownRun>& runs, const std::string& body,
+                const std::filesystem::path& page) {
   std::vector<std::string> labels;
   labels.reserve(runs.size());
   for (const auto& run : runs) labels.push_back(run.label);
   if (page.has_parent_path()) make_folder(page.parent_path());
-  write_file(page,
-             fmt::format(fmt::runtime(page_template), fmt::arg("version", version()),
-                         fmt::arg("title", html_text(listed(labels, 3), 200)), fmt::arg("style", page_style),
-                         fmt::arg("body", runs.size() == 1 ? run_body(runs[0]) : comparison_body(runs)),
-                         fmt::arg("data", plot_data(runs)), fmt::arg("script", page_script)));
+  write_file(page, fmt::format(fmt::runtime(page_template), fmt::arg("version", version()),
+                               fmt::arg("title", html_text(listed(labels, 3), 200)),
+                               fmt::arg("style", page_style), fmt::arg("body", body),
+                               fmt::arg("data", plot_data(runs)), fmt::arg("script", page_script)));
+}
+
+void write_single_page(ShownRun run, const std::filesystem::path& page) {
+  run.solves = read_solves(run.folder);
+  std::vector<ShownRun> runs;
+  runs.push_back(std::move(run));
+  label_runs(runs);
+  write_page(runs, run_body(runs[0]), page);
+}
+
+/// Gives each run that has no reference the answer of the most exact converged run of its game.
+void lend_answers(std::vector<ShownRun>& runs, const std::vector<std::uint64_t>& games) {
+  for (ShownRun& run : runs) {
+    const Record* best = nullptr;
+    for (const ShownRun& other : runs) {
+      if (games[other.index] != games[run.index] || other.record.ending.status != Status::converged) continue;
+      if (best == nullptr || other.record.last.residual < best->last.residual) best = &other.record;
+    }
+    if (best == nullptr || !run.record.reference.empty() || best->variables != run.record.variables) continue;
+    run.record.reference = best->last.x;
+    run.measured_to = "the best run's answer";
+  }
+}
+
+}  // namespace
+
+void write_report(const std::vector<std::filesystem::path>& folders, const std::filesystem::path& page) {
+  refuse_to_replace_other_files(page);
+  auto runs = read_runs(folders);
+  if (runs.size() == 1) return write_single_page(std::move(runs[0]), page);
+  write_page(runs, comparison_body(runs, {}), page);
+}
+
+void write_run_report(const std::filesystem::path& folder, const Record& record) {
+  write_single_page(shown_run(folder, record), folder / "report.html");
+}
+
+std::string write_comparison(const std::vector<Variant>& variants, const std::vector<std::string>& keys,
+                             const std::filesystem::path& folder) {
+  std::vector<std::filesystem::path> folders;
+  std::vector<std::uint64_t> games;
+  std::vector<std::string> refusals;
+  for (const Variant& variant : variants) {
+    if (variant.refusal.empty()) {
+      folders.push_back(variant.folder);
+      games.push_back(variant.game);
+    } else {
+      refusals.push_back(fmt::format("'{}' was refused: {}", variant.label, variant.refusal));
+    }
+  }
+  auto runs = read_runs(folders);
+  auto run = runs.begin();
+  for (const Variant& variant : variants) {
+    if (!variant.refusal.empty()) continue;
+    run->label = variant.label;
+    (run++)->choices = variant.choices;
+  }
+  lend_answers(runs, games);
+  write_file(folder / "comparison.csv", comparison_csv(runs, keys));
+  write_page(runs, comparison_body(runs, refusals), folder / "comparison.html");
+  return text_table(comparison_rows(runs), 2, runs.size());
 }
 
 }  // namespace nashmesh

@@ -1,39 +1,85 @@
 #include "output/report/sections.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
 #include "output/record/history.h"
 #include "output/report/html.h"
-#include "output/report/wording.h"
+#include "output/terminal/wording.h"
 
 namespace nashmesh {
 namespace {
 
 using Kind = HtmlTable::Kind;
 
-std::string verdict_html(const Record& record) {
+std::string fact_html(const char* name, const std::string& value) {
+  return fmt::format("<div><dt>{}</dt><dd>{}</dd></div>", name, value);
+}
+
+std::string headline(const ShownRun& run) {
+  std::string sentence = run.under_way ? state_sentence(*run.under_way) : ending_sentence(run.record);
+  if (run.under_way) sentence.erase(0, sentence.find(' ') + 1);
+  if (!run.under_way || !sentence.starts_with(run.record.name))
+    sentence[0] = static_cast<char>(std::toupper(sentence[0]));
+  return html_text(sentence);
+}
+
+std::string verdict_html(const ShownRun& run) {
+  const Record& record = run.record;
   const Ending& ending = record.ending;
-  std::string html =
-      fmt::format("<section class=\"verdict {0}\"><h2><span class=status>{0}</span> {1}</h2>\n",
-                  name_of(ending.status), meaning_of(ending.status));
+  const char* const tone = finished_far_off(record) ? "limit" : run.status();
+  std::string html = fmt::format("<section class=\"verdict {}\"><h2><span class=status>{}</span> {}</h2>\n",
+                                 tone, run.status(), headline(run));
   for (const auto& sentence : {reason_sentence(ending), stop_sentence(ending)}) {
     if (!sentence.empty()) html += fmt::format("<p>{}</p>\n", html_text(sentence));
   }
   if (!has_answer(ending.status)) html += "<p>The values below are the last state, not an equilibrium.</p>\n";
   html += "<dl>";
-  const auto fact = [&](const char* name, const std::string& value) {
-    html += fmt::format("<div><dt>{}</dt><dd>{}</dd></div>", name, value);
+  if (!run.under_way && !has_answer(ending.status)) html += fact_html("Cause", name_of(cause_of(ending)));
+  html += fact_html("Residual", figure(record.last.residual)) +
+          fact_html("Violation", figure(record.last.violation));
+  if (record.last.disagreement > 0) html += fact_html("Disagreement", figure(record.last.disagreement));
+  html += fact_html("Rounds", grouped(record.last.round));
+  if (!record.plotted.empty()) html += fact_html("Law time", figure(record.last.t, 4));
+  return html + fact_html("Duration", duration_text(record.seconds)) + "</dl></section>\n";
+}
+
+std::string warnings_html(const ShownRun& run) {
+  std::string html;
+  const auto most_bytes = static_cast<std::size_t>(20'000 * run.share);
+  for (const auto& finding : run.record.findings) {
+    if (finding.verdict == Finding::Verdict::warning && html.size() < most_bytes)
+      html += fmt::format("<p><span class=status>warning</span> {}</p>\n", html_text(finding.text));
+  }
+  return html.empty() ? "" : fmt::format("<section class=\"verdict limit\">{}</section>\n", html);
+}
+
+std::string solves_html(const ShownRun& run) {
+  const auto& rows = run.solves.rows;
+  if (rows.empty()) return "";
+  const auto quantile = [&](auto SolveRow::*field, double share) {
+    auto sorted = std::vector<const SolveRow*>(rows.size());
+    std::ranges::transform(rows, sorted.begin(), [](const SolveRow& row) { return &row; });
+    std::ranges::sort(sorted, {}, field);
+    return sorted[static_cast<std::size_t>(share * static_cast<double>(rows.size() - 1))]->*field;
   };
-  fact("Residual", figure(record.last.residual));
-  fact("Violation", figure(record.last.violation));
-  fact("Disagreement", figure(record.last.disagreement));
-  fact("Rounds", grouped(record.last.round));
-  fact("Law time", figure(record.last.t, 4));
-  fact("Duration", duration_text(record.seconds));
-  return html + "</dl></section>\n";
+  const auto latency = [&](double share) {
+    return figure(1000 * quantile(&SolveRow::latency, share)) + " ms";
+  };
+  const auto unanswered =
+      std::ranges::count_if(rows, [](const SolveRow& row) { return row.cause != name_of(Cause::none); });
+  const std::string facts =
+      fact_html("Solves", fmt::format("{} to {}", grouped(rows.front().solve), grouped(rows.back().solve))) +
+      fact_html("With no answer", grouped(static_cast<std::uint64_t>(unanswered))) +
+      fact_html("Median rounds", grouped(quantile(&SolveRow::rounds, 0.5))) +
+      fact_html("Median latency", latency(0.5)) + fact_html("99th percentile", latency(0.99)) +
+      fact_html("Slowest", latency(1));
+  return html_section(
+      "Solves", fmt::format("<dl>{}</dl>\n{}<p class=quiet>The rest of this page shows the last solve.</p>\n",
+                            facts, figure_slot("solves", run.index)));
 }
 
 std::string gain_text(const Standing& standing) {
@@ -42,24 +88,47 @@ std::string gain_text(const Standing& standing) {
   return fmt::format("{} within {}", bound, figure(standing.gain_radius));
 }
 
+std::string cost_text(const PlayerRecord& player, bool mixed) {
+  return (mixed && player.maximizes ? "payoff " : "") + figure(player.standing.cost, 7);
+}
+
 std::string players_html(const ShownRun& run) {
   const Record& record = run.record;
+  const bool payoffs = std::ranges::all_of(record.players, &PlayerRecord::maximizes);
   std::vector<std::uint64_t> sent(record.players.size());
   for (const auto& link : record.links) sent[link.from] += link.bytes;
   HtmlTable table({{"Player"},
-                   {"Cost", Kind::number},
+                   {payoffs ? "Payoff" : "Cost", Kind::number},
                    {"Gain bound", Kind::number},
                    {"Bytes sent", Kind::number},
                    {"Restarts", Kind::number}},
                   run.share);
   for (std::size_t i = 0; i < record.players.size(); ++i) {
     const PlayerRecord& player = record.players[i];
-    table.add({player.name + (player.reported ? "" : " (did not report)"), figure(player.standing.cost, 7),
+    const bool lost = !player.reported && !run.under_way;
+    table.add({player.name + (lost ? " (did not report)" : ""), cost_text(player, !payoffs),
                gain_text(player.standing), grouped(sent[i]), grouped(player.restarts)},
-              player.reported ? "" : "refusal");
+              lost ? "refusal" : "");
   }
-  return table.html("players.csv") +
-         "<p class=quiet>The gain bound is the most that a player could save by deviating alone.</p>\n";
+  const char* const note = record.assumed
+                               ? "The run was forced, so there is no gain bound: it would rest on convexity."
+                               : "The gain bound is the most that a player could gain by deviating alone.";
+  return table.html("players.csv") + fmt::format("<p class=quiet>{}</p>\n", note);
+}
+
+std::string quantities_html(const ShownRun& run) {
+  HtmlTable table({{"Name"}, {"Value", Kind::number}}, run.share / 2);
+  for (const auto& array : run.record.arrays) {
+    for (std::size_t place = 0; place < array.values.size(); ++place) {
+      if (table.skips()) continue;
+      std::string subscripts;
+      for (std::size_t axis = array.axes.size(), rest = place; axis-- > 0; rest /= array.axes[axis].size)
+        subscripts.insert(0, "[" + array.axes[axis].label(rest % array.axes[axis].size) + "]");
+      table.add({array.name + subscripts, figure(array.values[place], 9)});
+    }
+  }
+  const std::string html = table.html("result.json");
+  return html.empty() ? "" : html_section("Definitions and states", html);
 }
 
 std::string actions_html(const ShownRun& run) {
@@ -73,6 +142,7 @@ std::string actions_html(const ShownRun& run) {
   std::size_t variable = 0;
   for (const auto& player : record.players) {
     for (const std::size_t end = variable + player.variables; variable < end; ++variable) {
+      if (table.skips()) continue;
       const double action = record.last.x[variable];
       std::vector cells = {record.variables[variable], player.name, figure(action, 9)};
       if (!record.reference.empty()) {
@@ -89,20 +159,23 @@ std::string constraints_html(const ShownRun& run) {
   HtmlTable table({{"Constraint"},
                    {"Multiplier", Kind::number},
                    {"State"},
-                   {"Value, without constants", Kind::number},
+                   {"Left side", Kind::number},
                    {"Bounds"},
                    {"Held by"}},
                   run.share);
-  // Those that bind come first, so that a table cut short still has them.
-  for (const bool active : {true, false}) {
+  // Shared ones come first and binding ones next, so that a table cut short still has them.
+  const auto rank_of = [](const ConstraintRecord& row) {
+    return (row.owner.empty() ? 0 : 2) + (is_active(row) ? 0 : 1);
+  };
+  for (int rank = 0; rank < 4; ++rank) {
     for (const auto& constraint : run.record.constraints) {
-      if (is_active(constraint) != active) continue;
+      if (rank_of(constraint) != rank || table.skips()) continue;
       table.add({constraint.name, figure(constraint.multiplier, 7), state_text(constraint),
-                 figure(constraint.value, 7), bounds_text(constraint),
+                 figure(constraint.value + constraint.offset, 7), bounds_text(constraint),
                  constraint.owner.empty() ? "all players" : constraint.owner});
     }
   }
-  return table.html("constraints.csv", "The game has no shared constraints.");
+  return run.record.constraints.empty() ? "" : html_section("Constraints", table.html("constraints.csv"));
 }
 
 std::string checks_html(const ShownRun& run) {
@@ -161,18 +234,26 @@ std::string side_by_side(const std::string& left, const std::string& right) {
   return fmt::format("<div class=pair>{}{}</div>\n", left, right);
 }
 
-}  // namespace
+std::string answer_html(const ShownRun& run) {
+  const bool answered = has_answer(run.record.ending.status) && !finished_far_off(run.record);
+  return html_section(answered ? "The answer" : "The last state", figure_slot("answer", run.index)) +
+         side_by_side(html_section(answered ? "Final actions" : "Last actions", actions_html(run)),
+                      html_section("Players", players_html(run))) +
+         side_by_side(constraints_html(run), quantities_html(run));
+}
 
-std::string run_details(const ShownRun& run) {
+std::string background_html(const ShownRun& run) {
   return side_by_side(html_section("Schedules", figure_slot("schedules", run.index)),
                       html_section("Graph and traffic", figure_slot("traffic", run.index))) +
-         side_by_side(html_section(has_answer(run.record.ending.status) ? "Final actions" : "Last actions",
-                                   actions_html(run)),
-                      html_section("Players", players_html(run))) +
-         html_section("Constraints", constraints_html(run)) +
          html_section("Assumptions and theorems", checks_html(run)) +
          html_section("Timeline", timeline_html(run)) +
          html_section("To repeat this run", provenance_html(run));
+}
+
+}  // namespace
+
+std::string run_details(const ShownRun& run) {
+  return verdict_html(run) + warnings_html(run) + answer_html(run) + background_html(run);
 }
 
 std::string run_body(const ShownRun& run) {
@@ -180,8 +261,9 @@ std::string run_body(const ShownRun& run) {
   return fmt::format("<header><h1>{}</h1><p class=quiet>{}, {}, {}</p></header>\n", html_text(run.label, 200),
                      counted(record.players.size(), "player"), counted(record.variables.size(), "variable"),
                      counted(record.constraints.size(), "constraint")) +
-         verdict_html(record) + html_section("Actions", figure_slot("actions")) +
-         html_section("Convergence", figure_slot("convergence")) + run_details(run);
+         verdict_html(run) + warnings_html(run) + solves_html(run) + answer_html(run) +
+         html_section("Actions during the run", figure_slot("actions")) +
+         html_section("Convergence", figure_slot("convergence")) + background_html(run);
 }
 
 }  // namespace nashmesh

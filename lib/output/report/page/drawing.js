@@ -5,6 +5,7 @@ const FONT = "Helvetica, Arial, sans-serif";
 const FONT_SIZE = 12;
 // Okabe and Ito's colour-blind-safe palette, with grey for its yellow, which is faint on white.
 const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c"];
+const MOST_NAMED_LINES = 16;
 const DASHES = ["none", "7 3", "2 2.5", "8 3 2 3"];
 // Viridis, short of its yellow end.
 const RAMP = [[68, 1, 84], [65, 68, 135], [42, 120, 142], [34, 168, 132], [122, 209, 81]];
@@ -55,6 +56,15 @@ function fitted(text, width) {
     shown = `${letters.slice(0, half).join("")}…${letters.slice(-half).join("")}`;
   }
   return shown;
+}
+
+/** JSON has null for an unknown number, and strings for the infinities. */
+function numbers(stored) {
+  return stored.map((value) => Number(value ?? NaN));
+}
+
+function partShown(shown, all, noun) {
+  return shown < all ? `Shows ${countText(shown)} of ${countText(all)} ${noun}. ` : "";
 }
 
 function numberText(value, digits = 6) {

@@ -1,6 +1,6 @@
 // Line plots. A series has a name, a colour, a dash, `values`, and `clocks`: the round and t of each value.
 
-const CLOCK_TITLES = { round: "Round", t: "Law time t" };
+const CLOCK_TITLES = { round: "Round", t: "Law time t", bytes: "Bytes sent", seconds: "Seconds", solve: "Solve" };
 const MOST_TOOLTIP_ROWS = 12;
 const MOST_DOTTED_POINTS = 24;
 
@@ -79,7 +79,7 @@ function describeLines(plot, curves, box, x, y) {
     ({ series, points, ...nearestOf(points, (point) => Math.abs(point.x - x)).item }));
   const nearest = nearestOf(spots, (spot) => Math.hypot(spot.x - x, spot.y - y)).item;
   if (!nearest) return undefined;
-  const moment = ({ series, index }) =>
+  const moment = ({ series, index }) => series.clocks.moment?.(index) ??
     `round ${countText(series.clocks.round[index])}, t = ${numberText(series.clocks.t[index])}`;
   const few = spots.length <= MOST_TOOLTIP_ROWS;
   const shown = few ? spots.filter((spot) => Math.abs(spot.x - nearest.x) < 12) : [nearest];
@@ -117,11 +117,11 @@ function remarkOn(plot, box) {
 function drawLines(plot, width) {
   const tall = Math.round(Math.min(300, Math.max(190, width * 0.47)));
   const yScale = verticalScale(plot, tall / 34);
-  const left = Math.round(Math.max(58, 32 + Math.max(0, ...yScale.ticks.map(tickWidth))));
+  const left = leftMargin(yScale);
   const box = { left, right: width - 22, top: 10, bottom: 10 + tall };
   const moments = [...new Set(plot.series.map((series) => series.clocks[plot.clock]))].flat().filter(isDrawable);
   const xScale = plot.logX ? logScale(moments, (box.right - left) / 48, { linearUpTo: plot.linearUpToX }) :
-    linearScale(moments, Math.max(4.7, (box.right - left) / 62), { whole: plot.clock === "round" });
+    linearScale(moments, Math.max(4.7, (box.right - left) / 62), { whole: plot.clock === "round" || plot.clock === "solve" });
   const curves = plot.series.map((series) => ({
     series,
     points: drawableIndices(series, plot.clock).map((index) => ({
@@ -142,11 +142,11 @@ function drawLines(plot, width) {
 
 /**
  * `plot` has a title, a caption, `series`, a `yTitle`, a `clock` and `logY`. It may have a `legend` in place of
- * the series' own, or `ramp`; `fixedClock`; `ifEmpty`; and, so that neighbouring plots match, `scaledWith`
+ * the series' own, or `ramp`; `fixedClock`; `linearClock`; `ifEmpty`; and, so that neighbouring plots match, `scaledWith`
  * and `pacedBy`: the series that choose the range of its y axis and the kind of its x axis.
  */
 function lineFigure(plot) {
-  chooseClockScale(plot);
+  if (!plot.linearClock) chooseClockScale(plot);
   const flag = (text, name) => ({ text, isOn: () => Boolean(plot[name]), flip: () => (plot[name] = !plot[name]) });
   const clockSwitch = {
     text: "law time",

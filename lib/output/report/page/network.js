@@ -3,12 +3,12 @@
 /** Joins the two directions of each link. */
 function edgesOf(links) {
   const edges = new Map();
-  for (const [from, to, bytes, messages, resent] of links) {
+  for (const [from, to, bytes, messages, resent, heard] of links) {
     const [a, b] = [Math.min(from, to), Math.max(from, to)];
     if (!edges.has(`${a} ${b}`)) edges.set(`${a} ${b}`, { a, b, bytes: 0, directions: [] });
     const edge = edges.get(`${a} ${b}`);
     edge.bytes += bytes;
-    edge.directions.push({ from, to, bytes, messages, resent });
+    edge.directions.push({ from, to, bytes, messages, resent, heard });
   }
   return [...edges.values()];
 }
@@ -127,6 +127,18 @@ function playerLabel(name, place, unit, width) {
   return label(place.x + 11 * dx, place.y + 14 * dy + 4, anchor, fitted(name, room));
 }
 
+/** On an edge that carries news one way only, just short of the player that hears it. */
+function arrowHead(edge, places, nodeRadius, colour) {
+  const ways = edge.directions.filter((direction) => direction.heard);
+  if (ways.length !== 1) return [];
+  const [from, to] = [places[ways[0].from], places[ways[0].to]];
+  const angle = Math.atan2(to.y - from.y, to.x - from.x) * 180 / Math.PI, size = Math.max(4, 2.4 * nodeRadius);
+  return [shape("path", {
+    d: `M${-nodeRadius} 0l${-size} ${-0.45 * size}v${0.9 * size}z`, fill: colour,
+    transform: `translate(${to.x.toFixed(1)} ${to.y.toFixed(1)}) rotate(${angle.toFixed(1)})`,
+  })];
+}
+
 function drawGraph(names, edges, layout, width) {
   const named = names.length <= 24;
   const radius = named ? Math.min(140, width / 2 - 62) : Math.min(190, width / 2 - 8), middle = radius + (named ? 28 : 8);
@@ -137,13 +149,14 @@ function drawGraph(names, edges, layout, width) {
     traffic.colour(bytes), { "stroke-width": 0.5 + widest * traffic.share(bytes) }));
   const r = names.length > 200 ? 1.3 : names.length > 40 ? 2.5 : 6;
   const nodes = places.map(({ x, y }) => shape("circle", { cx: x, cy: y, r, fill: "#fff", stroke: INK, "stroke-width": r / 4 }));
+  const arrows = edges.flatMap((edge) => arrowHead(edge, places, r, traffic.colour(edge.bytes)));
   const nameLabels = named ? names.map((name, i) => playerLabel(name, places[i], layout[i], width)) : [];
   const amounts = edges.length > 10 ? [] : edges.flatMap(({ a, b, bytes }) => {
     const [x, y, size] = [(places[a].x + places[b].x) / 2, (places[a].y + places[b].y) / 2, textWidth(bytesText(bytes)) + 8];
     return [shape("rect", { x: x - size / 2, y: y - 9, width: size, height: 17, rx: 3, fill: "#fff" }),
       label(x, y + 4, "middle", bytesText(bytes))];
   });
-  const drawing = canvas(width, 2 * middle + 24, lines, amounts, nodes, nameLabels,
+  const drawing = canvas(width, 2 * middle + 24, lines, arrows, amounts, nodes, nameLabels,
     edges.length ? traffic.key(2 * middle + 2, width) : []);
   return onHover(drawing, (x, y) => describeGraph(names, edges, places, x, y));
 }
@@ -185,5 +198,9 @@ function trafficFigures(run) {
   const edges = edgesOf(run.graph.links);
   let layout;
   const draw = (width) => drawGraph(run.graph.players, edges, (layout ??= layOut(run.graph.players.length, edges)), width);
-  return [figure({ ...common, caption: "Both directions of a link together. Data: links.csv.", draw })];
+  if (edges.length === 0) return [];
+  const caption = (run.changing ? "The graph changes: these are all the edges that are ever up. " : "") +
+    (run.graph.links.some((link) => !link[5]) ? "An arrow points to the player that hears. " : "") +
+    "Both directions of a link together. Data: links.csv.";
+  return [figure({ ...common, caption, draw })];
 }

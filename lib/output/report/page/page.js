@@ -1,19 +1,16 @@
 // Turns the embedded runs into figures, and puts each group in its slot.
 
-const MOST_NAMED_LINES = 16;
 const SCHEDULES = { delta: "δ", epsilon: "ε", gamma: "γ", sigma: "ς", w: "w" };
-
-/** JSON has null for an unknown number, and strings for the infinities. */
-function numbers(stored) {
-  return stored.map((value) => Number(value ?? NaN));
-}
 
 function readRuns() {
   const runs = JSON.parse(document.getElementById("runs").textContent);
-  for (const { measures, actions, hasReference } of runs) {
+  for (const { measures, actions, measuredTo, rounds, bytes, seconds } of runs) {
     for (const name of Object.keys(measures)) measures[name] = numbers(measures[name]);
+    // Samples carry no clock and no count of bytes, so the run's totals are spread evenly over its rounds.
+    measures.bytes = measures.round.map((round) => bytes * round / Math.max(rounds, 1));
+    measures.seconds = measures.round.map((round) => seconds * round / Math.max(rounds, 1));
     // The final point's distance from itself says nothing, and would stretch the axis.
-    while (!hasReference && measures.distance.at(-1) === 0 && measures.distance.some((value) => value > 0)) {
+    while (measuredTo !== "the reference" && measures.distance.at(-1) === 0 && measures.distance.some((value) => value > 0)) {
       measures.distance.pop();
     }
     actions.t = numbers(actions.t);
@@ -26,7 +23,7 @@ function actionSeries({ actions }) {
   const count = actions.lines.length;
   return actions.lines.map(({ name, player, values }, k) => ({
     name, values, fullName: `${name} (${player})`, clocks: actions,
-    ...(count > MOST_NAMED_LINES ? { colour: rampColour(k / (count - 1)) } : lineStyle(k)),
+    ...rowStyle(k, count),
   }));
 }
 
@@ -37,8 +34,7 @@ function stepsInJumps({ actions }) {
 
 function actionsCaption(run, clock) {
   const { actions, samples } = run;
-  const part = (shown, all, noun) => (shown < all ? `Shows ${countText(shown)} of ${countText(all)} ${noun}. ` : "");
-  return part(actions.lines.length, actions.variables, "variables") + part(actions.round.length, samples, "samples") +
+  return partShown(actions.lines.length, actions.variables, "variables") + partShown(actions.round.length, samples, "samples") +
     (clock === "t" && stepsInJumps(run) ? "A step takes many rounds: these are the start and the end of each step. " : "") +
     "Data: trajectory.csv.";
 }
@@ -69,14 +65,16 @@ function overlaidActions(runs, clock, title) {
 }
 
 function actionFigures(runs) {
-  const clocks = [["round", "Over rounds"], ["t", "Over law time"]];
+  // A law time that moves in a few jumps, or in step with the rounds, adds nothing.
+  const timed = runs.every((run) => !stepsInJumps(run) && usedSchedules([run]).length > 0);
+  const clocks = [["round", "Over rounds"], ...(timed ? [["t", "Over law time"]] : [])];
   if (runs.length === 1) return clocks.map(([clock, title]) => actionFigure(runs[0], clock, title));
   const names = (run) => JSON.stringify(run.actions.lines.map((line) => line.name));
   const alike = runs.every((run) => run.hasAnswer && names(run) === names(runs[0]));
   const together = alike ? runs.flatMap(actionSeries) : undefined;
   const more = { fixedClock: false, scaledWith: together, pacedBy: together };
   const apart = runs.map((run) =>
-    actionFigure(run, runs.some(stepsInJumps) ? "round" : "t", run.label, { ...more, fileName: `${run.label} actions` }));
+    actionFigure(run, timed ? "t" : "round", run.label, { ...more, fileName: `${run.label} actions` }));
   if (!alike || runs.length > DASHES.length || runs[0].actions.lines.length > PALETTE.length) return apart;
   return [...apart, ...clocks.map(([clock, title]) => overlaidActions(runs, clock, `All runs ${title.toLowerCase()}`))];
 }
@@ -104,16 +102,28 @@ function measureFigure(runs, column, plot, nameOf = (run) => run.label) {
   return lineFigure({ series, clock: "round", logY: true, yTitle: plot.title, ...single, ...plot });
 }
 
-function distanceFigure(runs, pacedBy) {
-  const target = (run) => (run.hasReference ? "the reference" : "the final point");
-  const mixed = runs.some((run) => run.hasReference !== runs[0].hasReference);
-  const caveat = runs.every((run) => run.hasReference) ? "The reference is the answer that the scenario gives." :
-    "With no reference in the scenario it is measured to the run's own final point, which need not be the answer.";
+const DISTANCE_NOTES = {
+  "the reference": "The reference is the answer that the scenario gives.",
+  "the final point": "With no reference in the scenario it is measured to the run's own final point, which need not be the answer.",
+  "the best run's answer": "The best run is the converged one with the least residual. Where a game has many equilibria, a run may rightly end at another.",
+};
+
+function distanceFigure(runs, plot, note = "") {
+  const targets = [...new Set(runs.map((run) => run.measuredTo))], mixed = targets.length > 1;
+  const title = `Distance to ${mixed ? "the answer" : targets[0]}`;
   return measureFigure(runs, "distance", {
-    pacedBy, title: mixed ? "Distance to the answer" : `Distance to ${target(runs[0])}`,
-    caption: `Euclidean. ${caveat} Data: distance.csv.`,
-    ifEmpty: runs.some((run) => run.samples > 0) ? "The final point is not finite" : undefined,
-  }, (run) => (mixed ? `${run.label}, to ${target(run)}` : run.label));
+    title, yTitle: title, ifEmpty: runs.some((run) => run.samples > 0) ? "The final point is not finite" : undefined,
+    caption: note || `Euclidean. ${targets.map((target) => DISTANCE_NOTES[target]).join(" ")} Data: distance.csv.`, ...plot,
+  }, (run) => (mixed ? `${run.label}, to ${run.measuredTo}` : run.label));
+}
+
+function errorFigures(runs) {
+  const against = (clock, noun, note) => distanceFigure(runs, { title: `Error against ${noun}`, clock, fixedClock: true }, note);
+  return [
+    against("round", "rounds"),
+    against("bytes", "bytes", "The bytes on all links, spread evenly over each run's rounds."),
+    against("seconds", "time", "Each run's whole duration, start-up included, spread evenly over its rounds."),
+  ];
 }
 
 function convergenceFigures(runs) {
@@ -122,17 +132,23 @@ function convergenceFigures(runs) {
   const noise = (column) => 1e-16 * Math.min(1, extent(runs.flatMap((run) => run.measures[column]))[1]);
   const measure = (column, title, meaning) =>
     measureFigure(runs, column, { title, pacedBy, linearUpToY: noise(column), caption: `${meaning} Data: metrics.csv.` });
+  const everPositive = (column) => runs.some((run) => run.measures[column].some((value) => value > 0));
+  const optional = [
+    ["violation", "Constraint violation", "The most by which any constraint is broken."],
+    ["disagreement", "Disagreement of estimates", "The most by which neighbours' estimates differ."],
+  ];
+  if (runs.every((run) => run.samples < 2)) return [];
   return [
     measure("residual", "Residual", "How far the original game's optimality conditions are from holding."),
-    distanceFigure(runs, pacedBy),
-    measure("violation", "Constraint violation", "The most by which any constraint is broken."),
-    measure("disagreement", "Disagreement of estimates",
-      "The most by which neighbours' estimates differ. The implicit integrator relays exact values, which keeps it 0."),
+    ...(runs.length === 1 ? [distanceFigure(runs, { pacedBy })] : []),
+    ...optional.filter(([column]) => everPositive(column)).map((words) => measure(...words)),
   ];
 }
 
+/** Those that the method sets, and that are not 0 throughout. */
 function usedSchedules(runs) {
-  return Object.keys(SCHEDULES).filter((name) => runs.some((run) => run.measures[name].some(isDrawable)));
+  return Object.keys(SCHEDULES).filter((name) =>
+    runs.some((run) => run.plotted.includes(name) && run.measures[name].some((value) => isDrawable(value) && value !== 0)));
 }
 
 function scheduleName(name) {
@@ -144,21 +160,28 @@ function scheduleFigures(run) {
     name: scheduleName(name), values: run.measures[name], clocks: run.measures,
     ...lineStyle(Object.keys(SCHEDULES).indexOf(name)),
   }));
+  const varies = ({ values }) => new Set(values.filter(isDrawable)).size > 1;
+  if (!series.some(varies)) return [];
+  const meanings = { delta: "regularization δ", epsilon: "penalty ε", gamma: "step γ", sigma: "speed ς", w: "consensus gain w" };
   return [lineFigure({
-    title: "The law's parameters", fileName: `${run.label} schedules`, series, clock: "t", logY: true, yTitle: "Value",
-    caption: "Regularization δ, penalty ε, step γ, speed ς and consensus gain w. Data: metrics.csv.",
+    title: "The method's parameters", fileName: `${run.label} schedules`, series, logY: true, yTitle: "Value",
+    clock: stepsInJumps(run) ? "round" : "t",
+    caption: `The ${usedSchedules([run]).map((name) => meanings[name]).join(", ")}. Data: metrics.csv.`,
   })];
 }
 
 function comparedScheduleFigures(runs) {
-  return usedSchedules(runs).map((name) =>
-    measureFigure(runs, name, { title: scheduleName(name), clock: "t", caption: "Data: metrics.csv." }));
+  const clock = runs.some(stepsInJumps) ? "round" : "t";
+  return usedSchedules(runs).map((name) => measureFigure(runs, name, { title: scheduleName(name), clock, caption: "Data: metrics.csv." }));
 }
 
 function showFigures() {
   const runs = readRuns();
   const groups = {
-    actions: () => actionFigures(runs),
+    answer: answerFigures,
+    solves: solveFigures,
+    errors: () => errorFigures(runs),
+    actions: () => (runs.some((run) => run.samples > 1) ? actionFigures(runs) : []),
     convergence: () => convergenceFigures(runs),
     "compared-schedules": () => comparedScheduleFigures(runs),
     schedules: scheduleFigures,
@@ -167,6 +190,8 @@ function showFigures() {
   };
   for (const slot of document.querySelectorAll(".figures")) {
     slot.append(...groups[slot.dataset.group](runs[slot.dataset.run]));
+    const section = slot.closest("section");
+    if (!slot.firstChild && section.childElementCount === 2) section.remove();
   }
   fitFigures();
   // The first drawings may have brought in a scroll bar.

@@ -95,6 +95,10 @@ function tickWidth(tick) {
   return textWidth(tick.text ?? "") + (tick.exponent === undefined ? 0 : 0.75 * textWidth(numberText(tick.exponent)));
 }
 
+function leftMargin(scale) {
+  return Math.round(Math.max(58, 32 + Math.max(0, ...scale.ticks.map(tickWidth))));
+}
+
 const GRID = "#e6e9ec";
 
 /** `box` is the plot's area: left, right, top and bottom. */

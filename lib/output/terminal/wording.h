@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "output/record/record.h"
+#include "output/record/status.h"
 
 // The words and numbers that the terminal and the page share.
 namespace nashmesh {
@@ -17,8 +17,12 @@ std::string counted(std::uint64_t count, const std::string& noun);
 /// "35 ms", "4.2 s", "3 min 5 s", "2 h 10 min"
 std::string duration_text(double seconds);
 
-/// What a status means for the user, as a sentence.
-const char* meaning_of(Status status);
+/// Whether a run went as far as it was asked to, and is plainly not at an equilibrium there.
+bool finished_far_off(const Record& record);
+/// How the run ended, as one sentence that starts in lower case.
+std::string ending_sentence(const Record& record);
+/// What the coordinator is doing, as a sentence that starts with the state or the status.
+std::string state_sentence(const RunStatus& status);
 /// The ending's reason as a sentence, or "" if it only repeats the status.
 std::string reason_sentence(const Ending& ending);
 /// The value that the stop rule measured beside its threshold, or "".
@@ -26,9 +30,10 @@ std::string stop_sentence(const Ending& ending);
 
 /// Whether the constraint is at a bound or past it.
 bool is_active(const ConstraintRecord& constraint);
+bool is_violated(const ConstraintRecord& constraint);
 /// "binding", "slack by 2" or "violated by 0.01"
 std::string state_text(const ConstraintRecord& constraint);
-/// "<= 3", "== 1" or "-1 to 1"
+/// "<= 3", "== 1" or "-1 to 1", as the scenario writes them.
 std::string bounds_text(const ConstraintRecord& constraint);
 
 }  // namespace nashmesh

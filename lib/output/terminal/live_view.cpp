@@ -1,16 +1,15 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <optional>
 
 #include "base/text.h"
 #include "output/logging/safe_text.h"
-#include "output/report/terminal.h"
-#include "output/report/wording.h"
+#include "output/terminal/live_view.h"
+#include "output/terminal/wording.h"
 
 namespace nashmesh {
 namespace {
@@ -18,6 +17,9 @@ namespace {
 constexpr double redraw_seconds = 0.25;
 constexpr double least_plain_seconds = 2;
 constexpr double most_plain_seconds = 60;
+/// A cut that splits a large graph is an event for each of its links.
+constexpr std::size_t most_events_in_a_spell = 6;
+constexpr double spell_seconds = 10;
 
 bool can_redraw(std::FILE* out) {
   const char* const kind = std::getenv("TERM");
@@ -38,11 +40,11 @@ std::string measure_text(double value) {
   return std::isfinite(value) && value != 0 ? fmt::format("{:.1e}", value) : figure(value);
 }
 
-std::vector<std::string> live_fields(const Progress& progress, double rate) {
+std::vector<std::string> live_fields(const Progress& progress) {
   const Sample& latest = progress.latest;
   return {"round " + grouped(std::max(progress.round, latest.round)),
           "t " + figure(latest.t, 4),
-          grouped(static_cast<std::uint64_t>(std::lround(rate))) + " rounds/s",
+          grouped(static_cast<std::uint64_t>(std::lround(progress.rate))) + " rounds/s",
           "residual " + measure_text(latest.residual),
           "violation " + measure_text(latest.violation),
           "disagreement " + measure_text(latest.disagreement)};
@@ -52,14 +54,14 @@ std::string waiting_text(const Progress& progress) {
   return progress.waiting_for.empty() ? "" : one_line("waiting for " + listed(progress.waiting_for, 4));
 }
 
-std::string plain_line(const Progress& progress, double rate) {
+std::string plain_line(const Progress& progress) {
   std::string line = fmt::format("{}: {:.0f}%", duration_text(progress.seconds), 100 * share_done(progress));
-  for (const auto& field : live_fields(progress, rate)) line += "  " + field;
+  for (const auto& field : live_fields(progress)) line += "  " + field;
   return progress.waiting_for.empty() ? line : line + "  " + waiting_text(progress);
 }
 
 /// The fields stand in columns of one width, so that nothing shifts as the numbers change.
-std::vector<std::string> live_lines(const Progress& progress, double rate, std::size_t width) {
+std::vector<std::string> live_lines(const Progress& progress, std::size_t width) {
   constexpr std::size_t column = 21;
   const std::size_t bar = std::clamp<std::size_t>(width, 24, 60) - 20;
   const auto filled = static_cast<std::size_t>(share_done(progress) * static_cast<double>(bar));
@@ -67,7 +69,7 @@ std::vector<std::string> live_lines(const Progress& progress, double rate, std::
                                                 std::floor(100 * share_done(progress)),
                                                 duration_text(progress.seconds))};
   const std::size_t columns = std::clamp<std::size_t>(width / column, 1, 3);
-  const auto fields = live_fields(progress, rate);
+  const auto fields = live_fields(progress);
   for (std::size_t i = 0; i < fields.size(); ++i) {
     if (i % columns == 0) lines.emplace_back();
     lines.back() += fmt::format("{:{}} ", fields[i], column - 1);
@@ -88,18 +90,13 @@ struct LiveView::Screen {
   double next_seconds = 0;
   std::vector<std::string> lines;  ///< Those on the screen now.
 
-  /// The rate is measured from this moment.
-  std::optional<std::pair<double, std::uint64_t>> mark;
-  double rate = 0;
+  double spell_end = 0;
+  std::size_t events = 0;  ///< In this spell, shown or not.
 
-  void measure_rate(double seconds, std::uint64_t round) {
-    if (!mark) {
-      mark = {seconds, round};
-      rate = seconds > 0 ? static_cast<double>(round) / seconds : 0;
-    } else if (const auto [then, round_then] = *mark; seconds - then >= 1) {
-      rate = static_cast<double>(round - std::min(round, round_then)) / (seconds - then);
-      mark = {seconds, round};
-    }
+  void end_spell() {
+    if (events > most_events_in_a_spell)
+      show(fmt::format("and {} more in events.csv\n", grouped(events - most_events_in_a_spell)), lines);
+    events = 0;
   }
 
   /// Replaces the live lines in one write, so that they do not flicker.
@@ -119,28 +116,56 @@ LiveView::LiveView(std::FILE* out) : screen_(std::make_unique<Screen>()) {
   screen_->next_seconds = screen_->redraws ? redraw_seconds : least_plain_seconds;
 }
 
-LiveView::~LiveView() { screen_->show("", {}); }
+LiveView::~LiveView() {
+  screen_->end_spell();
+  screen_->show("", {});
+}
 
 bool LiveView::due(double seconds) const { return seconds >= screen_->next_seconds; }
 
 void LiveView::update(const Progress& progress) {
   if (!due(progress.seconds)) return;
   Screen& screen = *screen_;
-  screen.measure_rate(progress.seconds, std::max(progress.round, progress.latest.round));
+  if (progress.seconds >= screen.spell_end) screen.end_spell();
   if (!screen.redraws) {
     screen.next_seconds =
         progress.seconds + std::clamp(progress.seconds / 4, least_plain_seconds, most_plain_seconds);
-    screen.show(plain_line(progress, screen.rate) + '\n', {});
+    screen.show(plain_line(progress) + '\n', {});
     return;
   }
   screen.next_seconds = progress.seconds + redraw_seconds;
   const winsize window = window_of(screen.out);
-  auto lines = live_lines(progress, screen.rate, window.ws_col);
+  auto lines = live_lines(progress, window.ws_col);
   // Lines that scrolled off the top could not be taken back.
   lines.resize(std::min<std::size_t>(lines.size(), window.ws_row - 1));
   screen.show("", std::move(lines));
 }
 
-void LiveView::say(const std::string& line) { screen_->show(one_line(line) + '\n', screen_->lines); }
+void LiveView::say(double seconds, const std::string& line) {
+  Screen& screen = *screen_;
+  if (seconds >= screen.spell_end) {
+    screen.end_spell();
+    screen.spell_end = seconds + spell_seconds;
+  }
+  if (++screen.events <= most_events_in_a_spell) screen.show(one_line(line) + '\n', screen.lines);
+}
+
+std::string status_text(const RunStatus& status) {
+  if (status.state == RunStatus::State::refused)
+    return "refused: the last run that was meant for this folder did not start.\n" + status.ending.reason;
+  std::string text = one_line(state_sentence(status)) + "\n";
+  Progress figures = status.progress;
+  figures.waiting_for.clear();
+  for (const auto& line : live_lines(figures, 80)) text += line + '\n';
+  const auto add = [&](const std::string& title, const std::vector<std::string>& names, std::size_t most) {
+    if (!names.empty()) text += one_line(fmt::format("{}: {}", title, listed(names, most))) + '\n';
+  };
+  const std::size_t players = status.joined.size() + status.never_joined.size() + status.silent.size();
+  add(fmt::format("joined, {} of {}", grouped(status.joined.size()), grouped(players)), status.joined, 12);
+  add("missing, never joined", status.never_joined, players);
+  add("missing, fell silent", status.silent, players);
+  if (status.joined.size() == players) add("waiting for", status.progress.waiting_for, players);
+  return text;
+}
 
 }  // namespace nashmesh

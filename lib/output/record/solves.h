@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "output/record/record.h"
+#include "output/record/row_file.h"
+
+// What a standing game writes for each of its solves.
+namespace nashmesh {
+
+/// The answer as one line of JSON, without its end, with the keys that it has in result.json. `whole` adds
+/// the players, the constraints and the shapes.
+std::string answer_line(const Record& record, bool whole = false);
+std::string error_line(std::string_view text);
+
+/// Appends a row for each solve to solves.csv. When that is full, or the game's variables change, it takes
+/// the place of solves-before.csv and a new one begins. Throws SystemError.
+class SolveTable {
+ public:
+  static constexpr std::size_t most_variables = 64;
+
+  /// Goes on after the rows that the folder holds.
+  explicit SolveTable(std::filesystem::path folder, std::size_t most_bytes = std::size_t{4} << 20);
+
+  /// Record::seconds is the time from the request to the answer.
+  void add(const Record& record);
+
+ private:
+  void open(const std::string& header);
+
+  std::filesystem::path folder_;
+  std::size_t most_bytes_;
+  std::uint64_t solves_ = 0;
+  std::string header_;
+  std::optional<RowWriter> file_;
+};
+
+struct SolveRow {
+  std::uint64_t solve = 0;  ///< From 1.
+  double time = 0;          ///< Of the answer, in seconds since 1970.
+  std::string status, cause;
+  std::uint64_t rounds = 0;
+  double latency = 0, residual = 0, violation = 0;
+  std::vector<double> x;
+};
+
+struct Solves {
+  std::vector<std::string> variables;
+  std::vector<SolveRow> rows;  ///< Empty if the folder is not that of a standing game.
+};
+
+/// The latest solves that have the same variables, in order.
+Solves read_solves(const std::filesystem::path& folder);
+
+}  // namespace nashmesh

@@ -1,0 +1,202 @@
+#include "output/terminal/wording.h"
+
+#include <fmt/format.h>
+#include <strings.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "output/record/tables.h"
+
+namespace nashmesh {
+namespace {
+
+/// To the nearer bound; negative past it.
+double slack_of(const ConstraintRecord& constraint) {
+  return std::min(constraint.upper - constraint.value, constraint.value - constraint.lower);
+}
+
+bool at_bound(const ConstraintRecord& constraint) {
+  return std::isfinite(constraint.value) &&
+         std::abs(slack_of(constraint)) <= 1e-6 * std::max(1.0, std::abs(constraint.value));
+}
+
+/// A thousand times the default tolerance: an error that shows in a plot.
+constexpr double far_share = 1e-3;
+
+/// Completes "there is no answer: ".
+const char* clause_for(const Ending& ending) {
+  switch (cause_of(ending)) {
+    case Cause::rounds:
+      return "the rounds ran out before the tolerance was met";
+    case Cause::time:
+      return "the law's time ran out before the tolerance was met";
+    case Cause::stalled:
+      return "the players stopped making progress";
+    case Cause::infeasible:
+      return "the constraints cannot all be met";
+    case Cause::runaway:
+      return "the actions ran away instead of settling";
+    case Cause::rounding:
+      return "rounding errors hide the answer at this tolerance";
+    case Cause::undefined_cost:
+      return "a cost is undefined at a point that the run reached";
+    case Cause::schedule:
+      return "the given schedule or step cannot be followed";
+    case Cause::better_reply:
+      return "a player can still gain by deviating alone";
+    case Cause::deadline:
+      return "the deadline came before the tolerance was met";
+    case Cause::absent_player:
+      return "a player stayed away";
+    case Cause::lost_state:
+      return "a player lost its state";
+    case Cause::disagreement:
+      return "players that must agree did not";
+    case Cause::signal:
+      return "the run was stopped before its end";
+    case Cause::storage:
+      return "a file could not be written";
+    case Cause::refused:
+      return "a player refused the game";
+    case Cause::none:
+    case Cause::other:
+      break;
+  }
+  if (ending.status == Status::limit) return "the run reached a limit before it met the tolerance";
+  return ending.status == Status::diverged ? "the actions did not settle" : "the run could not go on";
+}
+
+/// Completes "the last point is far from ", or is empty if nothing says so.
+std::string sign_of_being_far(const Record& record) {
+  const ConstraintRecord* worst = nullptr;
+  double worst_share = far_share;
+  for (const auto& constraint : record.constraints) {
+    const double share = -slack_of(constraint) / std::max(1.0, std::abs(constraint.value));
+    if (share > worst_share) std::tie(worst, worst_share) = std::pair(&constraint, share);
+  }
+  if (worst != nullptr)
+    return fmt::format("an equilibrium, and violates '{}' by {}", worst->name, figure(-slack_of(*worst), 2));
+  double total = 0;
+  for (const double action : record.last.x) total += std::abs(action);
+  const double far = far_share * std::max(1.0, total / static_cast<double>(record.last.x.size()));
+  const double error = record.reference.empty() ? 0 : distance_to_answer(record, record.last.x).largest;
+  if (record.last.residual > far)
+    return "an equilibrium, with a residual of " + figure(record.last.residual, 2);
+  return error > far ? "the reference answer, by up to " + figure(error, 2) : "";
+}
+
+}  // namespace
+
+std::string figure(double value, int digits) {
+  if (std::isnan(value)) return "-";
+  if (value == 0) return "0";
+  const bool whole_part_fits = std::abs(value) >= std::pow(10, digits) - 0.5 && std::abs(value) < 1e7;
+  return whole_part_fits ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
+}
+
+std::string grouped(std::uint64_t count) {
+  return count < 1000 ? std::to_string(count) : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
+}
+
+std::string counted(std::uint64_t count, const std::string& noun) {
+  return fmt::format("{} {}{}", grouped(count), noun, count == 1 ? "" : "s");
+}
+
+std::string duration_text(double seconds) {
+  if (!(seconds >= 0 && seconds < 1e12)) return "-";
+  if (seconds < 0.9995) return fmt::format("{:.0f} ms", seconds * 1000);
+  if (seconds < 60) return fmt::format("{:.1f} s", seconds);
+  const auto whole = static_cast<std::uint64_t>(seconds);
+  if (whole < 3600) return fmt::format("{} min {} s", whole / 60, whole % 60);
+  return fmt::format("{} h {} min", whole / 3600, whole / 60 % 60);
+}
+
+bool finished_far_off(const Record& record) {
+  return record.ending.status == Status::finished && !sign_of_being_far(record).empty();
+}
+
+std::string ending_sentence(const Record& record) {
+  const std::string effort =
+      fmt::format("{} and {}", counted(record.last.round, "round"), duration_text(record.seconds));
+  const std::string residual = figure(record.last.residual, 2);
+  if (!has_answer(record.ending.status))
+    return fmt::format("there is no answer after {}: {}.", effort, clause_for(record.ending));
+  if (finished_far_off(record)) {
+    return fmt::format("the last point is far from {}; the run stopped where it was asked to, after {}.",
+                       sign_of_being_far(record), effort);
+  }
+  if (record.ending.status == Status::finished)
+    return fmt::format("the run went as far as it was asked to in {}, to a residual of {}.", effort,
+                       residual);
+  const std::string players = counted(record.players.size(), "player");
+  if (record.assumed) {
+    return fmt::format(
+        "{} met the first-order conditions in {}, to a residual of {}; the run was forced, so "
+        "neither a gain bound nor least norm is claimed.",
+        players, effort, residual);
+  }
+  return fmt::format("{} found an equilibrium in {}, to a residual of {}.", players, effort, residual);
+}
+
+std::string state_sentence(const RunStatus& status) {
+  const std::string age = duration_text(status.age);
+  switch (status.state) {
+    case RunStatus::State::running:
+      return fmt::format("running: {}, as of {} ago.", status.name, age);
+    case RunStatus::State::unresponsive:
+      return fmt::format("unresponsive: the coordinator of {} exists, but has written nothing for {}.",
+                         status.name, age);
+    case RunStatus::State::dead:
+      return fmt::format(
+          "dead: the coordinator of {} was last seen {} ago, and left no result. Start it again with "
+          "--resume.",
+          status.name, age);
+    case RunStatus::State::ended:
+    case RunStatus::State::refused:
+      break;
+  }
+  return fmt::format("{}: {} ended {} ago: {}", name_of(status.ending.status), status.name, age,
+                     status.ending.reason);
+}
+
+std::string reason_sentence(const Ending& ending) {
+  const std::string& reason = ending.reason;
+  const std::string words = reason.substr(0, reason.find_last_not_of('.') + 1);
+  if (strcasecmp(words.c_str(), name_of(ending.status)) == 0) return "";
+  // The first letter stays as it is: it may begin a variable's name.
+  return reason.empty() || reason.ends_with('.') || reason.ends_with('?') ? reason : reason + '.';
+}
+
+std::string stop_sentence(const Ending& ending) {
+  if (std::isnan(ending.value) || std::isnan(ending.threshold)) return "";
+  // The reason of a finished run already gives the time or round that it was asked to reach.
+  if (ending.status == Status::finished && !ending.reason.empty()) return "";
+  return fmt::format("The stop rule measured {} against a threshold of {}.", figure(ending.value),
+                     figure(ending.threshold));
+}
+
+bool is_active(const ConstraintRecord& constraint) {
+  return at_bound(constraint) || slack_of(constraint) < 0;
+}
+
+bool is_violated(const ConstraintRecord& constraint) {
+  return !at_bound(constraint) && slack_of(constraint) < 0;
+}
+
+std::string state_text(const ConstraintRecord& constraint) {
+  const double slack = slack_of(constraint);
+  if (!std::isfinite(constraint.value)) return "-";
+  if (at_bound(constraint)) return "binding";
+  return (slack < 0 ? "violated by " : "slack by ") + figure(std::abs(slack));
+}
+
+std::string bounds_text(const ConstraintRecord& constraint) {
+  const std::string lower = figure(constraint.lower + constraint.offset, 7),
+                    upper = figure(constraint.upper + constraint.offset, 7);
+  if (constraint.lower == constraint.upper) return "== " + upper;
+  if (std::isinf(constraint.lower)) return "<= " + upper;
+  return std::isinf(constraint.upper) ? ">= " + lower : lower + " to " + upper;
+}
+
+}  // namespace nashmesh
