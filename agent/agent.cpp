@@ -1,12 +1,11 @@
 #include "agent/agent.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
 
 #include "base/error.h"
-#include "methods/table.h"
 #include "proto/outcome.h"
 #include "proto/version.h"
 
@@ -16,72 +15,146 @@ namespace {
 /// Rounds in one call of `work`, so that a player with nobody to wait for still hears signals.
 constexpr int most_rounds_at_once = 64;
 constexpr double first_progress_note = 2;
+constexpr std::size_t early_frames_per_link = 16;
 
 /// Larger games, which report less often, also spare a disk that they may share.
 double checkpoint_period(double report_period) { return std::max(5.0, 10 * report_period); }
 
 }  // namespace
 
-Wiring wiring_of(const Plan& plan, std::size_t player) {
+Wiring wiring_of(const Plan& plan, const Role& role) {
   const auto& [method, stop, network] = plan.settings;
-  const auto peer = [&](std::size_t index) {
-    return Wiring::Peer{static_cast<std::uint32_t>(index), plan.game.players[index].name};
-  };
-  Wiring wiring{plan.run, peer(player), {}, network, method.free_running, method.period};
-  for (const auto& neighbour : plan.game.graph.neighbours(player))
-    wiring.neighbours.push_back(peer(neighbour.player));
+  Wiring wiring{.run = plan.run,
+                .self = {role.player, role.name},
+                .network = network,
+                .free_running = method.free_running,
+                .period = method.period,
+                .attempt = plan.turn ? plan.turn->attempt : 0};
+  for (const auto& neighbour : role.neighbours)
+    wiring.neighbours.push_back({neighbour.player, neighbour.name});
   return wiring;
 }
 
-Agent::Agent(AgentSetup setup, const std::optional<pb::Checkpoint>& checkpoint, double now)
+Agent::Agent(AgentSetup setup, double now, Agent* previous)
     : setup_(std::move(setup)),
-      integrator_(make_integrator({setup_.plan.game, setup_.plan.settings, setup_.player,
-                                   setup_.plan.diameter, setup_.cost, setup_.common})),
-      exchange_(wiring_of(setup_.plan, setup_.player), *integrator_, effects_, now),
-      reporter_(setup_.report_period, now),
+      // The coordinator knows this process already, and most solves are over before a report is due.
+      reporter_(setup_.report_period,
+                previous != nullptr && previous->directory_ != 0 ? now + setup_.report_period : now),
       checkpoint_pace_(setup_.checkpoint_interval.value_or(0), checkpoint_period(setup_.report_period), now),
       next_progress_note_(now + first_progress_note),
-      began_(now) {
-  if (setup_.checkpoint_interval) exchange_.set_durable(0);
-  if (checkpoint) {
-    restore(*checkpoint);
-  } else {
-    observe();
+      began_(now),
+      due_(now + setup_.plan->turn.value_or(Turn{}).seconds) {
+  if (previous == nullptr) return;
+  if (setup_.plan->turn.value_or(Turn{}).carry_over) previous_ = std::move(previous->solve_);
+  directory_ = previous->directory_;
+  effects_.moves = std::move(previous->effects_.moves);
+  for (auto& [link, frame] : previous->early_) receive(link, std::move(frame), now);
+}
+
+void Agent::begin(std::shared_ptr<Problem> problem, const std::optional<pb::Checkpoint>& checkpoint,
+                  double now) {
+  solve_.problem = std::move(problem);
+  solve_.integrator = solve_.problem->make_integrator(setup_.common);
+  if (previous_.integrator) solve_.integrator->take_over(*previous_.integrator);
+  previous_.integrator.reset();
+  previous_.problem.reset();
+  Exchange& exchange = exchange_.emplace(setup_.wiring, *solve_.integrator, effects_, now);
+  if (setup_.checkpoint_interval) exchange.set_durable(0);
+  try {
+    checkpoint ? restore(*checkpoint) : observe();
+  } catch (const InputError&) {
+    exchange_.reset();
+    throw;
   }
-  exchange_.begin(now);
+  exchange.begin(now);
+  for (auto& [link, frame] : std::exchange(early_, {})) receive(link, std::move(frame), now);
+}
+
+void Agent::receive(std::size_t link, Frame frame, double now) {
+  const Wiring& wiring = setup_.wiring;
+  if (exchange_ && frame.attempt == wiring.attempt) return exchange_->receive(link, std::move(frame), now);
+  // A neighbour may get its plan first. What does not fit here is asked for again.
+  if (frame.attempt >= wiring.attempt && early_.size() < early_frames_per_link * wiring.neighbours.size())
+    early_.emplace_back(link, std::move(frame));
+}
+
+void Agent::receiving(std::size_t link, double now) {
+  if (exchange_) exchange_->receiving(link, now);
+}
+
+void Agent::connected(std::size_t link, double now) {
+  if (exchange_) exchange_->connected(link, now);
+}
+
+void Agent::set_durable(std::uint64_t round) {
+  if (exchange_ && setup_.checkpoint_interval) exchange_->set_durable(round);
+}
+
+double Agent::deadline() const {
+  return std::min(
+      {exchange_ ? exchange_->deadline() : infinity, reporter_.deadline(), ending() ? infinity : due_});
+}
+
+void Agent::end(Ending ending, bool second_hand) {
+  if (exchange_) return exchange_->end(std::move(ending), second_hand);
+  if (declined_) return;
+  declined_ = std::move(ending);
+  told_to_decline_ = second_hand;
+  reporter_.hurry();
+}
+
+std::span<const double> Agent::action() const {
+  return exchange_ ? solve_.problem->shown(solve_.integrator->action()) : std::span<const double>();
+}
+
+LocalAnswer Agent::answer(Ending ending) const {
+  LocalAnswer answer{setup_.wiring.self.name, setup_.plan->run, setup_.plan->turn.value_or(Turn{}).request,
+                     std::move(ending), round()};
+  if (!exchange_) return answer;
+  answer.values = solve_.problem->named(solve_.integrator->action(), false);
+  answer.private_values = solve_.problem->named(solve_.integrator->action(), true);
+  return answer;
 }
 
 void Agent::restore(const pb::Checkpoint& checkpoint) {
-  const std::string& name = setup_.plan.game.players[setup_.player].name;
-  if (checkpoint.run() != setup_.plan.run || checkpoint.player() != setup_.player) {
+  const std::string& name = setup_.wiring.self.name;
+  if (checkpoint.run() != setup_.plan->run || checkpoint.player() != setup_.wiring.self.player) {
     throw InputError(
         fmt::format("the checkpoint is not {}'s. Give each player a state folder of its own.", name));
   }
-  if (checkpoint.cost() != setup_.cost_fingerprint) {
+  if (checkpoint.cost() != solve_.problem->fingerprint()) {
     throw InputError(
         fmt::format("{}'s cost has changed since its checkpoint was taken. Put the earlier cost back, or "
                     "start a new run.",
                     name));
   }
-  integrator_->load(checkpoint.integrator());
-  exchange_.load(checkpoint);
+  solve_.integrator->load(checkpoint.integrator());
+  exchange_->load(checkpoint);
   reporter_.load(checkpoint);
-  moment_ = integrator_->moment();
+  moment_ = solve_.integrator->moment();
   checkpoint_pace_.taken(round(), checkpoint.integrator().size(), began_);
 }
 
+pb::Sample Agent::public_sample() {
+  Sample sample = solve_.integrator->sample();
+  sample.x.resize(solve_.problem->public_size());
+  return encode(sample);
+}
+
 void Agent::observe() {
-  moment_ = integrator_->moment();
-  if (is_sampled(moment_)) reporter_.add(encode(integrator_->sample()));
+  moment_ = solve_.integrator->moment();
+  // Of a standing game only the answers are recorded.
+  if (!setup_.plan->turn && is_sampled(moment_)) reporter_.add(public_sample());
   if (setup_.on_action) setup_.on_action(round(), action());
 }
 
 void Agent::work(double now) {
-  for (int rounds = 0; rounds < most_rounds_at_once && exchange_.step(now); ++rounds) {
-    if (integrator_->moment() != moment_) observe();
+  if (now >= due_ && !ending()) end(deadline_ending());
+  for (int rounds = 0; exchange_ && rounds < most_rounds_at_once && exchange_->step(now); ++rounds) {
+    if (solve_.integrator->moment() != moment_) observe();
   }
-  exchange_.tick(now);
-  if (ending() && !final_) {
+  if (exchange_) exchange_->tick(now);
+  if (exchange_ && ending() && !final_) {
     final_ = final_report();
     reporter_.hurry();
   }
@@ -89,33 +162,33 @@ void Agent::work(double now) {
     if (std::exchange(note.timeline, false)) reporter_.add(note, now);
   }
   if (now >= reporter_.deadline()) report(now);
-  if (now >= next_progress_note_ && !ending()) log_progress(now);
+  if (exchange_ && now >= next_progress_note_ && !ending()) log_progress(now);
 }
 
 void Agent::log_progress(double now) {
   // Ever rarer, so that a page of log covers the whole run.
   next_progress_note_ = now + std::clamp(now - began_, first_progress_note, 600.0);
-  const Sample sample = integrator_->sample();
+  const Sample sample = solve_.integrator->sample();
   effects_.notes.push_back({Level::info, setup_.identity.player(), round(), "progress",
                             fmt::format("t {:.4g}, residual {:.2e}, violation {:.2e}, disagreement {:.2e}",
                                         sample.t, sample.residual, sample.violation, sample.disagreement)});
 }
 
 void Agent::receive(const pb::Guidance& guidance) {
-  if (guidance.plan() != setup_.plan.id) return;
+  if (guidance.plan() != setup_.plan->id) return;
   reporter_.acknowledge(guidance);
-  const auto neighbours = setup_.plan.game.graph.neighbours(setup_.player);
+  const auto& neighbours = setup_.wiring.neighbours;
   for (const auto& entry : guidance.addresses()) {
-    const auto found = std::ranges::lower_bound(neighbours, entry.player(), {}, &Neighbour::player);
+    const auto found = std::ranges::lower_bound(neighbours, entry.player(), {}, &Wiring::Peer::player);
     if (found == neighbours.end() || found->player != entry.player()) continue;
     effects_.moves.push_back({static_cast<std::size_t>(found - neighbours.begin()), entry.address()});
   }
   if (guidance.directory() != 0) directory_ = guidance.directory();
-  if (guidance.has_stop()) exchange_.end(decode(guidance.stop()), true);
+  if (guidance.has_stop()) end(decode(guidance.stop()), true);
   if (guidance.has_release()) {
     release_ = decode(guidance.release());
     result_.assign(guidance.x().begin(), guidance.x().end());
-    exchange_.end(*release_, true);
+    end(*release_, true);
   }
 }
 
@@ -123,10 +196,15 @@ void Agent::report(double now) {
   pb::Report& report = effects_.report.emplace();
   report.set_version(protocol_version);
   *report.mutable_identity() = setup_.identity;
-  report.set_plan(setup_.plan.id);
+  report.set_plan(setup_.plan->id);
   report.set_directory(directory_);
   report.set_round(round());
-  for (const std::uint32_t player : exchange_.silent_neighbours()) report.add_waiting_for(player);
+  if (exchange_) {
+    for (const std::uint32_t player : exchange_->silent_neighbours()) report.add_waiting_for(player);
+  }
+  // An interrupted player may come back.
+  if (declined_ && (told_to_decline_ || declined_->status != Status::interrupted))
+    *report.mutable_declined() = encode(*declined_);
   // The final state waits for the last samples, so that the coordinator can close its files on it.
   if (reporter_.fill(report, now) && final_) *report.mutable_final() = *final_;
 }
@@ -134,8 +212,8 @@ void Agent::report(double now) {
 void Agent::leave(double now) {
   reporter_.leave();
   work(now);
-  if (!effects_.report || !final_) return;
-  *effects_.report->mutable_final() = *final_;
+  if (!effects_.report || !ending()) return;
+  if (final_) *effects_.report->mutable_final() = *final_;
   effects_.report->set_leaving(true);
 }
 
@@ -147,34 +225,33 @@ void Agent::announce(Level level, std::string event, std::string text) {
 pb::Final Agent::final_report() {
   pb::Final final;
   *final.mutable_ending() = encode(ending().value_or(Ending{}));
-  final.set_second_hand(exchange_.second_hand());
-  *final.mutable_last() = encode(integrator_->sample());
-  const auto multipliers = integrator_->multipliers();
-  for (const std::size_t row : constraints_reported_by(setup_.plan.game, setup_.player)) {
-    final.add_multipliers(multipliers[row]);
-  }
-  const Standing standing = integrator_->standing();
+  final.set_second_hand(exchange_->second_hand());
+  *final.mutable_last() = public_sample();
+  for (const double multiplier : solve_.problem->reported(solve_.integrator->multipliers()))
+    final.add_multipliers(multiplier);
+  const Standing standing = solve_.integrator->standing();
   final.set_cost(standing.cost);
   final.set_gain_bound(standing.gain_bound);
   final.set_gain_radius(standing.gain_radius);
-  for (std::size_t link = 0; link < exchange_.degree(); ++link)
-    *final.add_traffic() = exchange_.traffic(link);
+  for (std::size_t link = 0; link < exchange_->degree(); ++link)
+    *final.add_traffic() = exchange_->traffic(link);
   return final;
 }
 
 bool Agent::checkpoint_due(double now) const {
-  return setup_.checkpoint_interval && checkpoint_pace_.due(round(), exchange_.replay_burden(), now);
+  return exchange_ && setup_.checkpoint_interval &&
+         checkpoint_pace_.due(round(), exchange_->replay_burden(), now);
 }
 
 pb::Checkpoint Agent::checkpoint(double now) {
   pb::Checkpoint checkpoint;
-  checkpoint.set_run(setup_.plan.run);
-  checkpoint.set_player(static_cast<std::uint32_t>(setup_.player));
+  checkpoint.set_run(setup_.plan->run);
+  checkpoint.set_player(setup_.wiring.self.player);
   checkpoint.set_round(round());
-  checkpoint.set_cost(setup_.cost_fingerprint);
-  checkpoint.set_integrator(integrator_->save());
+  checkpoint.set_cost(solve_.problem->fingerprint());
+  checkpoint.set_integrator(solve_.integrator->save());
   checkpoint_pace_.taken(round(), checkpoint.integrator().size(), now);
-  exchange_.save(checkpoint);
+  exchange_->save(checkpoint);
   reporter_.save(checkpoint);
   return checkpoint;
 }

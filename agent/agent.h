@@ -8,20 +8,18 @@
 #include "agent/checkpoints.h"
 #include "agent/effects.h"
 #include "agent/exchange.h"
+#include "agent/local_io.h"
 #include "agent/reporter.h"
 #include "methods/common/integrator.h"
 #include "proto/plan.h"
 
 namespace nashmesh {
 
-Wiring wiring_of(const Plan& plan, std::size_t player);
+Wiring wiring_of(const Plan& plan, const Role& role);
 
-/// The references outlive the agent.
 struct AgentSetup {
-  const Plan& plan;
-  std::size_t player;
-  Cost& cost;
-  std::uint64_t cost_fingerprint = 0;  ///< Keeps a checkpoint from being used with another cost.
+  std::shared_ptr<const Plan> plan;
+  Wiring wiring;
   pb::Identity identity;
   double report_period = 0.2;
   /// The most rounds between checkpoints. Unset for an agent that is never restarted: it takes no
@@ -36,20 +34,24 @@ struct AgentSetup {
 /// file. The real process and the simulator are two drivers of it.
 class Agent {
  public:
+  /// Until `begin` it only reports, and keeps the frames that come. In a standing game, `previous` is the
+  /// agent of the plan before.
+  Agent(AgentSetup setup, double now, Agent* previous = nullptr);
   /// Throws InputError if the checkpoint is not this player's.
-  Agent(AgentSetup setup, const std::optional<pb::Checkpoint>& checkpoint, double now);
+  void begin(std::shared_ptr<Problem> problem, const std::optional<pb::Checkpoint>& checkpoint, double now);
+  bool begun() const { return exchange_.has_value(); }
 
-  void receive(std::size_t link, Frame frame, double now) { exchange_.receive(link, std::move(frame), now); }
+  void receive(std::size_t link, Frame frame, double now);
   void receive(const pb::Guidance& guidance);
-  void receiving(std::size_t link, double now) { exchange_.receiving(link, now); }
-  void connected(std::size_t link, double now) { exchange_.connected(link, now); }
+  void receiving(std::size_t link, double now);
+  void connected(std::size_t link, double now);
   /// Does what can be done now. Call it after messages have come, and at `deadline`.
   void work(double now);
-  double deadline() const { return std::min(exchange_.deadline(), reporter_.deadline()); }
+  double deadline() const;
   AgentEffects& effects() { return effects_; }
 
   /// Ends the run for a reason of the driver's, such as a signal or a full disk.
-  void end(Ending ending) { exchange_.end(std::move(ending), false); }
+  void end(Ending ending) { end(std::move(ending), false); }
   /// Sends the last report of this process.
   void leave(double now);
   /// Logs something of the driver's, and puts it on the run's timeline.
@@ -57,18 +59,27 @@ class Agent {
 
   bool checkpoint_due(double now) const;
   pb::Checkpoint checkpoint(double now);
-  void set_durable(std::uint64_t round) { exchange_.set_durable(round); }
+  void set_durable(std::uint64_t round);
 
-  std::uint64_t round() const { return integrator_->round(); }
-  std::span<const double> action() const { return integrator_->action(); }
-  const std::optional<Ending>& ending() const { return exchange_.ending(); }
+  std::uint64_t round() const { return exchange_ ? solve_.integrator->round() : 0; }
+  /// Its own variables that users see.
+  std::span<const double> action() const;
+  LocalAnswer answer(Ending ending) const;
+  const std::optional<Ending>& ending() const { return exchange_ ? exchange_->ending() : declined_; }
   /// How the whole run ended, once the coordinator has written the result.
   const std::optional<Ending>& release() const { return release_; }
   /// Everyone's final action, which comes with the release to a player that brought its cost.
   const std::vector<double>& result() const { return result_; }
 
  private:
+  struct Solve {
+    std::shared_ptr<Problem> problem;
+    std::unique_ptr<Integrator> integrator;
+  };
+
+  void end(Ending ending, bool second_hand);
   void restore(const pb::Checkpoint& checkpoint);
+  pb::Sample public_sample();
   void observe();
   void log_progress(double now);
   void report(double now);
@@ -76,8 +87,11 @@ class Agent {
 
   AgentSetup setup_;
   AgentEffects effects_;
-  std::unique_ptr<Integrator> integrator_;
-  Exchange exchange_;
+  Solve solve_, previous_;
+  std::optional<Exchange> exchange_;
+  std::optional<Ending> declined_;  ///< Why it never began.
+  bool told_to_decline_ = false;
+  std::vector<std::pair<std::size_t, Frame>> early_;  ///< By link, of solves that have not begun.
   Reporter reporter_;
   std::uint64_t moment_ = 0;
   std::uint64_t directory_ = 0;
@@ -87,6 +101,7 @@ class Agent {
   CheckpointPace checkpoint_pace_;
   double next_progress_note_;
   double began_;
+  double due_;  ///< The deadline of its solve.
 };
 
 }  // namespace nashmesh

@@ -101,6 +101,8 @@ const std::vector<AgentSettingHelp>& agent_setting_help() {
       {"advertise", "HOST:PORT",
        "Where neighbours reach this agent (default: where the coordinator sees it)"},
       {"cost", "FILE", "The player's private cost"},
+      {"measurements", "FILE", "In a standing game, a JSON line for each solve; - is standard input"},
+      {"answer", "FILE", "Where the player's own answer is left (default: answer-NAME.json beside the log)"},
       {"state", "DIR", "Where checkpoints are kept (default: state/NAME)"},
       {"logs", "DIR", "Where the log is written (default: logs)"},
       {"game", "ID", "Join only the game with this identity, which `nashmesh check` prints"},
@@ -119,7 +121,7 @@ AgentSettings read_agent_settings(const std::filesystem::path& file) {
   for (const auto& [key, placeholder, help] : agent_setting_help()) {
     const auto found = settings.find(key);
     const bool is_path = placeholder == std::string_view("FILE") || placeholder == std::string_view("DIR");
-    if (is_path && found != settings.end() && !is_key_text(found->second)) {
+    if (is_path && found != settings.end() && found->second != "-" && !is_key_text(found->second)) {
       found->second = file.parent_path() / found->second;
     }
   }
@@ -146,6 +148,8 @@ AgentConfig agent_config(const AgentSettings& settings) {
   config.state = read.text("state", "state/" + file_name_for(config.player));
   config.logs = read.text("logs", "logs");
   config.cost = read.text("cost");
+  config.measurements = read.text("measurements");
+  config.answer = read.text("answer", config.logs / ("answer-" + file_name_for(config.player) + ".json"));
   config.game = read.number("game", std::uint64_t{0}, "the 16 digits that `nashmesh check` prints", 16);
   config.wait = read.number("wait", Network{}.wait, "a positive number of seconds");
   const auto level = level_named(read.text("log-level", "info"));

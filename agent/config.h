@@ -37,6 +37,8 @@ struct AgentConfig {
   std::filesystem::path state;
   std::filesystem::path logs;
   std::filesystem::path cost;
+  std::filesystem::path measurements;
+  std::filesystem::path answer;
   std::uint64_t game = 0;
   double wait = 0;
   LogOptions log;

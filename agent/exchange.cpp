@@ -355,6 +355,7 @@ Frame& Exchange::send(std::size_t index, Frame::Kind kind, std::uint64_t round) 
   AgentEffects::Outgoing& outgoing = effects_.frames.emplace_back();
   outgoing.link = index;
   Frame& frame = outgoing.frame;
+  frame.attempt = wiring_.attempt;
   frame.kind = kind;
   frame.round = round;
   frame.at = integrator_.round();

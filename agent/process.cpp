@@ -3,19 +3,21 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "agent/agent.h"
 #include "agent/neighbourhood.h"
+#include "agent/plan_inbox.h"
 #include "agent/state_folder.h"
 #include "agent/uplink.h"
 #include "base/error.h"
 #include "base/interrupts.h"
 #include "base/text.h"
 #include "base/version.h"
+#include "methods/table.h"
 #include "proto/fingerprint.h"
 #include "proto/outcome.h"
 #include "proto/version.h"
-#include "scenario/scenario.h"
 
 namespace nashmesh {
 namespace {
@@ -28,8 +30,8 @@ constexpr double hello_period = 1;
 constexpr double rejection_note_period = 5;
 
 /// Larger games report less often, to keep the coordinator's share of the work small.
-double report_period_for(const Game& game) {
-  return std::clamp(static_cast<double>(game.players.size()) / 32, 0.25, 2.0);
+double report_period_for(const Role& role) {
+  return std::clamp(static_cast<double>(role.players) / 32, 0.25, 2.0);
 }
 
 /// The real driver of an Agent: sockets, clock, signals and files.
@@ -41,6 +43,10 @@ class AgentProcess {
         keys_(load_secret_key(config.key)),
         coordinator_key_(load_public_key(config.coordinator_key)),
         folder_(config.state),
+        local_(hooks,
+               {config.cost, config.measurements, config.answer,
+                !config.quiet && !hooks.on_answer && (!config.supervised || !config.measurements.empty()),
+                !launched()}),
         context_(make_context()),
         uplink_(
             context_, keys_, coordinator_key_, config.coordinator,
@@ -51,12 +57,13 @@ class AgentProcess {
 
   AgentOutcome run() try {
     tell(Level::info, "started", "calling the coordinator at " + config_.coordinator.text());
-    if (!folder_.state().has_plan()) {
+    recall_plan();
+    if (!next_plan_) {
       if (auto ending = await_plan()) {
         open_log();
         tell(has_answer(ending->status) ? Level::info : Level::error, name_of(ending->status),
              ending->reason);
-        return {*ending};
+        return {{.player = config_.player, .ending = *ending}};
       }
     }
     for (;;) {
@@ -74,7 +81,8 @@ class AgentProcess {
     const Plan& plan;
     Neighbourhood& links;
     Agent& agent;
-    std::optional<pb::Plan> next_plan;
+    std::optional<Role> role;  ///< Until it begins to solve.
+    bool answered = false;
     double last_playing = monotonic_seconds();
     double next_rejection_note = 0;
     bool disk_failed = false;
@@ -96,12 +104,16 @@ class AgentProcess {
                stderr);
   }
 
+  /// Whether the coordinator started this agent, on its own machine and for the same user.
+  bool launched() const { return config_.parent != 0 || hooks_.stop_asked; }
+
   bool stop_asked() const {
-    return (interrupts_ && interrupts_->stop_asked()) || (config_.parent != 0 && has_ended(config_.parent));
+    return (hooks_.stop_asked && hooks_.stop_asked()) || (interrupts_ && interrupts_->stop_asked()) ||
+           (config_.parent != 0 && has_ended(config_.parent));
   }
 
-  void sleep(zmq::socket_t* data, double seconds) {
-    wait_for_any({data, uplink_.socket()}, interrupts_ ? interrupts_->descriptor() : -1,
+  void sleep(zmq::socket_t* data, double seconds, int input = -1) {
+    wait_for_any({data, uplink_.socket()}, input < 0 && interrupts_ ? interrupts_->descriptor() : input,
                  std::min(seconds, uplink_.looking_up() ? lookup_period : longest_sleep));
   }
 
@@ -130,9 +142,8 @@ class AgentProcess {
       }
       while (auto reply = uplink_.receive(now)) {
         if (reply->guidance().has_release()) return decode(reply->guidance().release());
-        if (!reply->has_plan()) continue;
-        adopt(std::move(*reply->mutable_plan()));
-        return std::nullopt;
+        next_plan_ = inbox_.take(*reply);
+        if (next_plan_) return std::nullopt;
       }
       if (uplink_.silence(now) > config_.wait)
         return Ending{
@@ -145,55 +156,96 @@ class AgentProcess {
                   .cause = Cause::signal};
   }
 
+  void recall_plan() {
+    if (!folder_.state().has_plan()) return;
+    const pb::Plan& stored = folder_.state().plan();
+    if (stored.has_part() || !row_of(decode(stored).settings.method).on_parts) {
+      next_plan_ = stored;
+    } else {
+      // An earlier release ran this method on the whole game. The coordinator gives a new start.
+      folder_.forget_checkpoints();
+      folder_.state().clear_plan();
+    }
+  }
+
+  /// A standing game's plans are not kept: a solve that loses a player is begun again.
   void adopt(pb::Plan plan) {
     pb::AgentState& state = folder_.state();
+    if (plan.id() == state.plan().id()) return;
+    folder_.finish_storing();
     if (plan.run() != state.plan().run()) state.set_restarts(0);
     state.clear_addresses();
     *state.mutable_plan() = std::move(plan);
+    if (state.plan().has_turn()) state.clear_plan();
+    local_.withdraw();
   }
 
-  std::pair<std::unique_ptr<Cost>, std::uint64_t> make_cost(const Plan& plan,
-                                                            const pb::Plan& own_part) const {
-    const std::size_t index = own_part.player();
-    if (hooks_.make_cost) return {hooks_.make_cost(plan.game, index), 0};
-    Formula formula = config_.cost.empty() ? decode(own_part.cost(), plan.game.variables.size())
-                                           : read_private_cost(config_.cost, plan.game, index);
-    if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
-    const std::uint64_t print = fingerprint(formula);
-    const Player& player = plan.game.players[index];
-    return {formula_cost(std::move(formula), player.first, player.size()), print};
-  }
-
-  /// Follows the plan in the state folder. Empty if the coordinator replaced it.
+  /// Follows the next plan. Empty if the coordinator replaced it.
   std::optional<AgentOutcome> play() {
-    open_log();
-    const pb::Plan& own_part = folder_.state().plan();
-    const Plan plan = decode(own_part);
-    if (const auto& name = plan.game.players[own_part.player()].name; name != config_.player) {
-      throw InputError({config_.state.string()},
-                       fmt::format("this is {}'s state folder. Give each player its own.", printable(name)));
+    pb::Plan message = std::exchange(next_plan_, {}).value();
+    const auto plan = std::make_shared<const Plan>(decode(message));
+    Role role = decode_role(message, *plan);
+    if (role.name != config_.player) {
+      throw InputError(
+          {config_.state.string()},
+          fmt::format("this is {}'s state folder. Give each player its own.", printable(role.name)));
     }
-    const auto [cost, cost_fingerprint] = make_cost(plan, own_part);
-    Neighbourhood links(context_, keys_, config_, wiring_of(plan, own_part.player()),
-                        {own_part.neighbour_keys().begin(), own_part.neighbour_keys().end()});
-    pb::Identity self = identity();
-    self.set_address(links.advertised().text());
-    auto recovery = folder_.recover();
-    Agent agent({plan, own_part.player(), *cost, cost_fingerprint, self, report_period_for(plan.game),
-                 most_rounds_between_checkpoints, hooks_.on_action},
-                recovery.newest, monotonic_seconds());
-    recovery.newest.reset();
-    introduce(agent, plan, self, recovery.torn);
-    Play current{plan, links, agent};
-    guard_disk(current, [&] { folder_.save_state(); });
-    pump(current);
-    if (!current.next_plan) return conclude(current);
-    folder_.finish_storing();
-    adopt(std::move(*current.next_plan));
-    return std::nullopt;
+    const bool goes_on = plan->turn && standing_run_ == plan->run;
+    standing_run_ = plan->turn ? std::optional(plan->run) : std::nullopt;
+    if (!goes_on) {
+      open_log();
+      links_.emplace(
+          context_, keys_, config_, wiring_of(*plan, role),
+          std::vector<std::string>{message.neighbour_keys().begin(), message.neighbour_keys().end()});
+      adopt(std::move(message));
+    }
+    AgentSetup setup{plan, wiring_of(*plan, role), identity(), report_period_for(role), {}, hooks_.on_action};
+    setup.identity.set_address(links_->advertised().text());
+    if (!plan->turn) setup.checkpoint_interval = most_rounds_between_checkpoints;
+    agent_ = std::make_unique<Agent>(setup, monotonic_seconds(), goes_on ? agent_.get() : nullptr);
+    Play current{*plan, *links_, *agent_, std::move(role)};
+    if (plan->turn && plan->turn->request == 0) current.role.reset();
+    const bool torn = !plan->turn && begin_run(current, plan);
+    if (!goes_on) {
+      introduce(*agent_, *plan, setup, torn);
+      guard_disk(current, [&] { folder_.save_state(); });
+    }
+    pump(current, plan);
+    if (next_plan_) return std::nullopt;
+    return conclude(current);
   }
 
-  void introduce(Agent& agent, const Plan& plan, const pb::Identity& self, bool torn) {
+  /// True if a checkpoint was torn.
+  bool begin_run(Play& play, const std::shared_ptr<const Plan>& plan) {
+    const auto recovery = folder_.recover();
+    begin_solving(play, plan, recovery.newest);
+    return recovery.torn;
+  }
+
+  void begin_solving(Play& play, const std::shared_ptr<const Plan>& plan,
+                     const std::optional<pb::Checkpoint>& checkpoint) try {
+    const auto problem = local_.problem(plan, std::exchange(play.role, {}).value());
+    for (const auto& warning : problem->warnings()) tell(Level::warning, "private-file", warning);
+    play.agent.begin(problem, checkpoint, monotonic_seconds());
+  } catch (const InputError& error) {
+    // Started by hand, it can be mended and started again while the others wait.
+    if (hooks_.make_cost || !(plan->turn || launched() || config_.supervised)) throw;
+    tell(Level::error, "refused", error.what());
+    // The text may quote the private file.
+    const std::string why =
+        launched() ? error.what()
+                   : config_.player + " cannot use its private file or measurements. Its log says why.";
+    play.agent.end({.status = Status::failed, .reason = why, .cause = Cause::refused});
+  }
+
+  void hand_over(const LocalAnswer& answer) try {
+    local_.hand_over(answer);
+  } catch (const SystemError& error) {
+    tell(Level::error, "answer", error.what());
+  }
+
+  void introduce(Agent& agent, const Plan& plan, const AgentSetup& setup, bool torn) {
+    const pb::Identity& self = setup.identity;
     round_ = agent.round();
     tell(Level::info, "joined",
          fmt::format("run {} of {} with nashmesh {}, reached at {}", identifier_text(plan.run),
@@ -204,14 +256,14 @@ class AgentProcess {
       agent.announce(Level::info, "restarted", fmt::format("goes on from round {}", agent.round()));
     }
     const auto& addresses = folder_.state().addresses();
-    const std::size_t degree = plan.game.graph.neighbours(folder_.state().plan().player()).size();
+    const std::size_t degree = setup.wiring.neighbours.size();
     for (std::size_t link = 0; link < std::min<std::size_t>(degree, addresses.size()); ++link) {
       agent.effects().moves.push_back({link, addresses[static_cast<int>(link)]});
     }
   }
 
   /// The main loop. While rounds flow it blocks on the data socket alone, which is the cheapest way to wait.
-  void pump(Play& play) {
+  void pump(Play& play, const std::shared_ptr<const Plan>& plan) {
     Agent& agent = play.agent;
     const bool timers_are_coarse =
         !play.plan.settings.method.free_running && play.plan.settings.network.loss == 0;
@@ -222,9 +274,13 @@ class AgentProcess {
         if (!do_chores(play, now)) return;
         next_chores = now + chore_period;
       }
+      const bool waits = play.role && !agent.ending();
+      if (waits && local_.measured(plan->turn.value().request)) begin_solving(play, plan, {});
       agent.work(now);
       if (agent.checkpoint_due(now)) guard_disk(play, [&] { folder_.store(agent.checkpoint(now)); });
       flush(play, now);
+      if (plan->turn && plan->turn->request > 0 && agent.ending() && !std::exchange(play.answered, true))
+        hand_over(agent.answer(*agent.ending()));
       const double links_due = play.links.deadline(now);
       const double rest = std::min(agent.deadline(), links_due) - now;
       // The first rounds still need addresses from the coordinator promptly.
@@ -234,7 +290,7 @@ class AgentProcess {
         flowing = play.links.deliver(agent, true);
         continue;
       }
-      sleep(play.links.socket(), rest);
+      sleep(play.links.socket(), rest, waits && play.role ? local_.descriptor() : -1);
       flowing = false;
       for (std::uint64_t count = 0; count < Exchange::window && play.links.deliver(agent, false); ++count) {
         flowing = may_block;
@@ -248,8 +304,10 @@ class AgentProcess {
     uplink_.maintain(now);
     while (auto reply = uplink_.receive(now)) {
       if (reply->has_guidance()) agent.receive(reply->guidance());
-      if (reply->has_plan() && reply->plan().id() != play.plan.id)
-        play.next_plan = std::move(*reply->mutable_plan());
+      if (auto plan = inbox_.take(*reply); plan && plan->id() != play.plan.id) {
+        next_plan_ = std::move(plan);
+        return false;
+      }
     }
     const auto rejections = play.links.maintain(agent);
     if (!rejections.empty() && now >= play.next_rejection_note) {
@@ -263,16 +321,17 @@ class AgentProcess {
     const bool stopping = stop_asked();
     if (stopping)
       agent.end({.status = Status::interrupted, .reason = "stopped by a signal", .cause = Cause::signal});
-    if (!agent.ending()) play.last_playing = now;
+    if (agent.begun() && !agent.ending()) play.last_playing = now;
     const bool abandoned =
         std::min(now - play.last_playing, uplink_.silence(now)) > play.plan.settings.network.wait;
-    return !(stopping || abandoned || agent.release() || play.next_plan);
+    return !(stopping || abandoned || agent.release());
   }
 
   void remember_addresses(Play& play) {
     const std::string moves = play.links.take_moves();
     if (moves.empty()) return;
     log(Level::info, "link", moves);
+    if (play.plan.turn) return;
     const auto& addresses = play.links.addresses();
     folder_.state().mutable_addresses()->Assign(addresses.begin(), addresses.end());
     folder_.save_state();
@@ -299,7 +358,10 @@ class AgentProcess {
     if (effects.report) uplink_.send(*effects.report);
     effects.report.reset();
     round_ = play.agent.round();
-    for (const Note& note : effects.notes) tell(note.level, note.event, note.text);
+    for (const Note& note : effects.notes) {
+      // A standing game may end a thousand solves a second.
+      tell(play.plan.turn && note.level == Level::info ? Level::debug : note.level, note.event, note.text);
+    }
     effects.notes.clear();
   }
 
@@ -307,9 +369,10 @@ class AgentProcess {
     Agent& agent = play.agent;
     const double now = monotonic_seconds();
     Ending ending = agent.release().value_or(agent.ending().value_or(Ending{}));
+    if (!play.plan.turn && agent.begun()) hand_over(agent.answer(ending));
     if (agent.release() && !can_resume(ending.status)) {
       folder_.forget_run();
-    } else {
+    } else if (agent.begun() && !play.plan.turn) {
       guard_disk(play, [&] {
         folder_.store(agent.checkpoint(now));
         folder_.finish_storing();
@@ -321,11 +384,12 @@ class AgentProcess {
                                       "collect it.",
                                       uplink_.complaint(now), name_of(ending.status)),
                 .cause = Cause::absent_player};
+      if (play.plan.turn) ending.reason = uplink_.complaint(now);
       tell(Level::error, "failed", ending.reason);
     }
     agent.leave(now);
     flush(play, now);
-    return {ending, agent.round(), {agent.action().begin(), agent.action().end()}, agent.result()};
+    return {agent.answer(ending), agent.result()};
   }
 
   const AgentConfig& config_;
@@ -333,10 +397,16 @@ class AgentProcess {
   KeyPair keys_;
   std::string coordinator_key_;
   StateFolder folder_;
+  LocalIo local_;
   std::optional<Log> log_;
   std::optional<Interrupts> interrupts_;
   zmq::context_t context_;
   Uplink uplink_;
+  PlanInbox inbox_;
+  std::optional<pb::Plan> next_plan_;
+  std::optional<std::uint64_t> standing_run_;  ///< Its links and agent outlast a plan.
+  std::optional<Neighbourhood> links_;
+  std::unique_ptr<Agent> agent_;
   std::uint64_t round_ = 0;
 };
 

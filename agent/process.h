@@ -1,30 +1,13 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <memory>
-#include <span>
 #include <vector>
 
 #include "agent/config.h"
-#include "game/cost.h"
-#include "game/game.h"
-#include "game/outcome.h"
+#include "agent/local_io.h"
 
 namespace nashmesh {
 
-/// How a user's program takes part. Each is optional.
-struct AgentHooks {
-  /// Supplies the cost, in place of a formula.
-  std::function<std::unique_ptr<Cost>(const Game& game, std::size_t player)> make_cost;
-  std::function<void(std::uint64_t round, std::span<const double> action)> on_action;
-  bool handle_signals = true;
-};
-
-struct AgentOutcome {
-  Ending ending;
-  std::uint64_t rounds = 0;
-  std::vector<double> action;
+struct AgentOutcome : LocalAnswer {
   std::vector<double> x;  ///< As Agent::result.
 };
 

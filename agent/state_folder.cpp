@@ -65,12 +65,17 @@ std::uint64_t StateFolder::durable() {
   return slots_.durable();
 }
 
-void StateFolder::forget_run() {
+void StateFolder::forget_checkpoints() {
   storing_ = {};
   std::error_code ignored;
-  std::filesystem::remove(folder_ / agent_state_file, ignored);
   for (std::size_t slot = 0; slot < CheckpointSlots::count; ++slot)
     std::filesystem::remove(slot_file(slot), ignored);
+}
+
+void StateFolder::forget_run() {
+  std::error_code ignored;
+  std::filesystem::remove(folder_ / agent_state_file, ignored);
+  forget_checkpoints();
   std::filesystem::remove(folder_, ignored);
 }
 

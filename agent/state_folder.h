@@ -27,6 +27,7 @@ class StateFolder {
   void finish_storing();
   /// The round that the agent can go back to at worst.
   std::uint64_t durable();
+  void forget_checkpoints();
   /// Removes what was kept of a run that is over.
   void forget_run();
 

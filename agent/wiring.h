@@ -20,7 +20,8 @@ struct Wiring {
   std::vector<Peer> neighbours;  ///< By link. Every link is two-way, whichever way the graph's arcs point.
   Network network;
   bool free_running = false;
-  double period = 0;  ///< Seconds between the steps of a free run.
+  double period = 0;          ///< Seconds between the steps of a free run.
+  std::uint64_t attempt = 0;  ///< As in Frame.
 };
 
 }  // namespace nashmesh

@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "coordinator/result.h"
 #include "proto/outcome.h"
+#include "proto/patch.h"
 #include "proto/version.h"
 
 namespace nashmesh {
@@ -15,32 +16,59 @@ namespace {
 
 // In seconds.
 constexpr double time_for_halts_to_spread = 5;
-constexpr double time_to_hand_in = 5;
 
 Status status_of(const pb::Final& final) { return decode_status(final.ending().status()); }
 
 }  // namespace
 
-Plan make_plan(const Scenario& scenario, std::uint64_t run, const std::vector<std::string>& keys) {
-  const Network& network = scenario.settings.network;
-  Digest id;
-  id.add(run).add(network.wait).add(network.seed).add(network.loss).add(network.repeat);
-  id.add(network.delay).add(network.jitter).add(scenario.settings.method.period);
-  for (const auto& [a, b, from, until] : network.outages)
-    id.add(std::uint64_t{a} << 32 | b).add(from).add(until);
-  for (const auto& key : keys) id.add(key);
-  return {run, id.value() | 1, scenario.game, scenario.settings, scenario.game.graph.diameter()};
-}
-
-Coordinator::Coordinator(const Scenario& scenario, const Plan& plan, std::vector<std::string> keys,
-                         const std::optional<Sample>& resumed_from, double now)
-    : scenario_(scenario),
-      plan_(plan),
-      keys_(std::move(keys)),
-      roster_(scenario, now),
-      collector_(scenario.game, resumed_from ? resumed_from->round + 1 : 0),
+Coordinator::Coordinator(const Planner& planner, const std::optional<Sample>& resumed_from, double now)
+    : planner_(planner),
+      scenario_(planner.scenario()),
+      plan_(*planner.plan()),
+      roster_(scenario_, now),
+      collector_(plan_.game, resumed_from ? resumed_from->round + 1 : 0),
       round_rose_(now) {
   if (resumed_from) collector_.set_latest(*resumed_from);
+}
+
+void Coordinator::succeed(Coordinator& previous, const std::vector<double>& x, double now) {
+  collector_.set_latest({.x = x});
+  effects_.notes = std::move(previous.effects_.notes);
+  for (std::size_t player = 0; player < roster_.members().size(); ++player) {
+    Member& before = previous.roster_[player];
+    if (!before.joined) continue;
+    Member& member = roster_[player] = {.identity = std::move(before.identity),
+                                        .route = std::move(before.route),
+                                        .joined = true,
+                                        .left = before.left,
+                                        .heard = now,
+                                        .planned = before.planned};
+    if (before.plan_sent == 0) {
+      send_plan(player, member.route);
+      continue;
+    }
+    member.plan_sent = plan_.id;
+    member.plan_bytes = planner_.message(player).SerializeAsString();
+    pb::Patch& patch = *reply(member.route).mutable_patch() =
+        patch_between(before.plan_bytes, member.plan_bytes);
+    patch.set_base(before.plan_sent);
+  }
+}
+
+void Coordinator::watch_for_newcomer(std::size_t player, const pb::Report& report, const std::string& route,
+                                     double now) {
+  Member& member = roster_[player];
+  const pb::Identity& identity = report.identity();
+  const bool replaced = member.joined && (identity.holder() != member.identity.holder() ||
+                                          identity.starts() != member.identity.starts() ||
+                                          (member.planned && report.plan() == 0));
+  if (replaced) {
+    outdated_ = true;
+    note(Level::warning, name(player), "restarted", "a solve under way begins again", true);
+  }
+  if (replaced || !member.joined)
+    member = {.identity = identity, .route = route, .joined = true, .heard = now};
+  member.planned = member.planned || report.plan() != 0;
 }
 
 void Coordinator::receive(std::size_t player, const pb::Report& report, const std::string& route,
@@ -48,6 +76,8 @@ void Coordinator::receive(std::size_t player, const pb::Report& report, const st
   const auto [decision, reason] = roster_.judge(player, report, now);
   if (decision == Roster::Decision::Kind::refuse) refuse(player, route, reason);
   if (decision != Roster::Decision::Kind::admit) return;
+  if (plan_.turn && !release_) watch_for_newcomer(player, report, route, now);
+  if (outdated_ && !release_) return;
   if (report.plan() != plan_.id) {
     if (release_) return add_release(*reply(route).mutable_guidance(), report.identity());
     return send_plan(player, route);
@@ -65,12 +95,10 @@ void Coordinator::refuse(std::size_t player, const std::string& route, const std
 }
 
 void Coordinator::send_plan(std::size_t player, const std::string& route) {
-  if (!encoded_plan_) encoded_plan_ = encode(plan_);
-  pb::Plan& plan = *reply(route).mutable_plan() = *encoded_plan_;
-  plan.set_player(static_cast<std::uint32_t>(player));
-  *plan.mutable_cost() = encode(scenario_.cost(player));
-  for (const auto& neighbour : plan_.game.graph.neighbours(player))
-    plan.add_neighbour_keys(keys_[neighbour.player]);
+  const pb::Plan& plan = *reply(route).mutable_plan() = planner_.message(player);
+  if (!plan_.turn) return;
+  roster_[player].plan_sent = plan_.id;
+  roster_[player].plan_bytes = plan.SerializeAsString();
 }
 
 void Coordinator::seat(std::size_t player, const pb::Identity& identity, const std::string& route) {
@@ -80,7 +108,8 @@ void Coordinator::seat(std::size_t player, const pb::Identity& identity, const s
   const bool moved = identity.address() != member.identity.address();
   member.route = route;
   if (!new_process && !moved) return;
-  note(Level::info, name(player), member.joined ? "rejoined" : "joined", "at " + identity.address());
+  note(Level::info, name(player), member.identity.address().empty() ? "joined" : "rejoined",
+       "at " + identity.address());
   member.identity = identity;
   member.joined = true;
   member.left = false;
@@ -114,6 +143,10 @@ void Coordinator::absorb(std::size_t player, const pb::Report& report, double no
     effects_.notes.push_back(
         {Level::debug, name(player), event.round(), event.event(), event.text(), true, event.age()});
   }
+  if (report.has_declined()) {
+    member.declined = true;
+    stop(decode(report.declined()), now);
+  }
   const bool in_sequence = report.samples_from() <= collector_.held(player);
   collector_.add(player, report, effects_.samples);
   if (report.has_final() && (in_sequence || report.leaving())) take_final(player, report, now);
@@ -121,7 +154,7 @@ void Coordinator::absorb(std::size_t player, const pb::Report& report, double no
 
 void Coordinator::take_final(std::size_t player, const pb::Report& report, double now) {
   Member& member = roster_[player];
-  if (member.final || !fits_game(report.final(), plan_.game, player)) return;
+  if (member.final || !fits_game(report.final(), planner_, player)) return;
   member.final = report.final();
   ++finals_;
   const Status status = status_of(report.final());
@@ -164,13 +197,14 @@ void Coordinator::add_directory(pb::Guidance& guidance, std::size_t player, std:
 }
 
 void Coordinator::add_release(pb::Guidance& guidance, const pb::Identity& identity) const {
-  if (!release_ || !result_) return;
+  if (!release_) return;
   *guidance.mutable_release() = encode(*release_);
-  if (identity.brings_cost()) guidance.mutable_x()->Add(result_->last.x.begin(), result_->last.x.end());
+  if (identity.brings_cost() && result_)
+    guidance.mutable_x()->Add(result_->last.x.begin(), result_->last.x.end());
 }
 
 void Coordinator::tick(double now) {
-  if (result_) return;
+  if (result_ || outdated_ || (plan_.turn && plan_.turn->request == 0)) return;
   if (first_failure_ && now - *first_failure_ > time_for_halts_to_spread) stop(verdict(), now);
   if (auto cause = absence(now)) stop(std::move(*cause), now);
   conclude_if_settled(now);
@@ -198,11 +232,11 @@ std::optional<Ending> Coordinator::absence(double now) const {
                 .cause = Cause::absent_player};
 }
 
-void Coordinator::stop(Ending cause, double now) {
+void Coordinator::stop(Ending cause, double now, double time_to_hand_in) {
+  stop_deadline_ = std::min(stop_deadline_, now + time_to_hand_in);
   if (cause_ || result_) return;
   note(Level::warning, "", "stopping", cause.reason);
   cause_ = std::move(cause);
-  stop_deadline_ = now + time_to_hand_in;
   for (std::size_t player = 0; player < roster_.members().size(); ++player) {
     if (roster_[player].joined) guide(player);
   }
@@ -222,12 +256,12 @@ void Coordinator::conclude_if_settled(double now) {
   const bool ending_anyway = cause_ || first_failure_;
   const auto settled = [&](const Member& member) {
     if (member.final && status_of(*member.final) != Status::interrupted) return true;
-    return ending_anyway &&
-           (member.final || member.left || !member.joined || now - member.heard > Roster::presumed_dead);
+    return ending_anyway && (member.final || member.declined || member.left || !member.joined ||
+                             now - member.heard > Roster::presumed_dead);
   };
   if (result_ || (now < stop_deadline_ && !std::ranges::all_of(roster_.members(), settled))) return;
-  result_ = assemble_record(scenario_, roster_.members(), collector_.latest(), verdict());
-  effects_.samples.push_back(result_->last);
+  result_ = assemble_record(planner_, roster_.members(), collector_.latest(), verdict());
+  if (!plan_.turn) effects_.samples.push_back(result_->last);
 }
 
 Ending Coordinator::verdict() const {
@@ -257,8 +291,9 @@ void Coordinator::release(const Ending& ending) {
 }
 
 bool Coordinator::all_left() const {
-  return std::ranges::all_of(roster_.members(),
-                             [](const Member& member) { return member.left || !member.final; });
+  return std::ranges::all_of(roster_.members(), [&](const Member& member) {
+    return member.left || !(plan_.turn ? member.joined : member.final || member.declined);
+  });
 }
 
 std::vector<std::string> Coordinator::waiting_for(double now) const {

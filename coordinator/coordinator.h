@@ -5,16 +5,12 @@
 #include <vector>
 
 #include "coordinator/collector.h"
+#include "coordinator/planner.h"
 #include "coordinator/roster.h"
 #include "output/logging/note.h"
 #include "output/record/record.h"
-#include "proto/plan.h"
-#include "scenario/scenario.h"
 
 namespace nashmesh {
-
-/// The plan of a run. `keys` are the players' public keys; the simulator has none.
-Plan make_plan(const Scenario& scenario, std::uint64_t run, const std::vector<std::string>& keys);
 
 /// What the coordinator asks its driver to do.
 struct CoordinatorEffects {
@@ -32,17 +28,22 @@ struct CoordinatorEffects {
 /// step or in the law's decision to stop, and it touches no socket, clock or file.
 class Coordinator {
  public:
-  /// `resumed_from` is the last sample in the files of a run that is being resumed. The references outlive
+  /// `resumed_from` is the last sample in the files of a run that is being resumed. The planner outlives
   /// this.
-  Coordinator(const Scenario& scenario, const Plan& plan, std::vector<std::string> keys,
-              const std::optional<Sample>& resumed_from, double now);
+  Coordinator(const Planner& planner, const std::optional<Sample>& resumed_from, double now);
+
+  /// In a standing game: takes on the players of the plan before, and sends them what has changed. `x` is
+  /// where they stand.
+  void succeed(Coordinator& previous, const std::vector<double>& x, double now);
+  /// In a standing game: a player's process has been replaced, so all need a new plan.
+  bool outdated() const { return outdated_; }
 
   /// `player` is the owner of the key that the report came under.
   void receive(std::size_t player, const pb::Report& report, const std::string& route, double now);
   /// Ends a run whose players have stayed away too long. Call it several times a second.
   void tick(double now);
-  /// Asks every player to end now and hand in its last state.
-  void stop(Ending cause, double now);
+  /// Asks every player to end now and hand in its last state within so many seconds.
+  void stop(Ending cause, double now, double time_to_hand_in = 5);
   /// Stops the run because this player's process is gone for good. Its own last word comes before `cause`.
   void lose(std::size_t player, Ending cause, double now);
   /// The samples of all effects so far would survive a power cut, so the agents may forget them.
@@ -55,6 +56,7 @@ class Coordinator {
   void release(const Ending& ending);
   bool all_left() const;
 
+  const Planner& planner() const { return planner_; }
   const Scenario& scenario() const { return scenario_; }
   const std::vector<Member>& members() const { return roster_.members(); }
   const Sample& latest() const { return collector_.latest(); }
@@ -65,6 +67,7 @@ class Coordinator {
  private:
   const std::string& name(std::size_t player) const { return scenario_.game.players[player].name; }
   void refuse(std::size_t player, const std::string& route, const std::string& reason);
+  void watch_for_newcomer(std::size_t player, const pb::Report& report, const std::string& route, double now);
   void send_plan(std::size_t player, const std::string& route);
   void seat(std::size_t player, const pb::Identity& identity, const std::string& route);
   void absorb(std::size_t player, const pb::Report& report, double now);
@@ -79,10 +82,9 @@ class Coordinator {
   void note(Level level, const std::string& player, std::string event, std::string text,
             bool timeline = false);
 
+  const Planner& planner_;
   const Scenario& scenario_;
   const Plan& plan_;
-  std::vector<std::string> keys_;
-  std::optional<pb::Plan> encoded_plan_;
   Roster roster_;
   Collector collector_;
   CoordinatorEffects effects_;
@@ -96,6 +98,7 @@ class Coordinator {
   double stop_deadline_ = infinity;
   std::optional<Record> result_;
   std::optional<Ending> release_;
+  bool outdated_ = false;
 };
 
 }  // namespace nashmesh

@@ -7,9 +7,9 @@
 #include "base/version.h"
 #include "coordinator/collector.h"
 #include "coordinator/result_arrays.h"
+#include "game/formula_arithmetic.h"
 #include "methods/table.h"
 #include "proto/outcome.h"
-#include "proto/plan.h"
 
 namespace nashmesh {
 namespace {
@@ -54,7 +54,8 @@ Sample last_state(const Game& game, const std::vector<Member>& members, const Sa
   return last;
 }
 
-void add_player(Record& record, const Scenario& scenario, std::uint32_t player, const Member& member) {
+void add_player(Record& record, const Scenario& scenario, std::uint32_t player, const Member& member,
+                std::optional<double> public_cost) {
   const Game& game = scenario.game;
   const Player& own = game.players[player];
   const auto& final = member.final;
@@ -64,7 +65,10 @@ void add_player(Record& record, const Scenario& scenario, std::uint32_t player, 
                      .joined = member.joined,
                      .maximizes = scenario.costs[player].maximize};
   for (std::size_t k = 0; k < own.size(); ++k) entry.variables += game.is_helper(own.first + k) ? 0 : 1;
-  if (final) entry.standing.cost = entry.maximizes ? 0.0 - final->cost() : final->cost();
+  if (final) {
+    const double cost = public_cost.value_or(final->cost());
+    entry.standing.cost = entry.maximizes ? 0.0 - cost : cost;
+  }
   // The bound rests on the convexity that a forced run only assumes.
   if (final && !game.assumed)
     entry.standing = {entry.standing.cost, final->gain_bound(), final->gain_radius()};
@@ -78,14 +82,33 @@ void add_player(Record& record, const Scenario& scenario, std::uint32_t player, 
   }
 }
 
+/// A part's cost lacks the terms that its player cannot change, so the values come from the scenario.
+std::vector<std::optional<double>> public_costs(const Scenario& scenario, std::span<const double> x) {
+  const Formula& pool = scenario.cost_pool;
+  std::vector<double> values(pool.nodes.size());
+  for (std::size_t at = 0; at < values.size(); ++at)
+    values[at] = value_of<double>(pool, pool.nodes[at], values, x);
+  std::vector<std::optional<double>> costs(scenario.costs.size());
+  for (std::size_t player = 0; player < costs.size(); ++player) {
+    const auto& root = scenario.costs[player].root;
+    if (!root) continue;
+    costs[player] = values[*root];
+    // A cost gets past an exponential that overflows.
+    const Player& own = scenario.game.players[player];
+    if (!std::isfinite(values[*root]) && pool.nodes[*root].operation != Operation::gradient)
+      costs[player] = formula_cost(scenario.cost(player), own.first, own.size())->value(x);
+  }
+  return costs;
+}
+
 /// One per Game::constraints; not known where its player has not reported.
-std::vector<double> reported_multipliers(const Game& game, const std::vector<Member>& members) {
-  std::vector<double> multipliers(game.constraints.size(), not_known);
+std::vector<double> reported_multipliers(const Planner& planner, const std::vector<Member>& members) {
+  std::vector<double> multipliers(planner.scenario().game.constraints.size(), not_known);
   for (std::size_t player = 0; player < members.size(); ++player) {
     const auto& final = members[player].final;
     if (!final) continue;
     int next = 0;
-    for (const std::size_t index : constraints_reported_by(game, player))
+    for (const std::size_t index : planner.constraints_of(player))
       multipliers[index] = final->multipliers(next++);
   }
   return multipliers;
@@ -93,15 +116,17 @@ std::vector<double> reported_multipliers(const Game& game, const std::vector<Mem
 
 }  // namespace
 
-bool fits_game(const pb::Final& final, const Game& game, std::size_t player) {
+bool fits_game(const pb::Final& final, const Planner& planner, std::size_t player) {
+  const Game& game = planner.scenario().game;
   const auto size = [](const auto& field) { return static_cast<std::size_t>(field.size()); };
   return size(final.last().x()) == game.players[player].size() &&
          size(final.traffic()) == game.graph.neighbours(player).size() &&
-         size(final.multipliers()) == constraints_reported_by(game, player).size();
+         size(final.multipliers()) == planner.constraints_of(player).size();
 }
 
-Record assemble_record(const Scenario& scenario, const std::vector<Member>& members, const Sample& latest,
+Record assemble_record(const Planner& planner, const std::vector<Member>& members, const Sample& latest,
                        Ending ending) {
+  const Scenario& scenario = planner.scenario();
   const Game& game = scenario.game;
   Record record{.name = game.name,
                 .ending = std::move(ending),
@@ -118,10 +143,12 @@ Record assemble_record(const Scenario& scenario, const std::vector<Member>& memb
                 .changing = game.graph.changing()};
   const auto& plotted = row_of(scenario.settings.method).plotted;
   record.plotted.assign(plotted.begin(), plotted.end());
-  describe_point(record, scenario, record.last.x, reported_multipliers(game, members));
+  describe_point(record, scenario, record.last.x, reported_multipliers(planner, members));
+  const auto costs = planner.on_parts() ? public_costs(scenario, record.last.x)
+                                        : std::vector<std::optional<double>>(members.size());
   record.last.x = without_helpers(game, record.last.x);
   for (std::uint32_t player = 0; player < members.size(); ++player)
-    add_player(record, scenario, player, members[player]);
+    add_player(record, scenario, player, members[player], costs[player]);
   return record;
 }
 

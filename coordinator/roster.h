@@ -23,6 +23,11 @@ struct Member {
   std::uint64_t report_seen = 0;
   std::vector<std::uint32_t> waiting_for;
   std::optional<pb::Final> final;
+  bool declined = false;  ///< It will hand in nothing, since it never began to solve.
+  // In a standing game:
+  bool planned = false;         ///< Its process has reported on a plan.
+  std::uint64_t plan_sent = 0;  ///< The last plan that it was sent,
+  std::string plan_bytes;       ///< against which the next is a patch.
 };
 
 /// Decides which process may play each player.

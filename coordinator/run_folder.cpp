@@ -9,7 +9,9 @@
 #include "base/text.h"
 #include "coordinator/result_arrays.h"
 #include "coordinator/run_claim.h"
+#include "methods/table.h"
 #include "proto/fingerprint.h"
+#include "proto/outcome.h"
 #include "proto/sealed.h"
 
 namespace nashmesh {
@@ -46,12 +48,22 @@ RunFolder::RunFolder(const Scenario& scenario, RunOptions options)
       watch_(path(), scenario, identifier_text(run()), options_.quiet, seconds(),
              [this](Record& record) { stamp(record); }) {
   if (history_.last()) resumed_from_ = with_helpers(scenario.game, *history_.last());
+  if (!state_.on_parts() && row_of(scenario.settings.method).on_parts) {
+    state_.set_on_parts(true);
+    if (resumed_from_) *state_.mutable_restart() = encode(*resumed_from_);
+  }
   const bool resumed = state_.seconds() > 0;
   save_state();
   write({Level::info, "", last_sample().value_or(Sample{}).round, resumed ? "resumed" : "started",
          fmt::format("run {} of {}, with {} players", identifier_text(run()), scenario.game.name,
                      scenario.game.players.size()),
          resumed});
+}
+
+std::optional<Restart> RunFolder::restart() const {
+  if (!state_.has_restart()) return std::nullopt;
+  Sample sample = decode(state_.restart());
+  return Restart{.x = std::move(sample.x), .round = sample.round, .t = sample.t};
 }
 
 double RunFolder::seconds() const { return monotonic_seconds() - opened_; }
@@ -132,6 +144,12 @@ void RunFolder::stamp(Record& record) const {
   record.provenance.started = state_.started();
   record.provenance.mode = options_.mode;
   record.provenance.command = options_.command;
+}
+
+void RunFolder::close_unused() {
+  state_.set_over(true);
+  save_state();
+  watch_.close(true);
 }
 
 Record RunFolder::store_result(Record record) {

@@ -38,12 +38,17 @@ class RunFolder {
   /// The last that an earlier process wrote, over all of the game's variables.
   const std::optional<Sample>& last_sample() const { return resumed_from_; }
 
+  /// Set if an earlier release began this run, with checkpoints that the method can no longer use.
+  std::optional<Restart> restart() const;
+
   /// Writes and clears the coordinator's samples and notes, and stops the run if the disk will not take them.
   /// `now` is on the coordinator's clock.
   void absorb(Coordinator& coordinator, double now);
   void write(const Note& note);
   /// Writes result.json. The ending says so if that failed.
   Record store_result(Record record);
+  /// For a standing game that was never asked, and so has no result.
+  void close_unused();
   bool result_stored() const { return result_stored_; }
 
  private:

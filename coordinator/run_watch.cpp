@@ -64,7 +64,7 @@ RunStatus RunWatch::status(const Coordinator& coordinator, double seconds, doubl
 
 void RunWatch::post_record(const Coordinator& coordinator, double seconds) {
   const double began = monotonic_seconds();
-  Record record = assemble_record(coordinator.scenario(), coordinator.members(), coordinator.latest(),
+  Record record = assemble_record(coordinator.planner(), coordinator.members(), coordinator.latest(),
                                   {Status::interrupted});
   stamp_(record);
   board_.post(record);

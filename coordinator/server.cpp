@@ -14,20 +14,21 @@ constexpr double sign_of_life_period = 1;
 }  // namespace
 
 Server::Server(const Scenario& scenario, const Address& listen, const KeyPair& keys,
-               std::vector<std::string> player_keys)
+               std::vector<std::string> player_keys, bool handle_signals)
     : scenario_(scenario),
       player_keys_(std::move(player_keys)),
-      interrupts_(true),
+
       context_(make_context()),
       listener_(context_, keys, {listen, true, player_keys_, Listener::time_for_network}),
       callers_(player_keys_.size()) {
+  if (handle_signals) interrupts_.emplace(true);
   make_room_for(0, player_keys_.size());
 }
 
 Record Server::serve(RunFolder& folder, const Supervisor& supervise) {
-  plan_ = make_plan(scenario_, folder.run(), player_keys_);
-  Coordinator& coordinator =
-      coordinator_.emplace(scenario_, plan_, player_keys_, folder.last_sample(), monotonic_seconds());
+  const Planner& planner = planner_.emplace(scenario_, folder.run(), player_keys_, folder.restart());
+  coordinator_ = std::make_unique<Coordinator>(planner, folder.last_sample(), monotonic_seconds());
+  Coordinator& coordinator = *coordinator_;
   folder.write({Level::info, "", 0, "listening", "on " + address().text()});
   for (double patience = 0;; patience = server_tick) {
     if (const auto& result = coordinator.result()) {
@@ -36,19 +37,33 @@ Record Server::serve(RunFolder& folder, const Supervisor& supervise) {
       send_replies(coordinator);
       return record;
     }
-    turn(coordinator, folder, supervise, patience);
+    turn(folder, supervise, patience);
   }
 }
 
 void Server::see_off(RunFolder& folder, double seconds) {
   const double deadline = monotonic_seconds() + seconds;
   while (coordinator_ && !coordinator_->all_left() && monotonic_seconds() < deadline)
-    turn(*coordinator_, folder, {}, server_tick);
+    turn(folder, {}, server_tick);
 }
 
-void Server::turn(Coordinator& coordinator, RunFolder& folder, const Supervisor& supervise, double patience) {
-  wait_for_any({listener_.socket()}, interrupts_.descriptor(), patience);
-  interrupts_.clear();
+Coordinator& Server::begin(const Planner& planner, const std::vector<double>& x) {
+  const double now = monotonic_seconds();
+  auto next = std::make_unique<Coordinator>(planner, std::nullopt, now);
+  if (coordinator_) next->succeed(*coordinator_, x, now);
+  coordinator_ = std::move(next);
+  send_replies(*coordinator_);
+  return *coordinator_;
+}
+
+void Server::turn(RunFolder& folder, const Supervisor& supervise, double patience, int descriptor) {
+  Coordinator& coordinator = *coordinator_;
+  // What was decided since the last turn must not wait.
+  send_replies(coordinator);
+  wait_for_any({listener_.socket()}, descriptor < 0 && interrupts_ ? interrupts_->descriptor() : descriptor,
+               patience);
+  if (interrupts_) interrupts_->clear();
+  const bool signalled = interrupts_ && interrupts_->stop_asked();
   const double now = monotonic_seconds();
   int count = 0;
   for (; count < most_reports_per_turn; ++count) {
@@ -56,12 +71,12 @@ void Server::turn(Coordinator& coordinator, RunFolder& folder, const Supervisor&
     if (!arrival) break;
     receive(coordinator, *arrival, now);
   }
-  if (interrupts_.stop_asked())
+  if (signalled)
     coordinator.stop({.status = Status::interrupted, .reason = "stopped by a signal", .cause = Cause::signal},
                      now);
   if (supervise && !coordinator.result()) supervise(coordinator, now);
   // With reports still queued, a player's silence may be only our own backlog.
-  if (count < most_reports_per_turn || interrupts_.stop_asked()) coordinator.tick(now);
+  if (count < most_reports_per_turn || signalled) coordinator.tick(now);
   for (const auto& text : listener_.take_refusals()) {
     // A stranger must not be able to fill the timeline.
     const bool shown = now >= next_refusal_note_;

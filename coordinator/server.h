@@ -19,7 +19,7 @@ class Server {
 
   /// Listens at once. `player_keys` are in the order of the players. Throws InputError.
   Server(const Scenario& scenario, const Address& listen, const KeyPair& keys,
-         std::vector<std::string> player_keys);
+         std::vector<std::string> player_keys, bool handle_signals = true);
 
   const Address& address() const { return listener_.address(); }
 
@@ -27,6 +27,11 @@ class Server {
   Record serve(RunFolder& folder, const Supervisor& supervise = {});
   /// Goes on answering, for at most `seconds`, until every player has heard that the run is over.
   void see_off(RunFolder& folder, double seconds);
+
+  /// For a standing game: goes on to this plan, with the players at `x`. The planner outlives the next call.
+  Coordinator& begin(const Planner& planner, const std::vector<double>& x);
+  /// Waits at most `patience` seconds for reports, or for `descriptor` if one is given, and deals with them.
+  void turn(RunFolder& folder, const Supervisor& supervise, double patience, int descriptor = -1);
 
  private:
   /// What we have sent on one player's connection.
@@ -36,18 +41,17 @@ class Server {
     std::uint64_t plan_replaced = 0;  ///< to an agent that followed this one.
   };
 
-  void turn(Coordinator& coordinator, RunFolder& folder, const Supervisor& supervise, double patience);
   void receive(Coordinator& coordinator, const Listener::Arrival& arrival, double now);
   void send_replies(Coordinator& coordinator);
 
   const Scenario& scenario_;
   std::vector<std::string> player_keys_;
-  Interrupts interrupts_;
+  std::optional<Interrupts> interrupts_;
   zmq::context_t context_;
   Listener listener_;
   std::vector<Caller> callers_;
-  Plan plan_;
-  std::optional<Coordinator> coordinator_;
+  std::optional<Planner> planner_;
+  std::unique_ptr<Coordinator> coordinator_;
   double next_refusal_note_ = 0;
 };
 

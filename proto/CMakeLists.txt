@@ -6,7 +6,7 @@ list(TRANSFORM definitions PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE inputs
 add_custom_command(
   OUTPUT ${sources} ${headers}
   COMMAND ${CMAKE_COMMAND} -E make_directory ${generated}
-  COMMAND protobuf::protoc -I . --cpp_out ${generated} ${definitions}
+  COMMAND protobuf::protoc ${NASHMESH_PROTOC_FLAGS} -I . --cpp_out ${generated} ${definitions}
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
   DEPENDS ${inputs}
   VERBATIM)
@@ -16,5 +16,6 @@ target_compile_options(nashmesh_generated PRIVATE -w)
 set_target_properties(nashmesh_generated PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
 
 nashmesh_module(proto
-  SOURCES fingerprint.cpp frame.cpp outcome.cpp plan.cpp sealed.cpp
+  SOURCES fingerprint.cpp frame.cpp game_coding.cpp outcome.cpp part_coding.cpp patch.cpp pieces.cpp plan.cpp
+          sealed.cpp
   USES nashmesh_game nashmesh_generated PkgConfig::NASHMESH_SODIUM)

@@ -1,6 +1,6 @@
 #include "proto/fingerprint.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "game/hashing.h"
 
@@ -9,8 +9,15 @@ namespace nashmesh {
 std::uint64_t game_identity(const Game& game) {
   Digest digest;
   digest.add(game.name);
-  for (const auto& player : game.players) digest.add(player.name).add(std::uint64_t{player.size()});
-  for (const auto& name : game.variables) digest.add(name);
+  // Helpers come and go with the numbers.
+  for (const auto& player : game.players) {
+    std::uint64_t named = 0;
+    for (std::size_t k = 0; k < player.size(); ++k) named += game.is_helper(player.first + k) ? 0 : 1;
+    digest.add(player.name).add(named);
+  }
+  for (std::size_t k = 0; k < game.variables.size(); ++k) {
+    if (!game.is_helper(k)) digest.add(game.variables[k]);
+  }
   return digest.value();
 }
 

@@ -1,32 +1,70 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "game/formula.h"
 #include "game/game.h"
+#include "game/outcome.h"
+#include "game/part.h"
 #include "game/settings.h"
 #include "proto/plan.pb.h"
 
 namespace nashmesh {
 
+/// What sets one solve of a standing game apart.
+struct Turn {
+  std::uint64_t request = 0;  ///< From 1, and kept if the solve is begun again. Plan 0 only opens the links.
+  std::uint64_t attempt = 0;  ///< Rises with every plan.
+  bool carry_over = false;    ///< Every player takes over from its last solve.
+  double seconds = infinity;  ///< From the plan's coming to the deadline.
+};
+
+inline Ending deadline_ending() {
+  return {.status = Status::limit,
+          .reason = "the deadline came first; this is the point reached by then",
+          .cause = Cause::deadline};
+}
+
 /// What all players of a run are told alike.
 struct Plan {
   std::uint64_t run = 0;
   std::uint64_t id = 0;
+  /// For a method on parts only its name is sent, unless a private cost may read any variable.
   Game game;
   Settings settings;
-  std::uint32_t diameter = 0;
+  std::uint32_t diameter = 0;  ///< Not for a method on parts.
+  std::optional<Turn> turn;    ///< Set in a standing game.
 };
 
-/// Leaves the fields for one player unset.
-pb::Plan encode(const Plan& plan);
-pb::Formula encode(const Formula& formula);
+/// What one player is told alone.
+struct Role {
+  struct Peer {
+    std::uint32_t player = 0;
+    std::string name;
+    std::string key;  ///< Empty in a simulation.
+
+    bool operator==(const Peer&) const = default;
+  };
+
+  std::uint32_t player = 0, players = 0;
+  std::string name;
+  std::uint32_t member = 0;      ///< Its number in its family, from 1; or 0.
+  std::vector<Peer> neighbours;  ///< By link.
+  std::optional<Part> part;      ///< For a method on parts.
+  Formula cost;                  ///< For any other. Empty if the player brings its cost.
+};
+
+pb::Plan encode(const Plan& plan, const Role& role);
 
 /// These check every size, index and number, and throw InputError.
 Plan decode(const pb::Plan& message);
-Formula decode(const pb::Formula& message, std::size_t variable_count);
+Role decode_role(const pb::Plan& message, const Plan& plan);
 
-/// The constraints whose multipliers this player reports: each has exactly one such player.
-std::vector<std::size_t> constraints_reported_by(const Game& game, std::size_t player);
+/// For a method on the whole game: the constraints whose multipliers this player reports. Each has one such
+/// player.
+std::vector<std::uint32_t> constraints_reported_by(const Game& game, std::size_t player);
 
 }  // namespace nashmesh

@@ -444,6 +444,7 @@ Part Division::part(std::size_t player) const {
             .matrix_free = traffic().matrix_free,
             .most_slopes = traffic().most_slopes,
             .unique = game_.unique,
+            .monotone = game_.monotone,
             .assumed = game_.assumed,
             .warm = warm_};
   for (const auto index : piece.owned) part.constraints.push_back(localised(game_.constraints[index], owner));

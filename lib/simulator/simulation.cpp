@@ -38,7 +38,7 @@ struct FrameInFlight {
 
 /// One player's machine. Only the agent is lost in a crash.
 struct Host {
-  std::unique_ptr<Cost> cost;
+  std::shared_ptr<Problem> problem;
   Faults faults;
   std::vector<SimulatedConnection> connections;  ///< By link.
   std::unique_ptr<Agent> agent;
@@ -58,12 +58,13 @@ bool is_calm(const Settings& settings, const SimulationOptions& options) {
 
 class Simulation {
  public:
-  Simulation(const Scenario& scenario, const SimulationOptions& options)
-      : scenario_(scenario),
+  Simulation(const Planner& planner, const SimulationOptions& options)
+      : planner_(planner),
+        scenario_(planner.scenario()),
         options_(options),
-        plan_(make_plan(scenario, options.run, {})),
-        random_(scenario.settings.network.seed),
-        calm_(is_calm(scenario.settings, options)) {
+        plan_(*planner.plan()),
+        random_(plan_.settings.network.seed),
+        calm_(is_calm(plan_.settings, options)) {
     for (std::uint32_t player = 0; player < plan_.game.players.size(); ++player) add_host(player);
     for (const Crash& crash : options.crashes) schedule(crash);
     start_coordinator();
@@ -87,22 +88,47 @@ class Simulation {
         wake_agents();
       }
       if (events % events_per_observation == 0) flush_coordinator();
+      if (options_.interruption && !interrupted_) interrupt(options_.interruption());
+    }
+    if (options_.agents != nullptr) {
+      options_.agents->clear();
+      for (Host& host : hosts_) options_.agents->push_back(std::move(host.agent));
     }
     return std::move(*result_);
   }
 
  private:
+  void interrupt(const std::optional<Ending>& ending) {
+    if (!ending) return;
+    interrupted_ = true;
+    if (coordinator_) coordinator_->stop(*ending, now_);
+    for (Host& host : hosts_) {
+      if (host.agent) host.agent->end(*ending);
+    }
+    for (std::size_t player = 0; player < hosts_.size(); ++player) {
+      if (hosts_[player].agent) drive(player);
+    }
+  }
+
+  LocalPlayer local_player(std::size_t player) const {
+    return options_.players.empty() ? LocalPlayer{} : options_.players[player];
+  }
+
   void add_host(std::uint32_t index) {
     const Player& player = plan_.game.players[index];
     const CostSource& source = scenario_.costs[index];
-    if (!source.root && source.file.empty()) {
+    const auto [io, hooks] = local_player(index);
+    if (!source.root && source.file.empty() && (hooks == nullptr || !hooks->make_cost)) {
       throw InputError(source.where,
                        fmt::format("{}'s cost is private, and a simulation needs every cost. Give its "
                                    "file with --cost NAME=FILE.",
                                    player.name));
     }
-    Formula formula = source.root ? scenario_.cost(index) : read_private_cost(source.file, plan_.game, index);
-    Host host{formula_cost(std::move(formula), player.first, player.size()), {plan_.settings.network, index}};
+    Role role = planner_.role(index);
+    Host host{io != nullptr
+                  ? io->problem(planner_.plan(), std::move(role))
+                  : std::make_shared<Problem>(planner_.plan(), std::move(role), PrivateSource{source.file}),
+              {plan_.settings.network, index}};
     for (const auto& neighbour : plan_.game.graph.neighbours(index)) {
       const auto theirs = plan_.game.graph.neighbours(neighbour.player);
       const auto back = std::ranges::lower_bound(theirs, index, {}, &Neighbour::player) - theirs.begin();
@@ -135,16 +161,16 @@ class Simulation {
     if (options_.on_start) options_.on_start(last);
     ++coordinator_starts_;
     syncing_ = false;
-    coordinator_ = std::make_unique<Coordinator>(scenario_, plan_, std::vector<std::string>{}, last, now_);
+    coordinator_ = std::make_unique<Coordinator>(planner_, last, now_);
   }
 
   void start_agent(std::size_t player) {
     Host& host = hosts_[player];
-    AgentSetup setup{.plan = plan_,
-                     .player = player,
-                     .cost = *host.cost,
+    AgentSetup setup{.plan = planner_.plan(),
+                     .wiring = wiring_of(plan_, host.problem->role()),
                      .report_period = options_.report_period,
                      .common = &common_};
+    if (const auto* hooks = local_player(player).hooks) setup.on_action = hooks->on_action;
     setup.identity.set_player(plan_.game.players[player].name);
     setup.identity.set_restarts(host.starts);
     setup.identity.set_starts(++host.starts);
@@ -155,8 +181,10 @@ class Simulation {
     host.writing = false;
     host.busy_until = 0;
     host.unread.clear();
-    host.agent =
-        std::make_unique<Agent>(std::move(setup), host.slots.recover(host.disk.files(), {}).newest, now_);
+    const bool follows = options_.agents != nullptr && player < options_.agents->size();
+    const auto previous = follows ? std::move((*options_.agents)[player]) : nullptr;
+    host.agent = std::make_unique<Agent>(std::move(setup), now_, previous.get());
+    host.agent->begin(host.problem, host.slots.recover(host.disk.files(), {}).newest, now_);
     if (host.starts > 1) {
       host.agent->announce(Level::info, "restarted",
                            fmt::format("goes on from round {}", host.agent->round()));
@@ -325,9 +353,10 @@ class Simulation {
     result_ = coordinator_->result();
   }
 
+  const Planner& planner_;
   const Scenario& scenario_;
   const SimulationOptions& options_;
-  Plan plan_;
+  const Plan& plan_;
   Random random_;
   bool calm_;
   std::weak_ptr<CommonState> common_;
@@ -335,7 +364,7 @@ class Simulation {
   std::unique_ptr<Coordinator> coordinator_;
   SimulatedHistory history_;
   std::uint32_t coordinator_starts_ = 0;
-  bool syncing_ = false;
+  bool syncing_ = false, interrupted_ = false;
   Arrivals<FrameInFlight> frames_;
   std::vector<FrameInFlight> at_once_;
   Arrivals<std::function<void()>> chores_;
@@ -347,7 +376,11 @@ class Simulation {
 }  // namespace
 
 Record simulate(const Scenario& scenario, const SimulationOptions& options) {
-  return Simulation(scenario, options).run();
+  return simulate(Planner(scenario, options.run), options);
+}
+
+Record simulate(const Planner& planner, const SimulationOptions& options) {
+  return Simulation(planner, options).run();
 }
 
 }  // namespace nashmesh

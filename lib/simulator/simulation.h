@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "agent/agent.h"
 #include "coordinator/coordinator.h"
 #include "output/record/record.h"
 #include "proto/frame.h"
@@ -19,6 +20,11 @@ struct Crash {
   double downtime = 0;
   bool tears_checkpoint = false;  ///< The newest is damaged, if there is one before it.
   bool cuts_power = false;        ///< What was written but not synced is lost.
+};
+
+struct LocalPlayer {
+  LocalIo* io = nullptr;
+  const AgentHooks* hooks = nullptr;
 };
 
 struct SimulationOptions {
@@ -38,10 +44,18 @@ struct SimulationOptions {
   std::function<void(Coordinator&, double now)> observe;
   /// Sees every frame that a player sends.
   std::function<void(std::size_t from, std::size_t to, const Frame&)> eavesdrop;
+  /// Asked between any two events. An ending stops all players where they stand.
+  std::function<std::optional<Ending>()> interruption;
+  /// Empty, or each player's own side. Unset, a private cost is read from its file.
+  std::vector<LocalPlayer> players;
+  /// If set, it holds the agents of a standing game's last solve, or none, and is left with those of this
+  /// one.
+  std::vector<std::unique_ptr<Agent>>* agents = nullptr;
 };
 
 /// Runs the agents' and the coordinator's state machines in this process, over a network with the scenario's
 /// seeded faults. Private costs are read from their files. Throws InputError if one has none.
 Record simulate(const Scenario& scenario, const SimulationOptions& options = {});
+Record simulate(const Planner& planner, const SimulationOptions& options);
 
 }  // namespace nashmesh

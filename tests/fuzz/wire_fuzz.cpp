@@ -12,6 +12,13 @@ namespace {
 
 using namespace nashmesh;
 
+std::unique_ptr<Agent> agent_for(const std::shared_ptr<const Plan>& plan, const Role& role,
+                                 const std::optional<pb::Checkpoint>& checkpoint = {}) {
+  auto agent = std::make_unique<Agent>(AgentSetup{plan, wiring_of(*plan, role)}, 0);
+  agent->begin(std::make_shared<Problem>(plan, role, PrivateSource{}), checkpoint, 0);
+  return agent;
+}
+
 /// A pair of players under each integrator.
 struct Stage {
   explicit Stage(const std::string& integrator)
@@ -23,13 +30,13 @@ shared: [x + y <= 3]
 graph: ring)",
                                 "pair.yaml", {{"method.integrator=" + integrator}})) {}
 
-  Agent agent(const std::optional<pb::Checkpoint>& checkpoint = {}) const {
-    return {{plan, 0, *cost}, checkpoint, 0};
+  std::unique_ptr<Agent> agent(const std::optional<pb::Checkpoint>& checkpoint = {}) const {
+    return agent_for(planner.plan(), planner.role(0), checkpoint);
   }
 
   Scenario scenario;
-  Plan plan = make_plan(scenario, 0, {});
-  std::unique_ptr<Cost> cost = formula_cost(scenario.cost(0), 0, 1);
+  Planner planner{scenario, 0, {"a", "b"}};
+  const Plan& plan = *planner.plan();
 };
 
 /// The input is a sequence of messages, each after a byte with its length.
@@ -40,7 +47,8 @@ std::string_view next_message(std::string_view& bytes) {
 }
 
 void feed_frames(const Stage& stage, std::string_view bytes) {
-  Agent agent = stage.agent();
+  const auto owned = stage.agent();
+  Agent& agent = *owned;
   FrameCodec codec(0);
   for (double now = 0; !bytes.empty(); ++now) {
     const auto message = next_message(bytes);
@@ -57,7 +65,7 @@ void feed_frames(const Stage& stage, std::string_view bytes) {
 }
 
 void feed_reports(const Stage& stage, std::string_view bytes) {
-  Coordinator coordinator(stage.scenario, stage.plan, {"a", "b"}, {}, 0);
+  Coordinator coordinator(stage.planner, {}, 0);
   for (std::size_t count = 0; !bytes.empty(); ++count) {
     pb::Report report;
     if (!report.ParseFromString(std::string(next_message(bytes)))) continue;
@@ -74,25 +82,21 @@ void feed_reports(const Stage& stage, std::string_view bytes) {
 void feed_reply(const Stage& stage, const std::string& bytes) {
   // Merged into a right plan, so that a few bytes can spoil any one field.
   pb::Reply reply;
-  *reply.mutable_plan() = encode(stage.plan);
-  reply.mutable_plan()->add_neighbour_keys("b");
+  *reply.mutable_plan() = stage.planner.message(0);
   if (!reply.MergeFromString(bytes)) return;
   if (reply.has_guidance()) {
     reply.mutable_guidance()->set_plan(stage.plan.id);
-    return stage.agent().receive(reply.guidance());
+    return stage.agent()->receive(reply.guidance());
   }
-  const Plan plan = decode(reply.plan());
-  const Player& player = plan.game.players[reply.plan().player()];
-  const Formula given = decode(reply.plan().cost(), plan.game.variables.size());
-  const auto cost = formula_cost(given.empty() ? stage.scenario.cost(0) : given, player.first, player.size());
-  Agent({plan, reply.plan().player(), *cost}, {}, 0).leave(0);
+  const auto plan = std::make_shared<const Plan>(decode(reply.plan()));
+  agent_for(plan, decode_role(reply.plan(), *plan))->leave(0);
 }
 
 void feed_checkpoint(const Stage& stage, const std::string& bytes) {
   pb::Checkpoint checkpoint;
   unseal(bytes, checkpoint, {});
-  checkpoint = stage.agent().checkpoint(0);
-  if (checkpoint.MergeFromString(bytes)) stage.agent(checkpoint).work(1);
+  checkpoint = stage.agent()->checkpoint(0);
+  if (checkpoint.MergeFromString(bytes)) stage.agent(checkpoint)->work(1);
 }
 
 }  // namespace

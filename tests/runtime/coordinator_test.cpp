@@ -52,8 +52,9 @@ class Admission : public ::testing::Test {
 
   Scenario scenario_ = testing::trio({"network.wait=10"});
   std::vector<std::string> keys_{"key a", "key b", "key c"};
-  Plan plan_ = make_plan(scenario_, 5, keys_);
-  Coordinator coordinator_{scenario_, plan_, keys_, {}, 0};
+  Planner planner_{scenario_, 5, keys_};
+  const Plan& plan_ = *planner_.plan();
+  Coordinator coordinator_{planner_, {}, 0};
 };
 
 TEST_F(Admission, APlayerGetsOnlyItsOwnCostAndItsNeighboursKeys) {
@@ -61,8 +62,10 @@ TEST_F(Admission, APlayerGetsOnlyItsOwnCostAndItsNeighboursKeys) {
   hello.set_plan(0);
   const pb::Plan plan = send(2, hello).plan();
   EXPECT_THAT(plan.neighbour_keys(), ::testing::ElementsAre("key b"));
-  const Formula cost = decode(plan.cost(), 3);
-  EXPECT_EQ(evaluate(cost, std::vector{not_known, not_known, 5.0}), 9);
+  const Role role = decode_role(plan, decode(plan));
+  EXPECT_EQ(role.part ? evaluate(role.part->cost, std::vector{5.0})
+                      : evaluate(role.cost, std::vector{not_known, not_known, 5.0}),
+            9);
 }
 
 TEST_F(Admission, APlayerLearnsOnlyItsNeighboursAddresses) {

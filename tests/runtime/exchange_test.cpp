@@ -80,11 +80,12 @@ class Transcript : public ::testing::Test {
   std::string reason() const { return exchange_.ending().value_or(Ending{}).reason; }
 
   Scenario scenario_;
-  Plan plan_ = make_plan(scenario_, 1, {});
+  Planner planner_{scenario_, 1};
+  const Plan& plan_ = *planner_.plan();
   std::unique_ptr<Cost> cost_ = formula_cost(scenario_.cost(0), 0, 1);
   std::unique_ptr<Integrator> integrator_ = make_integrator({plan_.game, plan_.settings, 0, 2, *cost_});
   AgentEffects effects_;
-  Exchange exchange_{wiring_of(plan_, 0), *integrator_, effects_, 0};
+  Exchange exchange_{wiring_of(plan_, planner_.role(0)), *integrator_, effects_, 0};
 };
 
 TEST_F(Transcript, RepeatedAndReorderedMessagesCountOnce) {

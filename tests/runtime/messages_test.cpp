@@ -13,11 +13,9 @@ namespace {
 using ::testing::HasSubstr;
 
 pb::Plan trio_plan() {
-  const auto scenario =
-      testing::trio({"method.schedule.delta=1/(1 + t)", "stop.time=3", "network.loss=0.25"});
-  pb::Plan message = encode(make_plan(scenario, 7, {}));
-  message.add_neighbour_keys("bob's");
-  return message;
+  const auto scenario = testing::trio(
+      {"method.integrator=explicit", "method.schedule.delta=1/(1 + t)", "stop.time=3", "network.loss=0.25"});
+  return Planner(scenario, 7, {"ann's", "bob's", "cleo's"}).message(0);
 }
 
 TEST(Frames, KeepEveryBitAndHaveThePredictedSize) {
@@ -51,8 +49,7 @@ TEST(Frames, CutInsideTheHeaderAreDropped) {
 
 TEST(Plans, ArriveWhole) {
   const pb::Plan sent = trio_plan();
-  pb::Plan again = encode(decode(sent));
-  again.add_neighbour_keys("bob's");
+  const pb::Plan again = encode(decode(sent), decode_role(sent, decode(sent)));
   EXPECT_EQ(again.SerializeAsString(), sent.SerializeAsString());
   EXPECT_EQ(decode(sent).settings.network.loss, 0.25);
   EXPECT_EQ(decode(sent).diameter, 2);
@@ -71,7 +68,7 @@ TEST(Plans, ThatPointOutsideTheGameAreRefused) {
   for (const auto damage : damages) {
     pb::Plan plan = trio_plan();
     damage(plan);
-    EXPECT_THROW(decode(plan), InputError);
+    EXPECT_THROW(decode_role(plan, decode(plan)), InputError);
   }
 }
 

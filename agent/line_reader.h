@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "base/files.h"
+
+namespace nashmesh {
+
+/// Reads lines as they come, and never waits for one.
+class LineReader {
+ public:
+  /// "-" is standard input. Throws InputError.
+  explicit LineReader(const std::filesystem::path& file);
+
+  /// The next line that is not blank, if it is all there. Throws InputError, once, for one that is too long.
+  std::optional<std::string> next();
+  /// Whether `next` will never give another.
+  bool ended() const { return ended_ && pending_.empty(); }
+  /// Becomes readable when it is worth calling `next` again.
+  int descriptor() const { return file_.get(); }
+
+ private:
+  bool read_more();
+
+  Descriptor file_;
+  std::string pending_;
+  std::size_t searched_ = 0;  ///< This much of it holds no line's end.
+  bool too_long_ = false, ended_ = false;
+};
+
+}  // namespace nashmesh

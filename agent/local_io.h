@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "agent/line_reader.h"
+#include "agent/problem.h"
+#include "game/outcome.h"
+
+namespace nashmesh {
+
+/// How a solve ended for one player.
+struct LocalAnswer {
+  std::string player;
+  std::uint64_t run = 0, request = 0;
+  Ending ending;
+  std::uint64_t rounds = 0;
+  /// Its action by name, and the variables of its private file. Both are empty if it never began.
+  std::vector<std::pair<std::string, double>> values, private_values;
+};
+
+/// How a user's program takes part. Each is optional.
+struct AgentHooks {
+  /// Supplies the cost, in place of a formula.
+  std::function<std::unique_ptr<Cost>(const CostView&)> make_cost;
+  std::function<void(std::uint64_t round, std::span<const double> action)> on_action;
+  bool handle_signals = true;
+  /// As PlayerCallbacks::measure.
+  std::function<std::string(std::uint64_t request)> measure;
+  std::function<void(const LocalAnswer&)> on_answer;
+  /// For an agent on a thread of its coordinator's process.
+  std::function<bool()> stop_asked;
+};
+
+/// What passes between a player and its own machine, and never through the coordinator: its private file and
+/// measurements in, its answers out.
+class LocalIo {
+ public:
+  struct Files {
+    std::filesystem::path cost, measurements, answer;  ///< Each may be empty.
+    bool print = false;                                ///< A standing game's answers go to standard output.
+    bool sync = false;                                 ///< An ordinary run's answer waits for the disk.
+  };
+
+  /// The hooks outlive this. Throws InputError.
+  LocalIo(const AgentHooks& hooks, Files files);
+
+  /// Whether the measurements for this request have come. They are asked for once.
+  bool measured(std::uint64_t request);
+  /// Readable when it is worth asking again; or -1.
+  int descriptor() const { return lines_ ? lines_->descriptor() : -1; }
+  /// Throws InputError for a faulty file or measurement, which is then forgotten.
+  std::shared_ptr<Problem> problem(std::shared_ptr<const Plan> plan, Role role);
+
+  /// Removes an earlier run's answer, which must not pass for this one's.
+  void withdraw() const;
+  /// Throws SystemError.
+  void hand_over(const LocalAnswer& answer) const;
+
+ private:
+  const AgentHooks& hooks_;
+  Files files_;
+  std::optional<LineReader> lines_;
+  std::uint64_t measured_ = 0;  ///< The request that `fresh_` or `fault_` is for.
+  std::string fresh_, fault_;
+  std::vector<std::string> overrides_;
+};
+
+}  // namespace nashmesh

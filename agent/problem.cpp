@@ -1,0 +1,157 @@
+#include "agent/problem.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "game/hashing.h"
+#include "methods/table.h"
+#include "proto/fingerprint.h"
+#include "scenario/scenario.h"
+
+namespace nashmesh {
+namespace {
+
+template <class Place>
+void move_variables(Formula& formula, Place place) {
+  for (FormulaNode& node : formula.nodes) {
+    if (node.operation == Operation::variable) node.first = static_cast<std::uint32_t>(place(node.first));
+  }
+}
+
+/// "load[2][1]"
+std::string entry_name(const NamedSums& sums, std::size_t entry) {
+  std::string subscripts;
+  for (std::size_t axis = sums.shape.size(); axis-- > 0; entry /= sums.shape[axis])
+    subscripts.insert(0, fmt::format("[{}]", entry % sums.shape[axis] + 1));
+  return sums.name + subscripts;
+}
+
+Affine variable_at(std::size_t place) { return {{{static_cast<std::uint32_t>(place), 1}}}; }
+
+}  // namespace
+
+Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSource& source)
+    : plan_(std::move(plan)), role_(std::move(role)) {
+  const Game& game = plan_->game;
+  auto& part = role_.part;
+  first_ = part ? 0 : game.players[role_.player].first;
+  public_size_ = part ? part->size() : game.players[role_.player].size();
+  for (std::size_t k = 0; k < public_size_; ++k) {
+    const bool helper = part ? part->helpers[k] != 0 : game.is_helper(first_ + k);
+    names_.push_back(helper ? "" : part ? part->variables[k] : game.variables[first_ + k]);
+    if (!helper) shown_ = k + 1;
+  }
+  if (source.make_cost) {
+    cost_ = source.make_cost(cost_view());
+    return;
+  }
+  Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
+                    : part              ? read_into_part(source)
+                                        : read_private_cost(source.file, game, role_.player);
+  if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
+  fingerprint_ += nashmesh::fingerprint(formula);
+  cost_ = formula_cost(std::move(formula), first_, names_.size());
+}
+
+/// Adds the file's variables and constraints to the part, and returns its cost.
+Formula Problem::read_into_part(const PrivateSource& source) {
+  Part& part = role_.part.value();
+  PrivateFile file{.cost = read_private_cost(source.file, plan_->game, role_.player), .set = part.set};
+  move_variables(file.cost, [&, own = plan_->game.players[role_.player].first](std::size_t variable) {
+    return variable < own                  ? variable + public_size_
+           : variable < own + public_size_ ? variable - own
+                                           : variable;
+  });
+  const std::size_t added = file.variables.size();
+  const auto make_room = [&](std::size_t variable) {
+    return variable < public_size_ ? variable : variable + added;
+  };
+  if (!part.declared) {
+    const std::size_t first = plan_->game.players[role_.player].first;
+    move_variables(file.cost, [&](std::size_t variable) {
+      if (variable < public_size_ + added) return variable;
+      const std::size_t other = variable - public_size_ - added;
+      return make_room(
+          part.inputs[0].entries[other < first ? other : other + public_size_].coefficients.at(0).variable);
+    });
+  }
+  for (Contribution& contribution : part.contributions) {
+    move_variables(contribution.felt, make_room);
+    move_variables(contribution.reported, make_room);
+  }
+  part.inputs.clear();
+  // The part gets no private name, since the method may put a name into a reason that others hear.
+  part.variables.resize(public_size_ + added, "a private variable of " + role_.name);
+  part.hidden = added;
+  part.helpers.insert(part.helpers.end(), file.helpers.begin(), file.helpers.end());
+  part.start.insert(part.start.end(), file.start.begin(), file.start.end());
+  part.nearest.resize(public_size_ + added);
+  part.set = std::move(file.set);
+  for (std::size_t k = 0; k < added; ++k) names_.push_back(file.helpers[k] != 0 ? "" : file.variables[k]);
+  Digest digest;
+  add_to(digest, part.set);
+  for (Constraint& constraint : file.constraints) {
+    constraint.name = "a private constraint of " + role_.name;
+    constraint.owner = role_.player;
+    add_to(digest, constraint);
+    part.constraints.push_back(std::move(constraint));
+  }
+  private_constraints_ = file.constraints.size();
+  fingerprint_ = digest.value();
+  warnings_ = std::move(file.warnings);
+  return std::move(file.cost);
+}
+
+CostView Problem::cost_view() const {
+  CostView view{.player = role_.name, .count = shown_, .own_first = first_, .own_count = public_size_};
+  const auto add = [&](std::string name, Affine entry) {
+    view.names.push_back(std::move(name));
+    view.entries.push_back(std::move(entry));
+  };
+  const auto& part = role_.part;
+  if (part && part->declared) {
+    for (std::size_t k = 0; k < shown_; ++k) add(names_[k], variable_at(k));
+    for (const NamedSums& sums : part->inputs) {
+      for (std::size_t k = 0; k < sums.entries.size(); ++k) add(entry_name(sums, k), sums.entries[k]);
+    }
+    return view;
+  }
+  const Game& game = plan_->game;
+  for (std::size_t variable = 0; variable < game.variables.size(); ++variable) {
+    if (variable == game.players[role_.player].first) view.first = view.names.size();
+    if (game.is_helper(variable)) continue;
+    add(game.variables[variable], part ? part->inputs.at(0).entries.at(variable) : variable_at(variable));
+  }
+  return view;
+}
+
+std::unique_ptr<Integrator> Problem::make_integrator(std::weak_ptr<CommonState>* common) {
+  static const Game no_game;
+  const auto& part = role_.part;
+  return nashmesh::make_integrator({part ? no_game : plan_->game, plan_->settings, role_.player,
+                                    plan_->diameter, *cost_, common, part ? &*part : nullptr});
+}
+
+std::vector<double> Problem::reported(std::vector<double> multipliers) const {
+  if (const auto& part = role_.part) {
+    const auto end = multipliers.begin() + std::ssize(part->constraints);
+    multipliers.erase(end - static_cast<std::ptrdiff_t>(private_constraints_), end);
+    return multipliers;
+  }
+  std::vector<double> own;
+  for (const auto index : constraints_reported_by(plan_->game, role_.player))
+    own.push_back(multipliers[index]);
+  return own;
+}
+
+std::vector<std::pair<std::string, double>> Problem::named(std::span<const double> action,
+                                                           bool private_ones) const {
+  std::vector<std::pair<std::string, double>> values;
+  for (std::size_t k = private_ones ? public_size_ : 0; k < (private_ones ? names_.size() : shown_); ++k) {
+    if (!names_[k].empty()) values.emplace_back(names_[k], action[k]);
+  }
+  return values;
+}
+
+}  // namespace nashmesh
