@@ -164,7 +164,7 @@ bool CurvedProgram::find_start(const ProgramSolution& last, ProgramSolution& sta
   for (std::uint32_t j = 0; j < set_.variables; ++j) unit.push_back({j, j, 1});
   const Numbers zero(set_.variables);
   Random random(1);
-  Numbers mean = zero;
+  Numbers mean = zero, anchor;
   int projections = 0;
   double least = infinity;
   for (int attempt = 0; attempt < most_tries && (attempt < usual_tries || least == infinity); ++attempt) {
@@ -182,9 +182,14 @@ bool CurvedProgram::find_start(const ProgramSolution& last, ProgramSolution& sta
     }
     ProgramSolution nearest;
     if (nashmesh::minimise({unit, wanted, zero}, set_, nearest) != Solved::yes) return false;
-    // Projections fall on the polyhedron's boundary, where a logarithm may end. Their mean lies inside.
+    // Projections fall on the polyhedron's boundary, where a logarithm may end. Their mean lies inside,
+    // but may be so far out that an exponential overflows.
     mean = along(mean, nearest.point, 1.0 / ++projections);
-    if (!move_to(nearest.point) && !move_to(nearest.point = mean)) continue;
+    if (attempt == usual_tries - 1) anchor = nearest.point;
+    bool defined = move_to(nearest.point);
+    for (int digits = 0; !defined && !anchor.empty() && digits <= 12; digits += 2)
+      defined = move_to(nearest.point = along(anchor, mean, std::pow(10, -digits)));
+    if (!defined) continue;
     double excess = 0;
     for (const auto& constraint : curved_) excess += constraint.violation() * constraint.reach();
     if (!(excess < least)) continue;

@@ -135,6 +135,7 @@ class Blocks {
         if (row == column) raised.push_back({row, row, share * std::abs(value)});
       }
       std::ranges::fill(solution.sides, 0);
+      fit_sides(set, solution.sides);
       solved = active_set_.minimise({raised, quadratic.centre, quadratic.force}, set, solution);
     }
     return solved;

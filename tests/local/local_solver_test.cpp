@@ -163,6 +163,10 @@ TEST(LocalSolver, SharesATieUnderAWeakMetric) {
 TEST(LocalSolver, CopesWithAMetricThatRoundingLeftSingular) {
   const MatrixEntries metric = {{0, 0, 1}, {0, 1, -1}, {1, 0, -1}, {1, 1, 1}, {0, 0, 1e-20}, {1, 1, 1e-20}};
   EXPECT_THAT(solved(box(2, 0, 5), {}, metric, {-1, 2}), near({1, 0}, 1e-12));
+  MatrixEntries wider = metric;
+  wider.push_back({2, 2, 1e-20});
+  const std::vector<Constraint> tie = {{.row = {{{0, 1}, {2, -1}}, 0, 0}}};
+  EXPECT_THAT(solved(box(3, -5, 5), tie, wider, {0, 2, -1}), near({-4, -5, -4}, 1e-12));
 }
 
 TEST(LocalSolver, GivesEachConstraintItsMultiplier) {

@@ -89,12 +89,11 @@ TEST(RandomGames, DependOnlyOnTheSeed) {
 
 TEST(RandomGames, WithDynamicsOrKinksComeInEveryKind) {
   std::set<std::string> kinds;
-  for (std::uint64_t seed = 0; seed < 8; ++seed) {
-    for (const SolvedGame& game : {dynamic_game(seed), kinked_game(seed)}) {
-      kinds.insert(game.kind);
-      EXPECT_NE(game.scenario.find("x" + std::to_string(game.answer.size()) + ":"), std::string::npos);
-      EXPECT_EQ(game.scenario.find("x" + std::to_string(game.answer.size() + 1) + ":"), std::string::npos);
-    }
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    const SolvedGame game = seed < 4 ? dynamic_game(seed) : kinked_game(seed);
+    kinds.insert(game.kind);
+    EXPECT_NE(game.scenario.find("x" + std::to_string(game.answer.size()) + ":"), std::string::npos);
+    EXPECT_EQ(game.scenario.find("x" + std::to_string(game.answer.size() + 1) + ":"), std::string::npos);
   }
   EXPECT_EQ(kinds.size(), 7);
 }
