@@ -15,8 +15,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xc0) == 0x80; }
-
 /// How many bytes at the start are UTF-8.
 std::size_t utf8_prefix(std::string_view bytes) {
   std::size_t at = 0;
@@ -161,22 +159,6 @@ void Source::require_legible(std::string_view word, std::size_t position) const 
                                  cited(word)));
     }
   }
-}
-
-Character character_at(std::string_view text, std::size_t position) {
-  if (position >= text.size()) return {};
-  const auto lead = static_cast<unsigned char>(text[position]);
-  if (lead < 0x80) return {lead, 1};
-  const std::size_t bytes = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-  if (lead < 0xc2 || lead > 0xf4 || position + bytes > text.size()) return {};
-  char32_t code = lead & (0x7fU >> bytes);
-  for (std::size_t i = 1; i < bytes; ++i) {
-    if (!continues_character(text[position + i])) return {};
-    code = code << 6 | (static_cast<unsigned char>(text[position + i]) & 0x3fU);
-  }
-  constexpr char32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-  if (code < least[bytes] || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) return {};
-  return {code, bytes};
 }
 
 std::string_view trimmed(std::string_view text) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "base/utf8.h"
 
 namespace nashmesh::reading {
 
@@ -38,12 +39,6 @@ class Source {
   std::vector<std::uint32_t> line_starts_{0};
   std::vector<std::uint32_t> continuations_;  ///< The bytes that start no character, and so no column.
 };
-
-struct Character {
-  char32_t code = 0;
-  std::size_t bytes = 0;  ///< Zero at the end of the text, and where it is not UTF-8.
-};
-Character character_at(std::string_view text, std::size_t position);
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
