@@ -105,7 +105,8 @@ const std::string& name_in(const Node& node, std::string_view what) {
 }
 
 std::size_t choice_of(const Node& node, std::string_view what, const Words& choices) {
-  const auto found = std::find(choices.begin(), choices.end(), folded(text_of(node, what)));
+  const auto found = std::ranges::find(choices, folded(text_of(node, what)),
+                                       [](const std::string& choice) { return folded(choice); });
   if (found == choices.end()) {
     node.fail(fmt::format("{} cannot be {}.{}", what, cited(node.text), alternatives(node.text, choices)));
   }
