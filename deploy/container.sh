@@ -85,7 +85,7 @@ await_keys() {
 # begin_task VOLUME: prepares a container of a swarm.
 begin_task() {
   # A node that was cut off may start a task while the one that it replaces is still stopping.
-  exec 9<"$1" && flock 9
+  exec 9>"$1/.task" && flock 9
   [ -d /parts ] || return 0
   find /parts -type f | LC_ALL=C sort | while IFS= read -r part; do
     whole=/dev/shm${part#/parts}

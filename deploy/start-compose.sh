@@ -17,13 +17,6 @@ done
 if docker compose version >/dev/null 2>&1; then compose='docker compose'; else compose=docker-compose; fi
 compose=${NASHMESH_COMPOSE:-$compose}
 
-# Compose gives a line or two for every container, which matter only if it fails.
-quietly() {
-  said=$("$@" 2>&1 </dev/null) && return
-  echo "$said" >&2
-  return 1
-}
-
 # docker-compose 1.29 cannot recreate containers on a newer engine, so those with other settings must go.
 clear_if_afresh() { [ -z "${NASHMESH_AFRESH:-}" ] || quietly $compose down; }
 

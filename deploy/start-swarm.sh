@@ -38,7 +38,7 @@ nodes_for() {
 pin() {
   [ -e nodes.yml ] || printf '%s\n' "# Each service's node. Delete a line to have the next deploy choose again." \
     'version: "3.8"' 'services:' >nodes.yml
-  turn=0 asked=?
+  turn=0 asked='?'
   for entry in $services; do
     service=${entry%%:*} place=${entry#*:} turn=$((turn + 1))
     if grep -q "^  $service:" nodes.yml; then continue; fi
@@ -76,8 +76,8 @@ deploy() {
   # Swarm does not start a finished task again, nor let a config change.
   remove
   set_aside out
-  docker stack deploy --compose-file stack.yml --compose-file nodes.yml --resolve-image never --with-registry-auth \
-    "$stack" >/dev/null || exit 2
+  quietly docker stack deploy --compose-file stack.yml --compose-file nodes.yml --resolve-image never \
+    --with-registry-auth "$stack" || exit 2
   echo "Deployed the stack $stack." >&2
 }
 
@@ -86,7 +86,8 @@ coordinator_states() { docker service ps --format '{{.CurrentState}}' "${stack}_
 follow() {
   coordinator_states >/dev/null || exit 2
   docker service logs --raw --follow "${stack}_coordinator" &
-  trap "kill $! 2>/dev/null" EXIT
+  follower=$!
+  trap 'kill "$follower" 2>/dev/null' EXIT
   trap 'echo "nashmesh: the run goes on. start.sh remove stops it." >&2; exit 1' TERM INT HUP
   told=''
   while states=$(coordinator_states) || exit 1; ! echo "$states" | grep -q ^Complete; do

@@ -52,6 +52,13 @@ set_aside() {
   mkdir -p "$earlier" && mv "$1" "$earlier/$number"
 }
 
+# Shows what a command prints only if it fails. Docker gives a line or two for every container.
+quietly() {
+  said=$("$@" 2>&1 </dev/null) && return
+  echo "$said" >&2
+  return 1
+}
+
 # After a run that failed, says what can be done.
 advise() {
   grep -qs '"status": *"failed"' out/result.json || return 0

@@ -5,14 +5,21 @@ import os
 import secrets
 import shlex
 import shutil
+import signal
+import socket
 import subprocess
 import unittest
+from contextlib import ExitStack
 
-from harness import ROOT, SystemTest
+from harness import PROGRAM, ROOT, SystemTest
 
 # Kept between runs, since it takes a minute to make.
 BASE = os.environ.get("NASHMESH_BASE", "nashmesh-test-base:local")
 NOBODY = 65534
+BUILD = os.environ.get("NASHMESH_BUILD", ROOT / "build")
+RELEASED = ROOT / "tests/deploy/release-0.1"
+# The equilibrium of its game.yaml with cap=3: each player gives up half of the excess.
+PAIR = [1, 2]
 
 ODD_NAMES = ["coordinator", "<script>", "$x ${y} $(touch hit)", 'it\'s "a" \\ %h', "Ann", "ann", "-é ☃ 🎲", "[no]"]
 MORE_ODD_NAMES = ["setup", "no", "7", "x-1", "a\nb", "players", "ann-2", "☃" * 60, "../up", "run", "format", "out"]
@@ -38,6 +45,27 @@ class DeployTest(SystemTest):
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         return super().write(name, text)
 
+    def start_script(self, folder, *words, **variables):
+        """Starts a deployed folder's start.sh. A variable that is None is taken out of its environment."""
+        environment = {
+            key: str(value)
+            for key, value in {**os.environ, "NASHMESH": PROGRAM, **variables}.items()
+            if value is not None
+        }
+        process = self.start(*words, program=self.folder / folder / "start.sh", env=environment, start_new_session=True)
+        self.addCleanup(lambda: process.poll() is None and os.killpg(process.pid, signal.SIGKILL))
+        return process
+
+    def loopback_hosts(self, names):
+        """A hosts file with free ports, the coordinator on 127.0.0.1 and the players on 127.0.0.2."""
+        with ExitStack() as held:
+            hosts = ["127.0.0.1"] + ["127.0.0.2"] * len(names)
+            probes = [held.enter_context(socket.create_server((host, 0))) for host in hosts]
+            first, *rest = ("{}:{}".format(*probe.getsockname()) for probe in probes)
+        return self.write(
+            "hosts.yaml", json.dumps({"coordinator": first, "players": dict(zip(names, rest))}, ensure_ascii=False)
+        )
+
     def holders(self, folder, text):
         """The files under the folder that hold the text."""
         root = self.folder / folder
@@ -62,9 +90,9 @@ class DeployTest(SystemTest):
         shutil.rmtree(self.folder / "source")
         (self.folder / "above.csv").unlink()
 
-    def assert_battery_plays(self, program, battery, examples):
-        market = examples / "callback-player" / "market.yaml"
-        self.call(program, "run", market, "--program", f"battery={battery}", "--out", "out")
+    def assert_battery_plays(self, program, battery, example):
+        market = example / "market.yaml"
+        self.call(program, "run", market, "--program", f"battery={battery}", "--out", "out", "--archive")
         # Worked out in tests/system/test_run.py.
         self.assert_close(self.result()["x"], [43 / 12, 31 / 12, 17 / 6], 1e-5)
 

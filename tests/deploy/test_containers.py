@@ -1,9 +1,10 @@
 """Generated Compose projects, on a real engine."""
 
+import shlex
 import signal
 
 import yaml
-from deployed import ODD_NAMES, EngineTest, odd_game
+from deployed import BASE, ODD_NAMES, PAIR, RELEASED, EngineTest, odd_game
 from harness import EXAMPLES, FIVE_PLAYERS, PATIENCE, ROBOTS, settings
 
 OUT = "project/out"
@@ -14,7 +15,19 @@ class Containers(EngineTest):
         """Writes the project in one place and moves it to another."""
         self.nashmesh("deploy", "compose", scenario, "--out", "first", *flags)
         project = (self.folder / "first").rename(self.folder / "project")
-        self.clean_up_project(yaml.safe_load((project / "docker-compose.yml").read_text())["x-process"]["image"])
+        self.image = yaml.safe_load((project / "docker-compose.yml").read_text())["x-process"]["image"]
+        self.clean_up_project(self.image)
+
+    def script(self, *words):
+        compose = shlex.join(self.compose_words)
+        return self.start_script(
+            "project", *words, COMPOSE_PROJECT_NAME=self.project, NASHMESH_COMPOSE=compose, NASHMESH_BASE=BASE
+        )
+
+    def edit(self, name, old, new):
+        file = self.folder / "project" / name
+        self.assertIn(old, file.read_text())
+        file.write_text(file.read_text().replace(old, new))
 
     def test_up_exits_by_itself_twice_and_the_results_are_the_users(self):
         self.deploy(EXAMPLES / "five-players.yaml")
@@ -50,8 +63,14 @@ class Containers(EngineTest):
         self.assertEqual(restarted, {"robot1", "robot3"})
 
     def test_any_name_runs_and_no_answer_is_exit_1_and_no_restart(self):
-        self.deploy(self.write("$odd: it's.yaml", odd_game(ODD_NAMES)), *settings("stop={rounds: 20, tolerance: 1e-9}"))
-        self.finish(self.compose("up"))
+        self.deploy(
+            self.write("$odd: it's.yaml", odd_game(ODD_NAMES)),
+            "--agents-per-container",
+            "3",
+            *settings("method.integrator=explicit", "stop={rounds: 20, tolerance: 1e-9}"),
+        )
+        self.finish(self.script(), 1)
+        self.assertEqual(len(self.containers()), 5)
         self.assert_all_exited(coordinator=1)
         self.assertEqual(self.result(OUT)["status"], "limit")
         self.assertEqual([player["name"] for player in self.result(OUT)["players"]], ODD_NAMES)
@@ -64,7 +83,7 @@ class Containers(EngineTest):
         text = game.read_text()
         game.write_text(text + "network: {outages: [{link: [ann, bob], from: 0s, until: 1h}]}\n")
         up = self.compose("up")
-        self.until(lambda: (up.out + up.err).count(": joined: ") == 3)
+        self.until(lambda: sum("joined" in log.read_text() for log in (self.folder / OUT).glob("logs/agent-*")) == 3)
         up.send_signal(signal.SIGINT)
         up.wait(PATIENCE)
         self.assert_all_exited(coordinator=1)
@@ -73,3 +92,49 @@ class Containers(EngineTest):
         self.finish(self.compose("up"))
         self.assert_close(self.result(OUT)["x"], [10.75, 2.718281, 3], 2e-5)
         self.assertFalse((self.folder / OUT / "earlier").exists())
+
+    def test_a_refusal_ends_everything_with_the_cause_last_and_no_old_answer(self):
+        # With this wait, a container that is not told outlasts the test.
+        self.deploy(RELEASED / "game.yaml", *settings("cap=3", "network.wait=1h"))
+        self.assertIn("converged", self.finish(self.script()).out)
+        self.edit("game/game.yaml", "(a - 2)", "(typo - 2)")
+        up = self.finish(self.compose("up"))
+        self.assert_all_exited(coordinator=2)
+        self.assertRegex([line for line in up.out.splitlines() if " | " in line][-1], "coordinator.*typo")
+        self.assertFalse((self.folder / OUT / "result.json").exists())
+        self.assert_close(self.result(f"{OUT}/earlier/1")["x"], PAIR, 1e-5)
+        self.assertIn("typo", self.finish(self.script(), 2).err.splitlines()[-1])
+        self.edit("game/game.yaml", "(typo - 2)", "(a - 2)")
+        self.edit("private/bob/cost.yaml", "(b - 3)", "(slip - 3)")
+        self.assertIn("slip", self.finish(self.script(), 1).err.splitlines()[-1])
+        self.edit("private/bob/cost.yaml", "(slip - 3)", "(b - 3)")
+        self.finish(self.script("--afresh"))
+        self.assert_close(self.result(OUT)["x"], PAIR, 1e-5)
+        self.assertEqual(self.result(f"{OUT}/earlier/2")["status"], "failed")
+
+    def test_release_0_1s_file_runs_with_this_image_even_after_keys_were_damaged(self):
+        self.deploy(RELEASED / "game.yaml")
+        self.finish(self.compose("build"))
+        self.write("project/docker-compose.yml", (RELEASED / "docker-compose.yml").read_text())
+        self.edit("docker-compose.yml", "nashmesh:source", self.image)
+        self.edit("docker-compose.yml", "../src", "image")
+        self.finish(self.compose("up"))
+        mounts = [f"--volume={self.project}_{name}.own:/{name}" for name in ("ann", "bob", "coordinator")]
+        damage = "truncate -s 0 /ann/player.key /coordinator/coordinator.key && truncate -s 30 /bob/player.key"
+        self.docker("run", "--rm", "--network=none", *mounts, "--entrypoint=sh", self.image, "-c", damage)
+        self.finish(self.compose("up"))
+        for out in (OUT, f"{OUT}/earlier/1"):
+            self.assert_close(self.result(out)["x"], PAIR, 1e-5)
+
+    def test_run_and_deploy_work_inside_the_carried_image(self):
+        self.deploy(RELEASED / "game.yaml")
+        self.finish(self.compose("build"))
+        script = """cd /own
+            nashmesh run /sample/game.yaml
+            nashmesh deploy compose /sample/game.yaml --out again
+            diff -r again/image/nashmesh /opt/nashmesh"""
+        mount = f"--volume={RELEASED}:/sample:ro"
+        self.assertIn(
+            "converged",
+            self.docker("run", "--rm", "--network=none", mount, "--entrypoint=sh", self.image, "-ec", script),
+        )

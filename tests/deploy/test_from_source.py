@@ -39,4 +39,4 @@ class FetchContent(DeployTest):
         unity = ["-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0"]
         self.call("cmake", "-S", "mine", "-B", "build", *unity)
         self.call("cmake", "--build", "build", "--target", "battery", "--parallel", "2", patience=3000)
-        self.assert_battery_plays(PROGRAM, self.folder / "build/battery", EXAMPLES)
+        self.assert_battery_plays(PROGRAM, self.folder / "build/battery", EXAMPLES / "callback-player")

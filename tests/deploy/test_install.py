@@ -1,13 +1,21 @@
 """`cmake --install` and the Debian package, used from outside the checkout."""
 
 import json
-import os
 import shutil
 
-from deployed import BASE, DeployTest, EngineTest, succeeds
-from harness import FIVE_PLAYERS, ROOT
+from deployed import BASE, BUILD, RELEASED, DeployTest, EngineTest, succeeds
+from harness import FIVE_PLAYERS
 
-BUILD = os.environ.get("NASHMESH_BUILD", ROOT / "build")
+# The second program is compiled with that release's header, as one that is only given the new library was.
+RELEASED_PROJECT = """cmake_minimum_required(VERSION 3.22)
+project(mine LANGUAGES CXX)
+find_package(nashmesh 0.1 REQUIRED)
+foreach(program rebuilt relinked)
+  add_executable(${program} ${OLD}/battery.cpp)
+  target_link_libraries(${program} PRIVATE nashmesh::player)
+endforeach()
+target_include_directories(relinked BEFORE PRIVATE ${OLD}/include)
+"""
 
 
 class Installed(DeployTest):
@@ -18,7 +26,19 @@ class Installed(DeployTest):
         shutil.copytree(examples / "callback-player", self.folder / "mine")
         self.call("cmake", "-S", "mine", "-B", "mine/build", f"-DCMAKE_PREFIX_PATH={prefix}")
         self.call("cmake", "--build", "mine/build")
-        self.assert_battery_plays(prefix / "bin/nashmesh", self.folder / "mine/build/battery", examples)
+        self.assert_battery_plays(
+            prefix / "bin/nashmesh", self.folder / "mine/build/battery", examples / "callback-player"
+        )
+
+    def test_a_player_built_for_release_0_1_works(self):
+        prefix = self.folder / "prefix"
+        self.call("cmake", "--install", BUILD, "--prefix", prefix)
+        self.write("mine/CMakeLists.txt", RELEASED_PROJECT)
+        self.call("cmake", "-S", "mine", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", f"-DOLD={RELEASED}")
+        self.call("cmake", "--build", "build")
+        for program in ("rebuilt", "relinked"):
+            self.assertIn("libnashmesh_player.so.0 ", self.call("ldd", f"build/{program}"))
+            self.assert_battery_plays(prefix / "bin/nashmesh", self.folder / "build" / program, RELEASED)
 
 
 class Package(EngineTest):

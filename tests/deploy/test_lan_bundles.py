@@ -1,16 +1,13 @@
 """What `deploy lan` writes, and its start scripts on loopback."""
 
-import json
 import os
 import shutil
 import signal
-import socket
-from contextlib import ExitStack
 from pathlib import Path
 
 import yaml
 from deployed import MORE_ODD_NAMES, ODD_NAMES, DeployTest, odd_game
-from harness import EXAMPLES, children, explicit
+from harness import EXAMPLES, PROGRAM, children, explicit
 
 TRIO = odd_game(["ann", "bob", "cleo"])
 # Each puts the coordinator and ann on one machine, and bob and cleo on another.
@@ -86,6 +83,11 @@ class Files(LanTest):
         self.assertEqual((cleo["listen"], cleo["advertise"]), ("[::]:7401", "[2001:db8::1]:7401"))
         self.assertIn("forward gate.example:9000", told)
 
+    def test_a_host_given_by_name_listens_on_both_kinds_of_address(self):
+        self.deploy(self.write("game.yaml", TRIO), "desk.example: [coordinator, ann, bob, cleo]")
+        self.assertEqual(self.agent("ann")["listen"], ":7401")
+        self.assertIn("--listen :7400 ", (self.folder / "lan/desk.example/start.sh").read_text())
+
     def test_a_bundle_holds_only_what_its_machine_may_know(self):
         told = self.deploy(EXAMPLES / "robots.yaml", (EXAMPLES / "lan/robots-hosts.yaml").read_text()).out
         self.assertIn("scp -rp ./lan/lab 192.0.2.2:nashmesh-robots", told)
@@ -115,18 +117,10 @@ class Files(LanTest):
 
 class StartScripts(LanTest):
     def deploy_on_loopback(self, scenario, names, *flags):
-        """The coordinator is on 127.0.0.1 and the players are on 127.0.0.2."""
-        with ExitStack() as held:
-            hosts = ["127.0.0.1"] + ["127.0.0.2"] * len(names)
-            probes = [held.enter_context(socket.create_server((host, 0))) for host in hosts]
-            first, *rest = ("{}:{}".format(*probe.getsockname()) for probe in probes)
-        text = json.dumps({"coordinator": first, "players": dict(zip(names, rest))}, ensure_ascii=False)
-        return self.deploy(scenario, text, *flags)
+        return self.deploy(scenario, self.loopback_hosts(names).read_text(), *flags)
 
-    def machine(self, number, *names):
-        process = self.start(*names, program=self.folder / f"lan/127.0.0.{number}/start.sh", start_new_session=True)
-        self.addCleanup(lambda: process.poll() is None and os.killpg(process.pid, signal.SIGKILL))
-        return process
+    def machine(self, number, *words, **variables):
+        return self.start_script(f"lan/127.0.0.{number}", *words, **variables)
 
     def test_any_name_stays_text_and_a_second_run_keeps_the_first(self):
         names = ODD_NAMES + MORE_ODD_NAMES
@@ -170,3 +164,41 @@ class StartScripts(LanTest):
             self.finish(machine)
         self.assertFalse((self.folder / out / "earlier").exists())
         self.assert_same_as_simulated(game, *slow, out=out, trajectory=False)
+
+    def test_afresh_mends_a_lost_state_and_deletes_nothing(self):
+        game, out = self.write("game.yaml", TRIO), "lan/127.0.0.1/out"
+        slow = explicit(3000, "network.delay=1ms")
+        self.deploy_on_loopback(game, ["ann", "bob", "cleo"], *slow)
+        machines = [self.machine(1), self.machine(2)]
+        self.await_round(50, out)
+        self.assertIn("still running", self.finish(self.machine(2, "--afresh"), 2).err)
+        for machine in machines:
+            machine.terminate()
+            self.finish(machine, 1)
+        shutil.rmtree(self.folder / "lan/127.0.0.2/bob/state")
+        coordinator, _ = (self.finish(machine, 1) for machine in [self.machine(1), self.machine(2)])
+        self.assertIn("start.sh --afresh", coordinator.err)
+        for machine in [self.machine(1, "--afresh"), self.machine(2, "--afresh")]:
+            self.finish(machine)
+        self.assert_same_as_simulated(game, *slow, out=out, trajectory=False)
+        self.assertEqual(self.result(f"{out}/earlier/1")["status"], "failed")
+        self.assertTrue(list(self.folder.glob("lan/127.0.0.2/ann/earlier/1/*.checkpoint")))
+
+    def test_a_program_in_local_bin_is_found_on_systemds_path(self):
+        self.deploy_on_loopback(self.write("game.yaml", TRIO), ["ann", "bob", "cleo"])
+        self.write("home/.local/bin/nashmesh", f'#!/bin/sh\necho found >&2\nexec {PROGRAM} "$@"').chmod(0o755)
+        unit = {"NASHMESH": None, "HOME": self.folder / "home", "PATH": "/usr/bin:/bin"}
+        for machine in [self.machine(1, **unit), self.machine(2, **unit)]:
+            self.assertIn("found", self.finish(machine).err)
+
+    def test_a_typo_ends_every_machine_and_no_old_answer_stays(self):
+        self.deploy_on_loopback(self.write("game.yaml", TRIO), ["ann", "bob", "cleo"], "--set", "network.wait=1h")
+        for machine in [self.machine(1), self.machine(2)]:
+            self.finish(machine)
+        game = self.folder / "lan/127.0.0.1/coordinator/game/game.yaml"
+        game.write_text(game.read_text().replace("(v1 -", "(typo -"))
+        players = self.machine(2)
+        self.until(lambda: players.err)
+        self.assertIn("typo", self.finish(self.machine(1), 2).err.splitlines()[-1])
+        self.finish(players, 2)
+        self.assertFalse((self.folder / "lan/127.0.0.1/out/result.json").exists())

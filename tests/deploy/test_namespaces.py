@@ -6,7 +6,7 @@ import shutil
 import signal
 import sys
 
-from deployed import DeployTest, Lan
+from deployed import RELEASED, DeployTest, Lan
 from harness import EXAMPLES, PROGRAM, ROBOTS
 
 # The namespaces have no way out, so these addresses are only theirs.
@@ -73,6 +73,33 @@ class ThreeMachines(DeployTest):
 
     def test_the_bundles_solve_the_robots(self):
         self.solve()
+
+    def test_a_unit_that_starts_before_its_address_waits_for_it(self):
+        hosts = f"{MACHINES['desk']}: [coordinator, ann]\nbob: {{host: 10.74.0.9, listen: 10.74.0.9}}"
+        self.nashmesh(
+            "deploy", "lan", RELEASED / "game.yaml", "--hosts", self.write("late.yaml", hosts), "--out", "late"
+        )
+        desk = self.start_on("desk", "sh", f"late/{MACHINES['desk']}/start.sh")
+        lab = self.start_on("lab", "sh", "late/10.74.0.9/start.sh")
+        self.until(lambda: any("10.74.0.9" in line and "wait" in line.lower() for line in lab.err.splitlines()))
+        self.lan.ip("lab", "address add 10.74.0.9/24 dev eth0")
+        self.finish(lab)
+        self.assertIn("converged", self.finish(desk).out)
+
+    def test_hosts_whose_names_have_only_ipv6_addresses(self):
+        names = self.write("etc-hosts", "fd74::1 desk\nfd74::2 lab\n")
+        hosts = self.write("six.yaml", "desk: [coordinator, ann]\nlab: [bob]")
+        self.nashmesh("deploy", "lan", RELEASED / "game.yaml", "--hosts", hosts, "--out", "six")
+        started = []
+        for number, machine in enumerate(("desk", "lab"), 1):
+            self.lan.ip(machine, f"address add fd74::{number}/64 dev eth0 nodad")
+            # `ip netns exec` gives each process mounts of its own.
+            started.append(
+                self.start_on(machine, "sh", "-c", f"mount --bind {names} /etc/hosts && exec six/{machine}/start.sh")
+            )
+        for process in started:
+            self.finish(process)
+        self.assertEqual(self.result("six/desk/out")["status"], "converged")
 
     def test_also_with_5_ms_of_delay_and_2_percent_loss(self):
         # Every path between two machines crosses one of these cables, or both.

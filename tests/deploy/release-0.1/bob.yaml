@@ -1,0 +1,2 @@
+format: 1
+cost: (b - 3)^2

@@ -1,0 +1,11 @@
+format: 1
+advertise: "127.0.0.1:7401"
+coordinator: "127.0.0.1:7400"
+coordinator-key: "coordinator.pub"
+game: "a533dd066997f4a7"
+key: "ann.key"
+listen: "127.0.0.1:7401"
+logs: "../out/logs"
+player: "ann"
+state: "state"
+wait: "120"

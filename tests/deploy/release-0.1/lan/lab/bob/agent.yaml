@@ -1,0 +1,12 @@
+format: 1
+advertise: "127.0.0.2:7401"
+coordinator: "127.0.0.1:7400"
+coordinator-key: "coordinator.pub"
+cost: "private/cost.yaml"
+game: "a533dd066997f4a7"
+key: "bob.key"
+listen: "127.0.0.2:7401"
+logs: "../out/logs"
+player: "bob"
+state: "state"
+wait: "120"
