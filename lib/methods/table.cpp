@@ -25,10 +25,10 @@ const std::vector<MethodRow>& method_table() {
                          "delta^2 epsilon -> inf, and tests the answer on the game itself. The conditions on "
                          "rates concern given schedules.",
        .plotted = {"delta", "epsilon", "gamma", "sigma", "w"},
+       .on_parts = true,
        .relays = true,
        .scheduled = true,
        .directed_graphs = true,
-       .largest_message = largest_implicit_message,
        .make = make_implicit},
       {.name = "explicit",
        .automatic_text = "Automatic, and outside the theorem's sufficient conditions. It converges "

@@ -1,4 +1,4 @@
-nashmesh_module(lock_step SOURCES lock_step.cpp USES nashmesh_methods nashmesh_scenario)
+nashmesh_module(lock_step SOURCES lock_step.cpp planted_games.cpp USES nashmesh_check nashmesh_division nashmesh_methods)
 nashmesh_test(methods
   SOURCES
     answers_test.cpp

@@ -6,6 +6,7 @@
 #include "base/vectors.h"
 #include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
+#include "tests/methods/planted_games.h"
 #include "tests/oracle/oracle.h"
 
 namespace nashmesh {
@@ -13,79 +14,6 @@ namespace {
 
 using games::pair;
 using testing::HasSubstr;
-
-struct Solved {
-  std::string name;
-  std::string scenario;
-  Numbers answer;
-};
-
-std::vector<Solved> solved_games() {
-  const std::string unit = "min: 0, max: 1";
-  return {
-      {"capped", games::five_capped, games::five_capped_answer},
-      {"line_of_equilibria", games::five, Numbers(5, 0)},
-      {"one_player", "players: [{name: p, variables: {x: {max: 2}}, cost: (x - 3)^2}]\ngraph: ring", {2}},
-      {"circling", games::circling(), {0.5, -0.25}},
-      {"no_costs", pair("start: 5", "0", "start: -7", "0", "shared: [u + 2*v >= 5]"), {1, 2}},
-      {"linear_costs", pair(unit, "-u", unit, "-v", "shared: [u + v <= 1]"), {0.5, 0.5}},
-      {"faint_preference", pair(unit, "-u", unit, "-1.000001*v", "shared: [u + v <= 1]"), {0, 1}},
-      {"large_answer", pair("", "(u + v - 4e6)^2", "start: 9", "(u + v - 4e6)^2"), {2e6, 2e6}},
-      {"large_linear", pair("min: 0, max: 1e9", "-u", "min: 0", "(v - 1)^2"), {1e9, 1}},
-      {"small_answer", pair("start: 1", "(u - 1e-6)^2", "", "(v - 2*u)^2"), {1e-6, 2e-6}},
-      {"small_costs", pair("start: 3", "1e-12*(u + v - 2)^2", "", "1e-12*(u + v - 2)^2"), {1, 1}},
-      {"large_costs", pair("start: 3", "1e12*(u + v - 2)^2", "", "1e12*(u + v - 2)^2"), {1, 1}},
-      {"unequal_players", pair("", "1e6*(u - 1)^2", "", "1e-6*(v - 2)^2"), {1, 2}},
-      {"unequal_players_on_a_row",
-       pair("", "1e3*(u - 1)^2", "", "1e-3*(v - 2)^2", "shared: [u + v <= 1]"),
-       {1 - 2 / (1e6 + 1), 2 / (1e6 + 1)}},
-      {"faint_curvature", pair("", "(u + v - 2)^2 + 1e-7*(u - 5)^2", "", "(u + v - 2)^2"), {5, -3}},
-      {"no_slater_point",
-       pair("", "(u - 3)^2", "", "(v - 1)^2", "shared: [u + v <= 2, 2*u + 2*v >= 4]"),
-       {2, 0}},
-      {"single_feasible_point", pair(unit, "u^2", unit, "v", "shared: [u + v >= 2]"), {1, 1}},
-      {"redundant_rows",
-       pair("", "(u - 3)^2", "", "(v - 3)^2", "shared: [u <= 1, v <= 1, u + v <= 2, 1e6*u + 1e6*v <= 2e6]"),
-       {1, 1}},
-      {"logarithm_at_zero",
-       pair("min: 0", "u - 2*log(u)", "min: 0", "v - log(v)", "shared: [u + v <= 1.5]"),
-       {1, 0.5}},
-      {"shares_at_zero", pair("min: 0", "u - 4*u/(u + v)", "min: 0", "v - 4*v/(u + v)"), {1, 1}},
-      {"price_at_zero",
-       pair("min: 0", "0.55*u - u*((u + v)/8)^-0.9", "min: 0", "0.55*v - v*((u + v)/8)^-0.9"),
-       {4, 4}},
-      {"root_at_zero", pair("min: 0", "u - 4*sqrt(u)", "min: 0", "v^1.5 + v"), {4, 0}},
-      {"entropy", pair(unit, "u*log(u) + 19*u", unit, "v*log(v)"), {std::exp(-20.0), std::exp(-1.0)}},
-      {"entropy_below_any_double", pair(unit, "u*log(u) + 1000*u", "", "(v - 2)^2"), {0, 2}},
-      {"start_beside_a_pole",
-       pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "min: 0, start: 1e-60", "v - 4*sqrt(v)"),
-       {std::exp(2.0), 4}},
-      {"start_beside_a_shared_pole",
-       pair("min: 0, start: 1e-30", "u - 5*log(u + 2*v)", "min: 0", "2*v - 5*log(u + 2*v)"),
-       {1, 2}},
-      {"utilities_of_unequal_size",
-       pair("min: 0", "-sqrt(u)", "min: 0", "-0.001*sqrt(v)", "shared: [u <= 0.01, u + v <= 1000]"),
-       {0.01, 999.99}},
-      {"wall_ahead", pair("", "exp(u) - 1e5*u + u*v", "", "v^2/2 - u*v + v*log(1e5)"), {std::log(1e5), 0}},
-      {"dominated_strategy",
-       R"(players:
-  - name: p
-    variables: {a: {min: 0}, b: {min: 0}, c: {min: 0}}
-    cost: a*log(a) + b*log(b) + c*log(c) + b*d + 90*c
-    constraints: [a + b + c == 1]
-  - {name: q, variables: {d: {}}, cost: (d - log(3))^2})",
-       {0.75, 0.25, 0, std::log(3.0)}},
-      {"steep_start", pair("start: 30", "exp(u) - 2*u", "start: -30", "exp(v) - v"), {std::log(2.0), 0}},
-      {"curved_and_flat", pair("start: 4", "exp(u + 2*v - 5) - u", "", "exp(u + 2*v - 5) - 2*v"), {1, 2}},
-      {"no_curvature_at_the_answer", pair("", "(u - 1)^4", "", "(v + 2)^4"), {1, -2}},
-      {"ball",
-       R"(players:
-  - {name: p, variables: {a: {}, b: {}}, cost: -3*a - 4*b + a*c, ball: {radius: 1}}
-  - {name: q, variables: {c: {}}, cost: (c - a + 0.6)^2}
-graph: path)",
-       {0.6, 0.8, 0}},
-  };
-}
 
 TEST(Answers, AreTheLeastNormEquilibriumOfEachHardKind) {
   for (const bool gradient_only : {false, true}) {

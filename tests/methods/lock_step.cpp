@@ -1,9 +1,11 @@
 #include "tests/methods/lock_step.h"
 
-#include "methods/table.h"
-
 #include <algorithm>
 #include <stdexcept>
+
+#include "check/check.h"
+#include "division/division.h"
+#include "methods/table.h"
 
 namespace nashmesh {
 namespace {
@@ -28,15 +30,17 @@ void insist(bool holds, const char* otherwise) {
 }  // namespace
 
 LockStep::LockStep(const std::string& text, const std::vector<std::string>& overrides)
-    : LockStep(parse_scenario(text, "game.yaml", {overrides})) {}
+    : LockStep(parse_scenario(text, "game.yaml", {overrides}), {}) {}
 
-LockStep::LockStep(Scenario scenario, bool gradient_only)
-    : scenario_(std::move(scenario)), diameter_(game().graph.diameter()) {
+LockStep::LockStep(Scenario scenario, Options options) : scenario_(std::move(scenario)) {
+  if (options.checked) check_scenario(scenario_, {.force = true, .assumptions_only = true});
+  const Division division(scenario_);
+  for (std::size_t index = 0; index < game().players.size(); ++index) parts_.push_back(division.part(index));
   for (std::size_t index = 0; index < game().players.size(); ++index) {
-    const Player& player = game().players[index];
-    auto cost = formula_cost(scenario_.cost(index), player.first, player.size());
-    costs_.push_back(gradient_only ? std::make_unique<GradientOnly>(std::move(cost)) : std::move(cost));
-    players_.push_back(context(index));
+    parts_[index].matrix_free = parts_[index].matrix_free || options.matrix_free;
+    auto cost = formula_cost(parts_[index].cost, 0, parts_[index].size());
+    costs_.push_back(options.gradient_only ? std::make_unique<GradientOnly>(std::move(cost)) : std::move(cost));
+    players_.push_back(integrator_for(index));
     inboxes_.emplace_back(game().graph.neighbours(index).size());
     auto& back = links_back_.emplace_back();
     for (const Neighbour& neighbour : game().graph.neighbours(index)) {
@@ -46,13 +50,19 @@ LockStep::LockStep(Scenario scenario, bool gradient_only)
   }
 }
 
-std::unique_ptr<Integrator> LockStep::context(std::size_t index) {
-  return make_integrator({game(), scenario_.settings, index, diameter_, *costs_[index]});
+std::unique_ptr<Integrator> LockStep::integrator_for(std::size_t index) {
+  static const Game unknown;
+  return make_integrator(
+      {.game = unknown, .settings = scenario_.settings, .player = index, .cost = *costs_[index], .part = &parts_[index]});
 }
 
 std::vector<double> LockStep::x() const {
   std::vector<double> all;
-  for (const auto& player : players_) all.insert(all.end(), player->action().begin(), player->action().end());
+  for (std::size_t index = 0; index < players_.size(); ++index) {
+    for (std::size_t j = 0; j < parts_[index].size(); ++j) {
+      if (parts_[index].helpers[j] == 0) all.push_back(players_[index]->action()[j]);
+    }
+  }
   return all;
 }
 
@@ -71,12 +81,10 @@ void LockStep::play_round() {
     insist(players_[index]->moment() == players_[0]->moment(), "the moments differ");
     for (std::size_t link = 0; link < inboxes_[index].size(); ++link) {
       auto& message = inboxes_[index][link];
-      if (loses && !message.empty() && loses()) continue;
       message.clear();
       players_[game().graph.neighbours(index)[link].player]->write(links_back_[index][link], message);
       insist(players_[index]->fits(link, message), "a message has an unexpected size");
-      insist(message.size() <= row_of(scenario_.settings.method).largest_message(game()),
-             "a message is too large");
+      most_numbers_ = std::max(most_numbers_, message.size());
     }
   }
   std::vector<std::span<const double>> messages;
@@ -91,7 +99,7 @@ Ending LockStep::play() {
   Ending worst = ending().value_or(Ending{});
   for (const auto& player : players_) {
     const bool same = player->ending() && player->ending().value_or(worst).reason == worst.reason;
-    insist(same || worst.status >= Status::failed, "the players did not end together");
+    insist(same, "the players did not end together");
   }
   return worst;
 }
@@ -99,9 +107,13 @@ Ending LockStep::play() {
 void LockStep::reload() {
   for (std::size_t index = 0; index < players_.size(); ++index) {
     const std::string bytes = players_[index]->save();
-    players_[index] = context(index);
+    players_[index] = integrator_for(index);
     players_[index]->load(bytes);
   }
+}
+
+void LockStep::take_over(LockStep& previous) {
+  for (std::size_t index = 0; index < players_.size(); ++index) players_[index]->take_over(previous.player(index));
 }
 
 }  // namespace nashmesh

@@ -1,146 +1,142 @@
-// The law with its estimates at their limit, by backward steps. A relay carries each sweep, the solver turns
-// sweeps into solved steps, and a course chooses the steps.
+// The law with its estimates at their limit, by backward steps. Each step is solved by Newton's method on the
+// sums and multipliers, a sweep at a time. `sweep` below is the whole method; docs/method.md has it in words.
 #include "methods/implicit/implicit.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 
+#include "base/error.h"
+#include "game/hashing.h"
 #include "methods/common/integrator_base.h"
-#include "methods/common/measures.h"
-#include "methods/common/relay.h"
-#include "methods/implicit/common_state.h"
+#include "methods/implicit/courier.h"
+#include "methods/implicit/hub.h"
+#include "methods/implicit/player.h"
 
 namespace nashmesh {
+namespace implicit {
 namespace {
 
-/// For a run with neither a time nor a number of rounds to stop at.
-constexpr std::uint64_t default_sweeps = 200'000;
-
-std::shared_ptr<CommonState> first_state(const PlayerContext& context) {
-  auto state = context.common != nullptr ? context.common->lock() : nullptr;
-  if (!state || state->sweeps() > 0) state = std::make_shared<CommonState>(context.game, context.settings);
-  if (context.common != nullptr) *context.common = state;
-  return state;
-}
-
-class ImplicitIntegrator final : public IntegratorBase {
+class Implicit final : public IntegratorBase {
  public:
-  explicit ImplicitIntegrator(const PlayerContext& context);
+  explicit Implicit(const PlayerContext& context);
 
-  void write(std::size_t link, std::vector<double>& message) const override { relay_.write(link, message); }
-  bool fits(std::size_t link, std::span<const double> message) const override {
-    return message.size() == relay_.expected_size(link);
-  }
+  void write(std::size_t link, Numbers& message) const override { courier_->write(link, message); }
+  bool fits(std::size_t link, std::span<const double> message) const override { return courier_->fits(link, message); }
   void advance(std::span<const std::span<const double>> messages) override;
-  std::uint64_t digest() const override { return common_->digest(); }
-  std::uint64_t moment() const override { return position().moment; }
-  std::span<const double> action() const override { return view_.player().block(position().point); }
+  std::uint64_t digest() const override { return digest_; }
+  std::uint64_t moment() const override { return bulletin_.moment; }
+  std::span<const double> action() const override { return player_.action(); }
   Sample sample() override;
-  std::vector<double> multipliers() const override;
-  Standing standing() override { return view_.standing(actions(), multipliers()); }
+  Numbers multipliers() const override { return player_.multipliers(); }
+  Standing standing() override { return player_.standing(); }
+  void take_over(Integrator& previous) override;
 
  private:
-  void visit(Archive& archive) override {
-    if (archive.reading()) common_ = std::make_shared<CommonState>(context_.game, context_.settings);
-    archive(relay_, *common_);
-  }
-  const StepSolver& solver() const { return common_->solver(); }
-  const RunPosition& position() const { return common_->position(); }
-  std::span<const double> actions() const {
-    return std::span(position().point).first(context_.game.variables.size());
-  }
-  void begin_sweep() { solver().write_block(view_, relay_.begin(solver().layout())); }
-  void check_stop();
+  void sweep(std::span<const std::span<const double>> messages);
+  void stop_at_last_round();
+  void visit(Archive& archive) override;
+  void identify(Digest& digest) const override;
 
-  PlayerView view_;
-  std::shared_ptr<CommonState> common_;
-  Relay relay_;
+  const Part& part_;
+  Player player_;
+  std::optional<Hub> hub_;
+  std::unique_ptr<Courier> courier_;
+  Bulletin bulletin_;
+  std::uint64_t digest_ = 0;
 };
 
-ImplicitIntegrator::ImplicitIntegrator(const PlayerContext& context)
-    : IntegratorBase(context),
-      view_(context),
-      common_(first_state(context)),
-      relay_(context.game, context.player, context.diameter) {
-  begin_sweep();
-  check_stop();
+void Implicit::sweep(std::span<const std::span<const double>> messages) {
+  // 1. The players' shares travel, and add up.
+  if (auto total = courier_->advance(messages); total && hub_) {
+    // 2. The hub judges the trial point, and chooses the next sums and multipliers.
+    Orders orders = hub_->decide(std::move(*total));
+    if (!part_.route.tree) digest_ = Digest().add(orders.values).add(orders.step.parameter).value();
+    courier_->announce(std::move(orders));
+  }
+  // 3. Its orders reach everyone.
+  const auto orders = courier_->take_orders();
+  if (!orders) return;
+  bulletin_ = orders->bulletin;
+  ending_ = bulletin_.ending;
+  // 4. Each player moves its own trial point,
+  player_.follow(*orders);
+  // 5. solves its own problem there, and sends what it adds to the sums and constraints, with the slopes.
+  if (!ending_) courier_->begin(player_.work());
 }
 
-void ImplicitIntegrator::advance(std::span<const std::span<const double>> messages) {
+Implicit::Implicit(const PlayerContext& context)
+    : IntegratorBase(context),
+      part_(*context.part),
+      player_(part_, context.cost),
+      courier_(make_courier(part_, player_.channels())),
+      bulletin_{.t = part_.start_time} {
+  round_ = part_.start_round;
+  if (part_.hub) hub_.emplace(part_, context.settings);
+  courier_->begin(player_.work());
+  stop_at_last_round();
+}
+
+void Implicit::take_over(Integrator& previous) {
+  const auto* before = dynamic_cast<const Implicit*>(&previous);
+  if (before == nullptr) return;
+  if (hub_ && before->hub_) hub_->take_over(*before->hub_);
+  player_.take_over(before->player_);
+  courier_->begin(player_.work());
+}
+
+void Implicit::advance(std::span<const std::span<const double>> messages) {
   if (ending_) return;
   ++round_;
-  if (relay_.advance(messages)) {
-    CommonState::advance(common_, relay_.blocks());
-    ending_ = position().ending;
-    if (!ending_) begin_sweep();
+  try {
+    sweep(messages);
+  } catch (const InputError&) {
+    ending_ = {.status = Status::failed,
+               .reason = "A neighbour's message could not be read. Run the same release of nashmesh everywhere.",
+               .cause = Cause::disagreement};
   }
-  check_stop();
+  stop_at_last_round();
 }
 
-void ImplicitIntegrator::check_stop() {
-  const Stop& stop = context_.settings.stop;
-  if (ending_) return;
-  const bool over = stop.rounds && round_ >= *stop.rounds;
-  if (over && common_->sweeps() > 0 && !solver().started()) {
-    ending_ = {Status::failed, undefined_cost_text(context_.game.players[solver().culprit()], true)};
-  } else if (over) {
-    ending_ = common_->course().cut_short(solver(), "round", static_cast<double>(round_));
-  } else if (!stop.rounds && !stop.time && common_->sweeps() >= default_sweeps) {
-    ending_ = {Status::limit,
-               fmt::format("The run used the {} sweeps that it gets by default; {} is farthest "
-                           "from settled. Set stop.rounds to allow more.",
-                           common_->sweeps(), solver().worst())};
-  }
+void Implicit::stop_at_last_round() {
+  if (!ending_ && round_ >= context_.settings.stop.rounds.value_or(UINT64_MAX))
+    ending_ = cut_short(context_.settings, bulletin_, Cause::rounds, static_cast<double>(round_));
 }
 
-std::vector<double> ImplicitIntegrator::multipliers() const {
-  Numbers multipliers;
-  for (const Constraint& constraint : context_.game.constraints) {
-    const double multiplier = position().point[actions().size() + multipliers.size()];
-    const double bound = multiplier > 0 ? constraint.row.upper : -constraint.row.lower;
-    multipliers.push_back(bound < infinity ? multiplier : 0);
-  }
-  return multipliers;
-}
-
-Sample ImplicitIntegrator::sample() {
-  const auto x = actions(), own = action();
-  const Numbers prices = multipliers();
-  const Numbers& stiffness = solver().map().stiffness();
-  Numbers force(own.size());
-  double residual = not_known;
-  if (!view_.gradient_near(x, force).empty()) {
-    view_.add_prices(prices, force);
-    residual = view_.residual(x, force, view_.player().block(stiffness));
-    for (const auto& share : view_.shares()) {
-      residual = std::max(residual, row_residual(*share.row, x, prices[share.index], stiffness));
-    }
-  }
+Sample Implicit::sample() {
   return {round_,
-          position().t,
-          {own.begin(), own.end()},
-          residual,
-          view_.violation(x),
+          bulletin_.t,
+          {action().begin(), action().end()},
+          bulletin_.residual,
+          bulletin_.violation,
           0,
-          std::max(position().progress, share_of_stop(position().t)),
-          position().values};
+          std::max(bulletin_.progress, share_of_stop(bulletin_.t)),
+          bulletin_.schedule};
+}
+
+void Implicit::visit(Archive& archive) {
+  if (archive.positional())
+    throw InputError("The saved state is of an earlier solver. Resume the run through its coordinator.");
+  archive.field(1, player_).field(2, *courier_).field(3, bulletin_).field(4, digest_);
+  if (hub_) archive.field(5, *hub_);
+  // What the player found in this sweep follows from its state, and is far larger.
+  if (archive.reading() && !ending_) player_.work();
+}
+
+void Implicit::identify(Digest& digest) const {
+  add_to(digest.add(part_.name).add(part_.start).add(part_.nearest), part_.set);
+  for (const Constraint& constraint : part_.constraints) add_to(digest, constraint);
+  for (const Read& read : part_.reads) digest.add(std::uint64_t{read.channel});
+  for (const Contribution& contribution : part_.contributions) {
+    digest.add(std::uint64_t{contribution.channel}).add(contribution.lower).add(contribution.upper);
+    for (const auto& [variable, value] : contribution.coefficients) digest.add(std::uint64_t{variable}).add(value);
+  }
+  digest.add(std::uint64_t{part_.channels}).add(std::uint64_t{part_.players}).add(part_.start_round);
 }
 
 }  // namespace
-
-Ending short_of_tolerance(const StepSolver& solver, const char* what, double value, double tolerance) {
-  Ending ending{Status::limit,
-                fmt::format("The run reached {} {:.15g} before it met the tolerance", what, value), not_known,
-                tolerance};
-  ending.reason += solver.started() ? "; " + solver.worst() + " is farthest from settled." : ".";
-  return ending;
-}
-
-std::size_t largest_implicit_message(const Game& game) { return Layout{2, 2}.total(game); }
+}  // namespace implicit
 
 std::unique_ptr<Integrator> make_implicit(const PlayerContext& context) {
-  return std::make_unique<ImplicitIntegrator>(context);
+  return std::make_unique<implicit::Implicit>(context);
 }
 
 }  // namespace nashmesh

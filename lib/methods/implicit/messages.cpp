@@ -1,0 +1,206 @@
+#include "methods/implicit/messages.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstring>
+#include <functional>
+
+#include "base/error.h"
+#include "methods/implicit/tuning.h"
+
+namespace nashmesh::implicit {
+
+double tuning::knob(const char* name, double otherwise) { return getenv(name) ? atof(getenv(name)) : otherwise; }
+
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "packed messages would need their bytes swapped");
+
+void raise(double& largest, double other) { largest = std::max(largest, other); }
+
+void add_slopes(ChannelShare& sum, const ChannelShare& other) {
+  if (sum.columns == other.columns) return add_scaled(sum.slopes, 1, other.slopes);
+  std::vector<std::uint32_t> columns;
+  std::ranges::set_union(sum.columns, other.columns, std::back_inserter(columns));
+  Numbers slopes(columns.size());
+  for (const ChannelShare* part : {static_cast<const ChannelShare*>(&sum), &other}) {
+    for (std::size_t k = 0, place = 0; k < part->columns.size(); ++k) {
+      while (columns[place] != part->columns[k]) ++place;
+      slopes[place] += part->slopes[k];
+    }
+  }
+  sum.columns = std::move(columns);
+  sum.slopes = std::move(slopes);
+}
+
+void add_channel(ChannelShare& sum, const ChannelShare& other) {
+  sum.value += other.value;
+  sum.predicted += other.predicted;
+  sum.rounding += other.rounding;
+  sum.compliance += other.compliance;
+  sum.game_compliance += other.game_compliance;
+  sum.squared_length += other.squared_length;
+  sum.overlap += other.overlap;
+  raise(sum.sensitivity, other.sensitivity);
+  add_slopes(sum, other);
+}
+
+template <class Message>
+Message unpack(std::span<const double> numbers, std::size_t channels) {
+  const std::string bytes = unpack_bytes(numbers);
+  Archive archive(0, bytes);
+  Message message;
+  message.visit(archive);
+  if (!message.well_formed(channels)) throw InputError("The message does not fit this game.");
+  return message;
+}
+
+}  // namespace
+
+void Step::visit(Archive& archive) {
+  archive.field(1, parameter).field(2, delta).field(3, inertia).field(4, theta).field(5, softening);
+  archive.field(6, relative_softening).field(7, origin).field(8, origin_stays_inside).field(9, hold);
+  archive.field(10, held_within).field(11, accuracy).field(12, tolerance);
+}
+
+void Worst::take(const Worst& other) {
+  if (other.value > value || name.empty()) *this = other;
+}
+
+void Bulletin::visit(Archive& archive) {
+  archive.field(1, moment).field(2, t).field(3, progress).field(4, residual).field(5, violation);
+  archive.field(6, schedule).field(7, unsettled).field(8, undefined).field(9, ending);
+}
+
+Orders Orders::only(std::span<const std::uint32_t> places) const {
+  Orders part = *this;
+  for (Numbers* list : {&part.values, &part.direction, &part.totals}) {
+    if (list->empty()) continue;
+    Numbers picked;
+    for (const std::uint32_t place : places) picked.push_back((*list)[place]);
+    *list = std::move(picked);
+  }
+  return part;
+}
+
+bool Orders::well_formed(std::size_t channels) const {
+  const bool directed = move == Move::newton || task == Task::multiply;
+  return task <= Task::search && move <= Move::restart && values.size() == channels &&
+         direction.size() == (directed ? channels : 0) && totals.size() == (show ? channels : 0) &&
+         bulletin.ending.value_or(Ending{}).cause <= Cause::other &&
+         bulletin.ending.value_or(Ending{}).status <= Status::diverged;
+}
+
+void Orders::visit(Archive& archive) {
+  archive.field(1, show).field(2, solved).field(3, anchor).field(4, best).field(5, move).field(6, length);
+  archive.field(7, target).field(8, attempt).field(9, task).field(10, new_step).field(11, step);
+  archive.field(12, damping).field(13, rounding_allowance).field(14, scale).field(15, typical_bound);
+  archive.field(16, bulletin).field(17, values).field(18, direction).field(19, totals).field(20, forget);
+}
+
+void ChannelShare::visit(Archive& archive) {
+  archive.field(1, channel).field(2, value).field(3, predicted).field(4, columns).field(5, slopes);
+  archive.field(6, rounding).field(7, compliance).field(8, squared_length).field(9, overlap);
+  archive.field(10, sensitivity).field(11, game_compliance);
+}
+
+bool Share::note_residual(double damped, double undamped, double rounding, double allowed, double metric) {
+  const double noise = std::max(tuning::rounding_margin * rounding, 1e-300);
+  // The rounding errors of large players must not drown what is left of the small players' residual.
+  if (damped > noise) squared_residual += damped * damped / metric;
+  if (undamped > allowed) raise(over_rounding, damped / noise);
+  const double excess = undamped / std::max(allowed, noise);
+  if (!(excess > unsettled.value)) return false;
+  unsettled.value = excess;
+  return true;
+}
+
+void Share::add(const Share& other) {
+  squared_residual += other.squared_residual;
+  squared_distance += other.squared_distance;
+  squared_size += other.squared_size;
+  push += other.push;
+  first_push += other.first_push;
+  exponents += other.exponents;
+  bounds += other.bounds;
+
+  curved = curved || other.curved;
+  if (other.undefined == undefined) unsettled.take(other.unsettled);
+  if (other.undefined && !undefined) unsettled = other.unsettled;
+  undefined = undefined || other.undefined;
+  raise(scale, other.scale);
+  raise(largest_bound, other.largest_bound);
+  raise(leading_bound, other.leading_bound);
+  raise(inverse_least_bound, other.inverse_least_bound);
+  raise(residual, other.residual);
+  raise(violation, other.violation);
+  moved.take(other.moved);
+  for (std::size_t k = 0; k < misses.size(); ++k) raise(misses[k], other.misses[k]);
+  raise(over_rounding, other.over_rounding);
+  raise(creep, other.creep);
+  raise(uncertainty, other.uncertainty);
+  reply.take(other.reply);
+
+  std::vector<ChannelShare> merged;
+  merged.reserve(std::max(channels.size(), other.channels.size()));
+  auto own = channels.begin();
+  for (const ChannelShare& theirs : other.channels) {
+    while (own != channels.end() && own->channel < theirs.channel) merged.push_back(std::move(*own++));
+    if (own != channels.end() && own->channel == theirs.channel) {
+      add_channel(merged.emplace_back(std::move(*own++)), theirs);
+    } else {
+      merged.push_back(theirs);
+    }
+  }
+  std::move(own, channels.end(), std::back_inserter(merged));
+  channels = std::move(merged);
+}
+
+bool Share::well_formed(std::size_t channel_count) const {
+  const auto rising = [&](const auto& list, auto key) {
+    return std::ranges::adjacent_find(list, std::greater_equal(), key) == list.end() &&
+           (list.empty() || std::invoke(key, list.back()) < channel_count);
+  };
+  return rising(channels, &ChannelShare::channel) && std::ranges::all_of(channels, [&](const auto& entry) {
+           return entry.columns.size() == entry.slopes.size() && rising(entry.columns, std::identity());
+         });
+}
+
+void Share::visit(Archive& archive) {
+  archive.field(1, squared_residual).field(2, squared_distance).field(3, squared_size).field(4, push);
+  archive.field(5, first_push).field(6, exponents).field(7, bounds).field(8, curved).field(9, undefined);
+  archive.field(10, scale).field(11, largest_bound).field(12, leading_bound).field(13, inverse_least_bound);
+  archive.field(14, residual).field(15, violation).field(16, unsettled).field(17, moved);
+  archive.field(18, misses[0]).field(19, misses[1]).field(20, creep).field(21, uncertainty);
+  archive.field(22, reply).field(23, channels).field(24, over_rounding);
+}
+
+Numbers pack_bytes(const std::string& bytes) {
+  Numbers numbers(1 + (bytes.size() + 7) / 8);
+  numbers[0] = static_cast<double>(bytes.size());
+  std::memcpy(numbers.data() + 1, bytes.data(), bytes.size());
+  return numbers;
+}
+
+std::size_t packed_size(std::span<const double> numbers) {
+  if (numbers.empty() || !(numbers[0] >= 1 && numbers[0] <= 8 * static_cast<double>(numbers.size() - 1)))
+    return 0;
+  return 1 + (static_cast<std::size_t>(numbers[0]) + 7) / 8;
+}
+
+std::string unpack_bytes(std::span<const double> numbers) {
+  std::string bytes(packed_size(numbers) > 0 ? static_cast<std::size_t>(numbers[0]) : 0, '\0');
+  if (!bytes.empty()) std::memcpy(bytes.data(), numbers.data() + 1, bytes.size());
+  return bytes;
+}
+
+Share unpack_share(std::span<const double> numbers, std::size_t channels) {
+  return unpack<Share>(numbers, channels);
+}
+
+Orders unpack_orders(std::span<const double> numbers, std::size_t channels) {
+  return unpack<Orders>(numbers, channels);
+}
+
+}  // namespace nashmesh::implicit

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "base/vectors.h"
+
+/// Games whose answers are known beforehand.
+namespace nashmesh {
+
+struct Solved {
+  std::string name;
+  std::string scenario;
+  Numbers answer;
+};
+
+/// One small game of each hard kind.
+std::vector<Solved> solved_games();
+
+struct Planted {
+  std::string scenario;
+  std::vector<double> answer;
+};
+
+/// Players round a ring push each other in opposite senses, and share a cap that binds at a chosen price.
+Planted planted_game(std::uint64_t seed);
+/// The same ring, but each answer lies in a narrow bend, up to thousands of its widths from the start.
+Planted bent_game(std::uint64_t seed);
+
+}  // namespace nashmesh
