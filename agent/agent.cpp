@@ -54,7 +54,7 @@ Agent::Agent(AgentSetup setup, double now, Agent* previous)
 void Agent::begin(std::shared_ptr<Problem> problem, const std::optional<pb::Checkpoint>& checkpoint,
                   double now) {
   solve_.problem = std::move(problem);
-  solve_.integrator = solve_.problem->make_integrator(setup_.common);
+  solve_.integrator = solve_.problem->make_integrator();
   if (previous_.integrator) solve_.integrator->take_over(*previous_.integrator);
   previous_.integrator.reset();
   previous_.problem.reset();

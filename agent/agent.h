@@ -27,7 +27,6 @@ struct AgentSetup {
   std::optional<std::uint64_t> checkpoint_interval;
   /// Sees each new action. After a restart it sees the replayed ones again.
   std::function<void(std::uint64_t round, std::span<const double> action)> on_action;
-  std::weak_ptr<CommonState>* common = nullptr;  ///< As in PlayerContext.
 };
 
 /// One player's state machine. Messages and the time go in, effects come out; it touches no socket, clock or

@@ -126,11 +126,11 @@ CostView Problem::cost_view() const {
   return view;
 }
 
-std::unique_ptr<Integrator> Problem::make_integrator(std::weak_ptr<CommonState>* common) {
+std::unique_ptr<Integrator> Problem::make_integrator() {
   static const Game no_game;
   const auto& part = role_.part;
   return nashmesh::make_integrator({part ? no_game : plan_->game, plan_->settings, role_.player,
-                                    plan_->diameter, *cost_, common, part ? &*part : nullptr});
+                                    plan_->diameter, *cost_, part ? &*part : nullptr});
 }
 
 std::vector<double> Problem::reported(std::vector<double> multipliers) const {

@@ -47,7 +47,7 @@ class Problem {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// This outlives it. `common` is as in PlayerContext.
-  std::unique_ptr<Integrator> make_integrator(std::weak_ptr<CommonState>* common = nullptr);
+  std::unique_ptr<Integrator> make_integrator();
 
   /// How many of the player's variables the game has. Those of its private file follow them.
   std::size_t public_size() const { return public_size_; }

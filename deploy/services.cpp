@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/utf8.h"
 #include "deploy/bundled_files.h"
 #include "net/keys.h"
-#include "scenario/source.h"
 
 namespace nashmesh {
 
@@ -49,7 +49,7 @@ double container_wait(const Scenario& scenario, std::size_t containers) {
 std::string compose_string(std::string_view text) {
   std::string result = "\"";
   for (std::size_t at = 0; at < text.size();) {
-    const auto [code, bytes] = reading::character_at(text, at);
+    const auto [code, bytes] = character_at(text, at);
     if (bytes == 0) {
       throw InputError(fmt::format("'{}' is not UTF-8, so a Compose file cannot hold it. Rename it.", text));
     }

@@ -168,8 +168,7 @@ class Simulation {
     Host& host = hosts_[player];
     AgentSetup setup{.plan = planner_.plan(),
                      .wiring = wiring_of(plan_, host.problem->role()),
-                     .report_period = options_.report_period,
-                     .common = &common_};
+                     .report_period = options_.report_period};
     if (const auto* hooks = local_player(player).hooks) setup.on_action = hooks->on_action;
     setup.identity.set_player(plan_.game.players[player].name);
     setup.identity.set_restarts(host.starts);
@@ -359,7 +358,6 @@ class Simulation {
   const Plan& plan_;
   Random random_;
   bool calm_;
-  std::weak_ptr<CommonState> common_;
   std::vector<Host> hosts_;
   std::unique_ptr<Coordinator> coordinator_;
   SimulatedHistory history_;

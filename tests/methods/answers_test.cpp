@@ -19,7 +19,7 @@ TEST(Answers, AreTheLeastNormEquilibriumOfEachHardKind) {
   for (const bool gradient_only : {false, true}) {
     for (const auto& [name, scenario, answer] : solved_games()) {
       SCOPED_TRACE(name + (gradient_only ? ", by gradient only" : ""));
-      LockStep run(parse_scenario(scenario), gradient_only);
+      LockStep run(parse_scenario(scenario), {.gradient_only = gradient_only});
       const Ending ending = run.play();
       EXPECT_EQ(ending.status, Status::converged) << ending.reason;
       EXPECT_LE(oracle::relative_error(run.x(), answer), 1e-6) << testing::PrintToString(run.x());
@@ -130,17 +130,21 @@ TEST(Endings, NameWhatWentWrong) {
   expect_no_answer(games::five_capped + "stop: {time: 1}", Status::limit, "time 1");
 }
 
+std::unique_ptr<Cost> cost_of(const LockStep& run, std::size_t player) {
+  return formula_cost(run.scenario().cost(player), player, 1);
+}
+
 /// What the player of a single variable gains at best on a fine grid of its feasible moves.
 double best_gain(LockStep& run, std::size_t player, double reach) {
   Numbers x = run.x();
-  const double cost = run.cost(player).value(x), own = x[player];
+  const double cost = cost_of(run, player)->value(x), own = x[player];
   const OwnSet& set = run.game().players[player].set;
   double gain = 0;
   for (int k = -1000; k <= 1000; ++k) {
     x[player] = std::clamp(own + reach * k / 1000, set.lower[0], set.upper[0]);
     const auto kept = [&](const Constraint& shared) { return shared.row.excess(shared.row.dot(x)) == 0; };
     if (std::ranges::all_of(run.game().constraints, kept))
-      gain = std::max(gain, cost - run.cost(player).value(x));
+      gain = std::max(gain, cost - cost_of(run, player)->value(x));
   }
   return gain;
 }
@@ -153,7 +157,7 @@ TEST(Standings, BoundTheTrueGainInEveryRoundAndVanishAtTheEnd) {
     for (run.play_round(); !run.ending(); run.play_round()) {
       for (std::size_t player = 0; player < run.x().size(); ++player) {
         const Standing standing = run.player(player).standing();
-        EXPECT_EQ(standing.cost, run.cost(player).value(run.x()));
+        EXPECT_EQ(standing.cost, cost_of(run, player)->value(run.x()));
         EXPECT_GE(standing.gain_bound + 1e-12, best_gain(run, player, std::min(standing.gain_radius, 10.0)));
       }
     }

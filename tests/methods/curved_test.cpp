@@ -1,5 +1,5 @@
 // Seeded games with poles, walls and bends, built round an answer that is chosen first.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <array>
@@ -18,7 +18,7 @@ void expect_planted_answers(Planted (*draw)(std::uint64_t)) {
   std::vector<std::uint64_t> unfinished;
   for (const std::uint64_t seed : seeds) {
     const auto [scenario, answer] = draw(seed);
-    LockStep run(parse_scenario(scenario), seed % 4 == 0);
+    LockStep run(parse_scenario(scenario), {.gradient_only = seed % 4 == 0});
     if (run.play().status == Status::converged) {
       EXPECT_LE(oracle::relative_error(run.x(), answer), 1e-6) << "seed " << seed << "\n" << scenario;
     } else {
@@ -59,7 +59,7 @@ TEST(CurvedGames, AVeryFlatMinimumIsFoundToTheToleranceOrNotClaimed) {
 TEST(CurvedGames, ARunFrozenAtAPoleIsNotCalledConverged) {
   for (const std::string method : {"{integrator: explicit}", "{schedule: {gamma: 1e-200, sigma: 1}}"}) {
     const std::string rest = "stop: {tolerance: 1e-3, rounds: 20}\nmethod: " + method;
-    LockStep run(parse_scenario(games::pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "", "v^2", rest)));
+    LockStep run(games::pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "", "v^2", rest));
     EXPECT_EQ(run.play().status, Status::limit) << method;
   }
 }

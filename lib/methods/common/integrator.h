@@ -45,7 +45,7 @@ class Integrator {
   virtual std::span<const double> action() const = 0;
   /// The present state, with the player's own action as `x`. It changes nothing that later rounds read.
   virtual Sample sample() = 0;
-  /// One per Game::constraints: positive where the upper side binds, negative where the lower does.
+  /// One per Game::constraints, or for a part per Division::constraints_of. Positive where the upper side binds.
   virtual std::vector<double> multipliers() const = 0;
   virtual Standing standing() = 0;
 
@@ -57,8 +57,6 @@ class Integrator {
   virtual void take_over(Integrator& /*previous*/) {}
 };
 
-class CommonState;
-
 /// All of these outlive the integrator.
 struct PlayerContext {
   const Game& game;
@@ -66,8 +64,6 @@ struct PlayerContext {
   std::size_t player;
   std::uint32_t diameter;  ///< Of the game's graph, worked out once for all players.
   Cost& cost;
-  /// If the players of one process are all given the same, they do their repeated arithmetic once.
-  std::weak_ptr<CommonState>* common = nullptr;
   /// For a method that works on parts. `cost` is then the part's, and `game` may be empty.
   const Part* part = nullptr;
 };

@@ -38,9 +38,10 @@ Channels::Channels(const HubPart& hub, const Orders& orders, const Iterate& iter
   for (std::size_t k = 0; k < share.channels.size(); ++k) {
     const double value = share.channels[k].value, point = iterate.point[k];
     const int bound = k < sums_ ? 0 : side(k, value, point);
-    residuals_.push_back(k < sums_    ? value - point
-                         : bound == 0 ? -point * softness(k)
-                                      : value - (bound > 0 ? limit(k).upper : limit(k).lower) - resistance(k, point));
+    residuals_.push_back(k < sums_ ? value - point
+                         : bound == 0
+                             ? -point * softness(k)
+                             : value - (bound > 0 ? limit(k).upper : limit(k).lower) - resistance(k, point));
   }
 }
 
@@ -67,7 +68,8 @@ Share Channels::measures() const {
   const double scale = std::max(tuning::least_scale, share_.scale);
   for (std::size_t k = 0; k < residuals_.size(); ++k) {
     const ChannelShare& channel = share_.channels[k];
-    const double point = iterate_.point[k], size = channel.squared_length > 0 ? std::sqrt(channel.squared_length) : 1;
+    const double point = iterate_.point[k],
+                 size = channel.squared_length > 0 ? std::sqrt(channel.squared_length) : 1;
     double damped = std::abs(residuals_[k]), undamped = damped, sensitivity = channel.sensitivity;
     if (k < sums_) {
       all.residual = std::max(all.residual, damped / size);
@@ -80,10 +82,13 @@ Share Channels::measures() const {
       const double above = channel.value - limit(k).upper, below = limit(k).lower - channel.value;
       const double slack = point > 0 ? -above : -below;
       all.violation = std::max({all.violation, above, below});
-      all.residual = std::max(all.residual, std::max({above, below, std::min(std::abs(point) * channel.game_compliance, slack)}) / size);
+      all.residual = std::max(
+          all.residual,
+          std::max({above, below, std::min(std::abs(point) * channel.game_compliance, slack)}) / size);
     }
     if (orders_.task != Task::solve) continue;
-    const double rounding = channel.rounding + (k < sums_ ? 0 : tuning::unit_roundoff * std::abs(point) * softness(k));
+    const double rounding =
+        channel.rounding + (k < sums_ ? 0 : tuning::unit_roundoff * std::abs(point) * softness(k));
     const bool worst = all.note_residual(damped, undamped, orders_.rounding_allowance * rounding,
                                          orders_.step.accuracy * scale / sensitivity, compliance(k));
     if (worst && k >= sums_) all.unsettled.name = "constraint " + quoted_name(limit(k).name);
@@ -106,7 +111,8 @@ Numbers Channels::totals() const {
 
 double Channels::push(const Numbers& move) const {
   double push = 0;
-  for (std::size_t k = 0; k < move.size(); ++k) push += move[k] * residuals_[k] * (k < sums_ ? 1 / compliance(k) : 1);
+  for (std::size_t k = 0; k < move.size(); ++k)
+    push += move[k] * residuals_[k] * (k < sums_ ? 1 / compliance(k) : 1);
   return push;
 }
 
@@ -128,7 +134,8 @@ double Channels::epsilon(const Step& step) const {
 
 double Channels::squared_row_norm() const {
   double largest = 0;
-  for (std::size_t k = sums_; k < residuals_.size(); ++k) largest = std::max(largest, share_.channels[k].overlap);
+  for (std::size_t k = sums_; k < residuals_.size(); ++k)
+    largest = std::max(largest, share_.channels[k].overlap);
   return largest;
 }
 
@@ -138,13 +145,15 @@ std::optional<Ending> Channels::infeasibility(double push) const {
     const ChannelShare& channel = share_.channels[k];
     const double excess = std::max(channel.value - limit(k).upper, limit(k).lower - channel.value);
     const double reach = scale * std::sqrt(channel.squared_length);
-    if (!(excess > tuning::default_tolerance * reach && std::abs(iterate_.point[k]) * compliance(k) > push * reach))
+    if (!(excess > tuning::default_tolerance * reach &&
+          std::abs(iterate_.point[k]) * compliance(k) > push * reach))
       continue;
-    return Ending{.status = Status::diverged,
-                  .reason = fmt::format("Constraint {} stays violated by {:.3g} however high its penalty. The "
-                                        "constraints may have no point in common.",
-                                        quoted_name(limit(k).name), excess),
-                  .cause = Cause::infeasible};
+    return Ending{
+        .status = Status::diverged,
+        .reason = fmt::format("Constraint {} stays violated by {:.3g} however high its penalty. The "
+                              "constraints may have no point in common.",
+                              quoted_name(limit(k).name), excess),
+        .cause = Cause::infeasible};
   }
   return std::nullopt;
 }
@@ -159,11 +168,13 @@ void Channels::set_row(NewtonSystem& system, std::size_t k, double ridge) const 
   }
   // Constraints that repeat each other leave their multipliers undecided.
   const auto own = std::ranges::lower_bound(channel.columns, k);
-  const double slope = own != channel.columns.end() && *own == k ? channel.slopes[own - channel.columns.begin()] : 0;
+  const double slope =
+      own != channel.columns.end() && *own == k ? channel.slopes[own - channel.columns.begin()] : 0;
   const Step& step = orders_.step;
   system.diagonal[k] = step.softening + (step.relative_softening + orders_.damping + ridge) * compliance(k) +
                        tuning::ridge * std::abs(slope);
-  system.right[k] = channel.predicted - (system.sides[k] > 0 ? limit(k).upper : limit(k).lower) - resistance(k, point);
+  system.right[k] =
+      channel.predicted - (system.sides[k] > 0 ? limit(k).upper : limit(k).lower) - resistance(k, point);
 }
 
 NewtonSystem Channels::system(double ridge) const {
@@ -183,7 +194,8 @@ NewtonSystem Channels::system(double ridge) const {
 
 double Channels::ridge_for(double radius) const {
   double squared = 0;
-  for (std::size_t k = sums_; k < residuals_.size(); ++k) squared += residuals_[k] * residuals_[k] / compliance(k);
+  for (std::size_t k = sums_; k < residuals_.size(); ++k)
+    squared += residuals_[k] * residuals_[k] / compliance(k);
   return tuning::ridge + std::sqrt(squared) / radius;
 }
 
@@ -210,7 +222,8 @@ Numbers Channels::pivot(double ridge) const {
       matrix.add(places[k], places[k], weight * system.diagonal[k] * system.units[k]);
       for (std::size_t at = 0; at < channel.columns.size(); ++at) {
         const std::uint32_t l = channel.columns[at];
-        if (system.sides[l] != 0) matrix.add(places[k], places[l], -weight * channel.slopes[at] * system.units[l]);
+        if (system.sides[l] != 0)
+          matrix.add(places[k], places[l], -weight * channel.slopes[at] * system.units[l]);
         if (system.sides[l] == 0) right[places[k]] += weight * channel.slopes[at] * trial[l];
       }
     }
@@ -220,13 +233,15 @@ Numbers Channels::pivot(double ridge) const {
     Numbers solution(right.size());
     matrix.solve<double>(right, solution);
     if (!all_finite(solution)) break;
-    for (std::size_t k = 0; k < size; ++k) trial[k] = system.sides[k] != 0 ? solution[places[k]] * system.units[k] : trial[k];
+    for (std::size_t k = 0; k < size; ++k)
+      trial[k] = system.sides[k] != 0 ? solution[places[k]] * system.units[k] : trial[k];
     move = std::move(trial);
     bool changed = false;
     for (std::size_t k = sums_; k < size; ++k) {
       const ChannelShare& channel = share_.channels[k];
       double value = channel.predicted - ridge * compliance(k) * move[k];
-      for (std::size_t at = 0; at < channel.columns.size(); ++at) value += channel.slopes[at] * move[channel.columns[at]];
+      for (std::size_t at = 0; at < channel.columns.size(); ++at)
+        value += channel.slopes[at] * move[channel.columns[at]];
       const double multiplier = iterate_.point[k] + move[k];
       std::int8_t next = system.sides[k];
       if (next == 0) {
@@ -246,7 +261,8 @@ Numbers Channels::pivot(double ridge) const {
   add_scaled(reached, 1, move);
   const Numbers unclipped = reached;
   clip_multipliers(hub_, reached);
-  for (std::size_t k = sums_; k < size; ++k) move[k] = reached[k] == unclipped[k] ? move[k] : -iterate_.point[k];
+  for (std::size_t k = sums_; k < size; ++k)
+    move[k] = reached[k] == unclipped[k] ? move[k] : -iterate_.point[k];
   return move;
 }
 

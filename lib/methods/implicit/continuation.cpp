@@ -18,7 +18,8 @@ constexpr double decade = 2.302585092994046;
 /// The law's time at which delta falls below rounding. A run that goes straight to delta = 0 ends there.
 constexpr double end_of_time = 14 * decade;
 
-constexpr const char* unique_text = "The residual met the tolerance, and the game is proved to have no other equilibrium.";
+constexpr const char* unique_text =
+    "The residual met the tolerance, and the game is proved to have no other equilibrium.";
 
 class Continuation final : public Stepper {
  public:
@@ -88,9 +89,10 @@ double least_bound(const Share& measures) {
 
 Ending runaway(const Share& measures) {
   return {.status = Status::diverged,
-          .reason = fmt::format("The {} runs away: the actions have reached {:.3g} and do not settle. The game may "
-                                "have no equilibrium; try bounding it.",
-                                measures.moved.name, measures.scale),
+          .reason =
+              fmt::format("The {} runs away: the actions have reached {:.3g} and do not settle. The game may "
+                          "have no equilibrium; try bounding it.",
+                          measures.moved.name, measures.scale),
           .cause = Cause::runaway};
 }
 
@@ -106,7 +108,8 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
         rescale(sweep);
         orders.move = Move::to_answer;
         // The first step keeps a curved cost's Newton moves within reach of the start.
-        return shortcut_ && (warm_ || !sweep.measures.curved) ? pose_direct(sweep, orders) : pose_level(sweep, orders);
+        return shortcut_ && (warm_ || !sweep.measures.curved) ? pose_direct(sweep, orders)
+                                                              : pose_level(sweep, orders);
       }
       if (deltas_.empty() && rescale(sweep)) {
         if (sweep.solved) orders.move = Move::to_answer;
@@ -126,9 +129,10 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
     case Phase::polishing:
       if (!sweep.solved) return;
       orders.show = true;
-      orders.bulletin.ending = by_residual(sweep.measures.residual / std::max(1.0, sweep.measures.scale),
-                                           "The residual met the tolerance. Among many equilibria, rounding lets "
-                                           "this be shown to be the least-norm one only to 1e-6.");
+      orders.bulletin.ending =
+          by_residual(sweep.measures.residual / std::max(1.0, sweep.measures.scale),
+                      "The residual met the tolerance. Among many equilibria, rounding lets "
+                      "this be shown to be the least-norm one only to 1e-6.");
   }
 }
 
@@ -138,7 +142,9 @@ bool Continuation::rescale(const Sweep& sweep) {
   const Share& measures = sweep.measures;
   const double bound = std::max(measures.leading_bound, least_bound(measures));
   const bool first = unit_ == 0, affine = !measures.curved;
-  if (!first && !(affine && sweep.solved && bound > 4 * unit_) && !((affine || sweep.solved) && bound < unit_ / 4)) return false;
+  if (!first && !(affine && sweep.solved && bound > 4 * unit_) &&
+      !((affine || sweep.solved) && bound < unit_ / 4))
+    return false;
   unit_ = bound;
   return true;
 }
@@ -154,8 +160,7 @@ void Continuation::pose_level(const Sweep& sweep, Orders& orders) {
                  .origin = {1, delta},
                  .hold = Step::Hold::straight,
                  .held_within = tuning::default_tolerance / 100,
-                 // Early points weigh little in the extrapolation, and may be rough.
-                 .accuracy = std::max(tolerance_ / 10, 1e3 * level_ * level_ * level_ * KNOB("ROUGH", 100)),
+                 .accuracy = std::max(tolerance_ / 10, tuning::early_accuracy * level_ * level_ * level_),
                  .tolerance = tolerance_};
   orders.bulletin.schedule = {delta, sweep.channels.epsilon(orders.step)};
   if (deltas_.empty()) return;
@@ -184,7 +189,8 @@ void Continuation::descend(const Sweep& sweep, Orders& orders) {
     orders.solved = true;
     if (deltas_.size() == tuning::most_solved_points) deltas_.pop_back();
     deltas_.insert(deltas_.begin(), unit_ * level_);
-    end = estimate_end({deltas_, {measures.moved.value, measures.misses[0], measures.misses[1]}, measures.creep});
+    end = estimate_end(
+        {deltas_, {measures.moved.value, measures.misses[0], measures.misses[1]}, measures.creep});
     error_ = end.error / scale_of(sweep);
     uncertainty_ = measures.uncertainty;
     if (deltas_.size() > 1 && measures.scale > 2 * std::max(1.0, last_scale_)) ++rises_;
@@ -207,7 +213,8 @@ void Continuation::lower_level(const Sweep& sweep, Orders& orders) {
     return;
   }
   // Rounding moves a point along a line of equilibria by 1e-16/level, so the last steps are short.
-  const bool easy = sweep.sweeps_on_step <= KNOB("EASY", 8) && level_ > (sweep.measures.curved ? 1e-3 : 1e-5) * 1.01;
+  const bool easy =
+      sweep.sweeps_on_step <= tuning::easy_sweeps && level_ > (sweep.measures.curved ? 1e-3 : 1e-5) * 1.01;
   const double step = settings_.method.step.value_or(easy ? 2 * decade : decade);
   const double t = step_end(bulletin.t, step, settings_.stop.time);
   level_ *= portable::exp((settings_.method.step ? std::min(1.0, decade / step) : 1) * (bulletin.t - t));
@@ -239,7 +246,7 @@ void Continuation::judge_end(const Sweep& sweep, Orders& orders) {
     phase_ = Phase::perturbing;
     return perturb(Step::Hold::perturbed, orders);
   }
-  if (phase_ == Phase::retesting || !KNOB("RETEST", 1)) return lower_level(sweep, orders);
+  if (phase_ == Phase::retesting) return lower_level(sweep, orders);
   phase_ = Phase::retesting;
   orders.move = Move::to_answer;
 }
@@ -271,10 +278,11 @@ void Continuation::judge_perturbation(const Sweep& sweep, Orders& orders) {
   } else {
     orders.bulletin.ending = {
         Status::limit,
-        fmt::format("This is an equilibrium, but the game's scales differ so much that rounding may have moved "
-                    "it from the least-norm one by {:.1e}, most of all in {}. Use more even units, or raise "
-                    "stop.tolerance.",
-                    uncertainty_, sweep.measures.moved.name),
+        fmt::format(
+            "This is an equilibrium, but the game's scales differ so much that rounding may have moved "
+            "it from the least-norm one by {:.1e}, most of all in {}. Use more even units, or raise "
+            "stop.tolerance.",
+            uncertainty_, sweep.measures.moved.name),
         uncertainty_, tolerance_, Cause::rounding};
   }
 }
@@ -284,10 +292,11 @@ void Continuation::conclude(Orders& orders) {
   if (asked_ == tolerance_) {
     orders.bulletin.ending = {
         Status::converged,
-        assumed_ ? "The first-order conditions hold to the tolerance. The run was forced, so least norm is not "
-                   "claimed."
-                 : "The regularized path, which ends at the least-norm equilibrium, came within the tolerance of "
-                   "its extrapolated end, and that end passed the game's optimality test.",
+        assumed_
+            ? "The first-order conditions hold to the tolerance. The run was forced, so least norm is not "
+              "claimed."
+            : "The regularized path, which ends at the least-norm equilibrium, came within the tolerance of "
+              "its extrapolated end, and that end passed the game's optimality test.",
         error_, tolerance_};
     return;
   }
@@ -305,10 +314,11 @@ void Continuation::conclude(Orders& orders) {
 
 Ending Continuation::by_residual(double residual, const char* reason) const {
   if (residual <= asked_) return {Status::converged, reason, residual, asked_};
-  return {Status::limit,
-          "The step is solved as closely as rounding allows, but the residual stays above the tolerance. Raise "
-          "stop.tolerance.",
-          residual, asked_, Cause::rounding};
+  return {
+      Status::limit,
+      "The step is solved as closely as rounding allows, but the residual stays above the tolerance. Raise "
+      "stop.tolerance.",
+      residual, asked_, Cause::rounding};
 }
 
 std::optional<Ending> Continuation::dead_end(const Sweep& sweep) const {
@@ -318,22 +328,25 @@ std::optional<Ending> Continuation::dead_end(const Sweep& sweep) const {
   const bool lost = measures.moved.value > 0 && unit_ * level_ < 1e-18 * least_bound(measures);
   if (deltas_.size() < 2 || (level_ > 1e-90 && !lost && rises_ < 15)) return std::nullopt;
   if (rises_ >= 3) return runaway(measures);
-  return Ending{Status::limit,
-                fmt::format("The run stalled: delta is lost in rounding, and {} has not settled. The game may "
-                            "have no equilibrium.",
-                            measures.moved.name),
-                error_ > tolerance_ ? error_ : measures.residual, tolerance_, Cause::stalled};
+  return Ending{
+      Status::limit,
+      fmt::format("The run stalled: delta is lost in rounding, and {} has not settled. The game may "
+                  "have no equilibrium.",
+                  measures.moved.name),
+      error_ > tolerance_ ? error_ : measures.residual, tolerance_, Cause::stalled};
 }
 
 /// Counts the decades of delta, and within a step those by which its residual has fallen.
 void Continuation::show_progress(const Sweep& sweep, Bulletin& bulletin) {
   const double unsettled = std::clamp(sweep.measures.unsettled.value, 1.0, 1e30);
   if (sweep.sweeps_on_step <= 1) first_unsettled_ = unsettled;
-  const double fallen = sweep.solved ? 1 : 1 - portable::log(unsettled) / (portable::log(first_unsettled_) + 1e-9);
+  const double fallen =
+      sweep.solved ? 1 : 1 - portable::log(unsettled) / (portable::log(first_unsettled_) + 1e-9);
   const auto sweeps = static_cast<double>(sweep.sweeps_on_step);
   const double within = sweep.task == Task::solve ? std::max(fallen, sweeps / (sweeps + 20)) : 0;
   const double decades = portable::log(tuning::first_level / level_) / decade;
-  const double done = phase_ == Phase::direct ? within : (decades + (decades > 0 ? 1 + within : 2 * within)) / 8;
+  const double done =
+      phase_ == Phase::direct ? within : (decades + (decades > 0 ? 1 + within : 2 * within)) / 8;
   bulletin.progress = std::max(bulletin.progress, 0.02 + 0.93 * std::min(1.0, done));
 }
 

@@ -18,7 +18,9 @@ bool holds_messages(std::span<const double> numbers, std::size_t count) {
   return numbers.empty();
 }
 
-void append(Numbers& message, const Numbers& more) { message.insert(message.end(), more.begin(), more.end()); }
+void append(Numbers& message, const Numbers& more) {
+  message.insert(message.end(), more.begin(), more.end());
+}
 
 /// Every share reaches every player, and each adds them up in the order of the players.
 class Flood final : public Courier {
@@ -106,7 +108,8 @@ class Tree final : public Courier {
     const bool alone = part_.players == 1 && round_ == 0;
     if ((shares_come() && !route_.shares_from.empty()) || alone) {
       total = unpack_share(share_, part_.channels);
-      for (const std::uint32_t link : route_.shares_from) total->add(unpack_share(messages[link], part_.channels));
+      for (const std::uint32_t link : route_.shares_from)
+        total->add(unpack_share(messages[link], part_.channels));
       if (route_.shares_to) share_ = pack(*std::exchange(total, std::nullopt));
     } else if (round_ + route_.depth >= route_.rounds_up) {
       share_ = Numbers();

@@ -80,7 +80,8 @@ void Evaluation::read_channels() {
   for (std::size_t k = 0; k < part_.reads.size(); ++k) {
     // A trial point may lie outside the sets, where a curved cost need be neither defined nor monotone.
     const double others = others_share(k);
-    found_.x.push_back(cost_.affine() ? others : std::clamp(others, part_.reads[k].lower, part_.reads[k].upper));
+    found_.x.push_back(cost_.affine() ? others
+                                      : std::clamp(others, part_.reads[k].lower, part_.reads[k].upper));
   }
   for (std::size_t k = 0; k < part_.contributions.size(); ++k) {
     const bool sum = part_.contributions[k].channel < part_.sums;
@@ -137,7 +138,8 @@ Springs Evaluation::springs() const {
     delta[j] = part_.helpers[j] != 0 ? 0 : orders_.step.delta;
     damping[j] *= orders_.damping;
   }
-  return {{{delta, part_.nearest}, {state_.path.inertia, state_.path.origin}, {damping, state_.iterate.anchor}}};
+  return {
+      {{delta, part_.nearest}, {state_.path.inertia, state_.path.origin}, {damping, state_.iterate.anchor}}};
 }
 
 bool Evaluation::solve() {
@@ -150,8 +152,8 @@ bool Evaluation::solve() {
     start->lipschitz[j] = state_.metric[j];
     start->stabiliser[j] = tuning::idle_stabiliser * state_.metric[j];
   }
-  const LocalProblem problem{found_.multipliers, springs(), state_.path.origin, orders_.step.theta,
-                             trial_,             *start,    !part_.assumed};
+  const LocalProblem problem{
+      found_.multipliers, springs(), state_.path.origin, orders_.step.theta, trial_, *start, !part_.assumed};
   const auto error = solve_locally(problem, cost_, bench_.solver, found_.x);
   if (!error || !settle_bounds()) return false;
   Numbers imbalance = measure_step(start->stabiliser, *error);
@@ -170,7 +172,8 @@ Numbers Evaluation::measure_step(const Numbers& stabiliser, const Numbers& error
   found_.residual.resize(size_);
   std::size_t worst = 0;
   for (std::size_t j = 0; j < size_; ++j) {
-    const double x = found_.x[j], metric = state_.metric[j], distance = std::abs(x - state_.iterate.anchor[j]);
+    const double x = found_.x[j], metric = state_.metric[j],
+                 distance = std::abs(x - state_.iterate.anchor[j]);
     const double last_digit = tuning::unit_roundoff * std::max(std::abs(x), cost_.affine() ? scale() : 0);
     // A stabiliser that was sized beside a pole excuses no residual away from it.
     const double spring = std::min(stabiliser[j], 4 * bounds.lipschitz[j]) + weights[j];
@@ -180,7 +183,7 @@ Numbers Evaluation::measure_step(const Numbers& stabiliser, const Numbers& error
     const double undamped = damped + orders_.damping * metric * distance;
     const double allowed = orders_.step.accuracy * resolution(j) * scale();
     imbalance[j] -= found_.residual[j];
-    if (damped <= KNOB("DROP", 1) * rounding) imbalance[j] = 0;
+    if (damped <= rounding) imbalance[j] = 0;
     uncertain[j] = std::max(bounds.rounding[j], undamped > allowed ? undamped : 0);
     if (share_.note_residual(damped, undamped, rounding, allowed, metric)) worst = j;
     share_.squared_distance += metric * distance * distance;
@@ -250,8 +253,8 @@ bool Evaluation::respond(Numbers imbalance) {
       weights[j] += extra;
       force[j] += extra * lead[j];
     }
-    const Response& response =
-        found_.response.emplace(part_, wiring_, cost_, bench_.solver, found_.x, weights, std::move(force), lead);
+    const Response& response = found_.response.emplace(part_, wiring_, cost_, bench_.solver, found_.x,
+                                                       weights, std::move(force), lead);
     if (response.predict(share_.channels, !part_.matrix_free)) return true;
   }
   found_.response.reset();
@@ -268,7 +271,8 @@ bool Evaluation::measure_game() {
   // On the path a step is judged by its forces, and the residual is only shown.
   const bool decides = orders_.task == Task::test || step.hold == Step::Hold::nobody;
   const double tolerance = decides ? step.tolerance * std::max(1.0, scale()) : 0;
-  auto measured = game_residual(cost_, bench_.projector, found_.x, found_.multipliers, found_.bounds, tolerance);
+  auto measured =
+      game_residual(cost_, bench_.projector, found_.x, found_.multipliers, found_.bounds, tolerance);
   if (!measured) return false;
   share_.residual = measured->residual;
   found_.own_multipliers = std::move(measured->own_multipliers);

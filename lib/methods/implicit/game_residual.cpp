@@ -12,7 +12,8 @@ std::optional<GameResidual> game_residual(OwnCost& cost, LocalSolver& projector,
   Numbers force(size), ahead(x.begin(), x.end());
   const auto own = x.first(size);
   const auto moved = std::span(ahead).first(size);
-  if (!cost.force(x, multipliers, force) || !projector.solve(diagonal_matrix(bounds.lipschitz), own, force, moved))
+  if (!cost.force(x, multipliers, force) ||
+      !projector.solve(diagonal_matrix(bounds.lipschitz), own, force, moved))
     return std::nullopt;
   GameResidual measured{largest_gap(own, moved), projector.multipliers()};
 
@@ -28,7 +29,8 @@ std::optional<GameResidual> game_residual(OwnCost& cost, LocalSolver& projector,
   if (softer != bounds.lipschitz && projector.solve(diagonal_matrix(softer), own, force, moved) &&
       cost.force(ahead, multipliers, force_ahead)) {
     const Numbers move = difference(moved, own);
-    if (inner_product(move, force_ahead) < 0) measured.residual = std::max(measured.residual, largest_entry(move));
+    if (inner_product(move, force_ahead) < 0)
+      measured.residual = std::max(measured.residual, largest_entry(move));
   }
   return measured;
 }

@@ -13,9 +13,12 @@ namespace nashmesh::implicit {
 namespace {
 
 Headway headway_of(const Share& measures) {
-  return {std::sqrt(measures.squared_residual), std::sqrt(measures.squared_distance),
-          std::sqrt(measures.squared_size),     measures.push,
-          measures.first_push,                  measures.over_rounding,
+  return {std::sqrt(measures.squared_residual),
+          std::sqrt(measures.squared_distance),
+          std::sqrt(measures.squared_size),
+          measures.push,
+          measures.first_push,
+          measures.over_rounding,
           measures.curved};
 }
 
@@ -29,7 +32,8 @@ void fill_channels(Share& share, std::uint32_t count) {
 
 }  // namespace
 
-Hub::Hub(const Part& part, const Settings& settings) : part_(part), hub_(part.hub.value()), settings_(settings) {
+Hub::Hub(const Part& part, const Settings& settings)
+    : part_(part), hub_(part.hub.value()), settings_(settings) {
   Numbers point = hub_.sums;
   for (const SharedLimit& limit : hub_.limits) point.push_back(limit.start);
   start_at(point, part.warm);
@@ -46,7 +50,11 @@ void Hub::take_over(const Hub& previous) { start_at(previous.shown_, true); }
 
 void Hub::visit(Archive& archive) {
   archive.field(1, *stepper_).field(2, control_).field(3, iterate_).field(4, orders_).field(5, shown_);
-  archive.field(6, sweeps_).field(7, sweeps_on_step_).field(8, starts_tried_).field(9, answer_).field(10, pending_);
+  archive.field(6, sweeps_)
+      .field(7, sweeps_on_step_)
+      .field(8, starts_tried_)
+      .field(9, answer_)
+      .field(10, pending_);
 }
 
 Orders Hub::decide(Share total) {
@@ -59,7 +67,8 @@ Orders Hub::decide(Share total) {
   const Share measures = channels.measures();
   Orders orders = next_orders();
   orders.bulletin.unsettled = measures.unsettled.name;
-  if (orders_.task == Task::survey && survey_again(channels, measures, orders)) return issue(channels, measures, orders);
+  if (orders_.task == Task::survey && survey_again(channels, measures, orders))
+    return issue(channels, measures, orders);
   if (measures.undefined) {
     if (!control_.retreat(orders)) orders.bulletin.ending = undefined_cost(measures.unsettled.name, false);
     return issue(channels, measures, orders);
@@ -112,7 +121,8 @@ void Hub::steer(const Channels& channels, const Share& measures, Orders& orders)
   if (orders.move != Move::stay) orders.length = 1;
   if (orders.move == Move::stay && !orders.bulletin.ending) control_.advise(headway_of(measures), orders);
   if (orders.best && stepper_->shows_trials()) orders.show = true;
-  if (orders.anchor || orders.new_step || orders.show) orders.scale = std::max(measures.scale, tuning::least_scale);
+  if (orders.anchor || orders.new_step || orders.show)
+    orders.scale = std::max(measures.scale, tuning::least_scale);
   if (orders.new_step) {
     control_.begin(orders);
     sweeps_on_step_ = 0;
@@ -128,14 +138,15 @@ void Hub::steer(const Channels& channels, const Share& measures, Orders& orders)
 
 void Hub::check_limits(const Channels& channels, const Share& measures, Orders& orders) const {
   std::optional<Ending>& ending = orders.bulletin.ending;
-  if (sweeps_on_step_ >= KNOB("STALL", tuning::most_sweeps_per_step)) {
+  if (sweeps_on_step_ >= tuning::most_sweeps_per_step) {
     ending = channels.infeasibility(1e6).value_or(Ending{
         .status = Status::limit,
-        .reason = fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
-                              "from settled. The game {}.",
-                              sweeps_on_step_, orders.bulletin.t, measures.unsettled.name,
-                              part_.monotone ? "is monotone, but may be badly scaled or have no equilibrium"
-                                             : "may not be monotone, or may have no equilibrium"),
+        .reason =
+            fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
+                        "from settled. The game {}.",
+                        sweeps_on_step_, orders.bulletin.t, measures.unsettled.name,
+                        part_.monotone ? "is monotone, but may be badly scaled or have no equilibrium"
+                                       : "may not be monotone, or may have no equilibrium"),
         .cause = Cause::stalled});
   } else if (!settings_.stop.rounds && !settings_.stop.time && sweeps_ >= tuning::most_sweeps) {
     ending = {.status = Status::limit,
@@ -156,7 +167,8 @@ Orders Hub::ask_for_product() const {
 
 Orders Hub::multiply_again(const Share& total) {
   Pending& pending = pending_.value();
-  if (!pending.krylov.absorb(pending.system.product(pending.krylov.query(), total.channels))) return ask_for_product();
+  if (!pending.krylov.absorb(pending.system.product(pending.krylov.query(), total.channels)))
+    return ask_for_product();
   Pending done = std::move(pending);
   pending_.reset();
   done.orders.direction = done.system.unscaled(done.krylov.solution());
@@ -179,9 +191,6 @@ Orders Hub::issue(const Channels& channels, const Share& measures, Orders orders
     control_.aimed(channels.multiplier_length(orders.direction), channels.push(orders.direction),
                    headway_of(measures), orders);
   }
-  if (KNOB("TRACE", 0) > 0 && part_.player == (part_.route.tree ? part_.player : 0))
-    fmt::print(stderr, "{:4} task{} d={:.1e} mu={:.1e} res={:.2e} pull={:.1e} push={:9.2e}/{:9.2e} uns={:.1e} game={:.1e} sc={:.2e} unc={:.0e} mv={:.0e} -> move{} len={:.2e} {}{}{} al={} dl={:.1e} {}\n", sweeps_, int(orders_.task), orders_.step.delta, orders_.damping,
-               std::sqrt(measures.squared_residual), orders_.damping * std::sqrt(measures.squared_distance), measures.push, measures.first_push, measures.unsettled.value, measures.residual, measures.scale, measures.uncertainty, measures.moved.value, int(orders.move), orders.length, orders.best ? "B" : "-", orders.anchor ? "A" : "-", measures.undefined ? "U" : "-", orders.rounding_allowance, channels.multiplier_length(orders.direction), measures.unsettled.name);
   if (orders.show) {
     ++orders.bulletin.moment;
     orders.totals = channels.totals();

@@ -50,7 +50,9 @@ class Hub {
     NewtonSystem system;
     Krylov krylov;
 
-    void visit(Archive& archive) { archive.field(1, share).field(2, orders).field(3, system).field(4, krylov); }
+    void visit(Archive& archive) {
+      archive.field(1, share).field(2, orders).field(3, system).field(4, krylov);
+    }
   };
   std::optional<Pending> pending_;
 };

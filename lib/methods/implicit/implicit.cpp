@@ -20,7 +20,9 @@ class Implicit final : public IntegratorBase {
   explicit Implicit(const PlayerContext& context);
 
   void write(std::size_t link, Numbers& message) const override { courier_->write(link, message); }
-  bool fits(std::size_t link, std::span<const double> message) const override { return courier_->fits(link, message); }
+  bool fits(std::size_t link, std::span<const double> message) const override {
+    return courier_->fits(link, message);
+  }
   void advance(std::span<const std::span<const double>> messages) override;
   std::uint64_t digest() const override { return digest_; }
   std::uint64_t moment() const override { return bulletin_.moment; }
@@ -89,9 +91,10 @@ void Implicit::advance(std::span<const std::span<const double>> messages) {
   try {
     sweep(messages);
   } catch (const InputError&) {
-    ending_ = {.status = Status::failed,
-               .reason = "A neighbour's message could not be read. Run the same release of nashmesh everywhere.",
-               .cause = Cause::disagreement};
+    ending_ = {
+        .status = Status::failed,
+        .reason = "A neighbour's message could not be read. Run the same release of nashmesh everywhere.",
+        .cause = Cause::disagreement};
   }
   stop_at_last_round();
 }
@@ -127,7 +130,8 @@ void Implicit::identify(Digest& digest) const {
   for (const Read& read : part_.reads) digest.add(std::uint64_t{read.channel});
   for (const Contribution& contribution : part_.contributions) {
     digest.add(std::uint64_t{contribution.channel}).add(contribution.lower).add(contribution.upper);
-    for (const auto& [variable, value] : contribution.coefficients) digest.add(std::uint64_t{variable}).add(value);
+    for (const auto& [variable, value] : contribution.coefficients)
+      digest.add(std::uint64_t{variable}).add(value);
   }
   digest.add(std::uint64_t{part_.channels}).add(std::uint64_t{part_.players}).add(part_.start_round);
 }

@@ -49,7 +49,8 @@ class LocalNewton {
   bool force_at(std::span<const double> x, std::span<double> force) {
     if (!cost_.force(x, problem_.multipliers, force)) return false;
     problem_.springs.add_to(x, force);
-    for (std::size_t j = 0; j < size_; ++j) force[j] += problem_.bounds.stabiliser[j] * (x[j] - problem_.trial[j]);
+    for (std::size_t j = 0; j < size_; ++j)
+      force[j] += problem_.bounds.stabiliser[j] * (x[j] - problem_.trial[j]);
     return true;
   }
 
@@ -72,7 +73,8 @@ class LocalNewton {
     if (theta == 1) return solver_.solve(metric_, x_.first(size_), force_, answer_);
     Numbers force = force_;
     for (double& entry : force) entry /= theta;
-    if (!solver_.solve(metric_, along(problem_.origin, x_.first(size_), 1 / theta), force, answer_)) return false;
+    if (!solver_.solve(metric_, along(problem_.origin, x_.first(size_), 1 / theta), force, answer_))
+      return false;
     answer_ = along(problem_.origin, answer_, theta);
     return true;
   }
@@ -95,17 +97,21 @@ class LocalNewton {
     double error = 0, residual = 0;
     for (std::size_t j = 0; j < size_; ++j) {
       const double root = std::sqrt(problem_.bounds.lipschitz[j]);
-      if (std::abs(error_[j]) > problem_.bounds.rounding[j]) error = std::max(error, std::abs(error_[j]) / root);
-      residual = std::max(residual, problem_.bounds.stabiliser[j] * std::abs(ahead_[j] - problem_.trial[j]) / root);
+      if (std::abs(error_[j]) > problem_.bounds.rounding[j])
+        error = std::max(error, std::abs(error_[j]) / root);
+      residual =
+          std::max(residual, problem_.bounds.stabiliser[j] * std::abs(ahead_[j] - problem_.trial[j]) / root);
     }
     return error <= tuning::local_accuracy * residual ||
-           largest_entry(move_) <= 4 * tuning::unit_roundoff * std::abs(x_[widest_gap(answer_, x_.first(size_))]);
+           largest_entry(move_) <=
+               4 * tuning::unit_roundoff * std::abs(x_[widest_gap(answer_, x_.first(size_))]);
   }
 
   /// Whether the cost still falls at the point ahead, or rises only a little. The second form leaves out the
   /// constraints' forces, whose rounding would swamp the first near the answer.
   bool descends(double share) const {
-    return inner_product(move_, force_ahead_) <= 0 || inner_product(move_, error_) <= (1 - share / 2) * curvature_;
+    return inner_product(move_, force_ahead_) <= 0 ||
+           inner_product(move_, error_) <= (1 - share / 2) * curvature_;
   }
 
   const LocalProblem& problem_;

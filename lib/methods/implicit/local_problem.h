@@ -30,7 +30,7 @@ struct LocalProblem {
   /// The stabiliser is one more spring, toward this point. Its force is the residual of the sweep.
   std::span<const double> trial;
   const Bounds& bounds;  ///< At the start.
-  bool convex = true;                           ///< False if the cost's curvature cannot be trusted.
+  bool convex = true;    ///< False if the cost's curvature cannot be trusted.
 };
 
 /// Solves it by Newton's method, in one step if the force is affine. `x` holds a start at which the cost is

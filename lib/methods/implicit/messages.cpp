@@ -11,8 +11,6 @@
 
 namespace nashmesh::implicit {
 
-double tuning::knob(const char* name, double otherwise) { return getenv(name) ? atof(getenv(name)) : otherwise; }
-
 namespace {
 
 static_assert(std::endian::native == std::endian::little, "packed messages would need their bytes swapped");

@@ -131,11 +131,11 @@ struct ChannelShare {
   double predicted = 0;
   std::vector<std::uint32_t> columns;
   Numbers slopes;
-  double rounding = 0;        ///< An estimate of the rounding error in `value`.
-  double compliance = 0;      ///< The sum of coefficient^2/(D + the step's own weight),
+  double rounding = 0;         ///< An estimate of the rounding error in `value`.
+  double compliance = 0;       ///< The sum of coefficient^2/(D + the step's own weight),
   double game_compliance = 0;  ///< and of coefficient^2/D.
-  double squared_length = 0;  ///< The sum of coefficient^2.
-  double overlap = 0;         ///< A constraint's absolute row sum in A A'.
+  double squared_length = 0;   ///< The sum of coefficient^2.
+  double overlap = 0;          ///< A constraint's absolute row sum in A A'.
   /// The most that an error of 1 in the sum or the multiplier could move a variable.
   double sensitivity = 0;
 
@@ -145,11 +145,11 @@ struct ChannelShare {
 /// What some players found in a sweep. Shares add: by sums, by maxima and by channel.
 struct Share {
   // Sums.
-  double squared_residual = 0;  ///< Of the damped step, in forces over the root of D.
-  double squared_distance = 0;  ///< From the anchor, times D.
-  double squared_size = 0;      ///< Of the answer, times D.
-  double push = 0;              ///< The residual along the last move,
-  double first_push = 0;        ///< and what that was where the move began.
+  double squared_residual = 0;       ///< Of the damped step, in forces over the root of D.
+  double squared_distance = 0;       ///< From the anchor, times D.
+  double squared_size = 0;           ///< Of the answer, times D.
+  double push = 0;                   ///< The residual along the last move,
+  double first_push = 0;             ///< and what that was where the move began.
   double exponents = 0, bounds = 0;  ///< The binary exponents of D, and their number.
 
   // Maxima.

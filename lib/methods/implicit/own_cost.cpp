@@ -26,7 +26,8 @@ void merge_entries(MatrixEntries& entries) {
 OwnCost::OwnCost(const Part& part, Cost& cost) : part_(part), cost_(cost) {
   for (std::size_t k = 0; k < part.contributions.size(); ++k) {
     const Contribution& contribution = part.contributions[k];
-    if (!contribution.felt.empty()) curves_.push_back({k, Curve(contribution.felt), Curve(contribution.reported)});
+    if (!contribution.felt.empty())
+      curves_.push_back({k, Curve(contribution.felt), Curve(contribution.reported)});
   }
   affine_ = curves_.empty() && cost.affine_gradient();
   if (affine_) affine_ = differentiate_at(Numbers(part.size() + part.reads.size()), {});
@@ -39,7 +40,8 @@ std::span<const double> OwnCost::inside(std::span<const double> x) {
     const double lower = own ? part_.set.lower[j] : part_.reads[j - part_.size()].lower;
     const double upper = own ? part_.set.upper[j] : part_.reads[j - part_.size()].upper;
     const double low = lower + margin_, high = upper - margin_;
-    if (low < high && x[j] >= lower - margin_ && x[j] <= upper + margin_) inside_[j] = std::clamp(x[j], low, high);
+    if (low < high && x[j] >= lower - margin_ && x[j] <= upper + margin_)
+      inside_[j] = std::clamp(x[j], low, high);
   }
   return inside_;
 }
@@ -71,7 +73,8 @@ bool OwnCost::differentiate(std::span<const double> x, std::span<const double> m
   if (affine_) return true;
   Numbers gradient(part_.size());
   cost_.gradient(x, gradient);
-  return (all_finite(gradient) && differentiate_at(x, multipliers)) || differentiate_at(inside(x), multipliers);
+  return (all_finite(gradient) && differentiate_at(x, multipliers)) ||
+         differentiate_at(inside(x), multipliers);
 }
 
 bool OwnCost::differentiate_at(std::span<const double> x, std::span<const double> multipliers) {

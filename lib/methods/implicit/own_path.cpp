@@ -34,7 +34,8 @@ void OwnPath::pose(const Part& part, const Step& step, const Iterate& iterate, c
              std::abs(iterate.solved[0].point[j] - foretold[j]) <= step.tolerance * scale;
     }
     double weight = held ? rounding[j] / (step.held_within * scale) : 0;
-    if (step.hold == Step::Hold::all_perturbed || (step.hold == Step::Hold::perturbed && uncertain_below[j] > 0)) {
+    if (step.hold == Step::Hold::all_perturbed ||
+        (step.hold == Step::Hold::perturbed && uncertain_below[j] > 0)) {
       origin[j] += (random.chance(0.5) ? 1 : -1) * tuning::perturbation * scale * random.uniform(0.5, 1);
       weight = std::max(weight, uncertain_below[j]);
     }
@@ -66,7 +67,8 @@ void compare_with_path(const Part& part, const Step& step, const Iterate& iterat
                        std::span<const double> answer, Share& share) {
   const auto& solved = iterate.solved;
   const Numbers& last = solved.empty() ? part.start : solved[0].point;
-  const Numbers line = iterate.extrapolate({1, step.parameter}), parabola = iterate.extrapolate({2, step.parameter});
+  const Numbers line = iterate.extrapolate({1, step.parameter}),
+                parabola = iterate.extrapolate({2, step.parameter});
   std::size_t farthest = 0;
   for (std::size_t j = 0; j < answer.size(); ++j) {
     if (part.helpers[j] != 0) continue;
@@ -78,8 +80,8 @@ void compare_with_path(const Part& part, const Step& step, const Iterate& iterat
     share.misses[0] = std::max(share.misses[0], std::abs(answer[j] - line[j]));
     share.misses[1] = std::max(share.misses[1], std::abs(answer[j] - parabola[j]));
     if (solved.size() < 3) continue;
-    share.creep = std::max(share.creep, creep_of(move, last[j] - solved[1].point[j],
-                                                 solved[1].point[j] - solved[2].point[j]));
+    share.creep = std::max(
+        share.creep, creep_of(move, last[j] - solved[1].point[j], solved[1].point[j] - solved[2].point[j]));
   }
   share.moved.name = name_of_variable(part, farthest);
 }

@@ -11,14 +11,16 @@ namespace nashmesh::implicit {
 /// for the stop rule.
 struct OwnPath {
   Numbers origin, inertia;  ///< Of the present step.
-  /// The most that rounding may have moved each variable, over the scale, and a curvature below which that is so.
+  /// The most that rounding may have moved each variable, over the scale, and a curvature below which that is
+  /// so.
   Numbers uncertainty, uncertain_below;
 
   explicit OwnPath(std::size_t size = 0)
       : origin(size), inertia(size), uncertainty(size), uncertain_below(size) {}
 
   /// `rounding` is the error in each variable's force at the last answer.
-  void pose(const Part& part, const Step& step, const Iterate& iterate, const Numbers& rounding, double scale);
+  void pose(const Part& part, const Step& step, const Iterate& iterate, const Numbers& rounding,
+            double scale);
   /// What this would be if `answer` solved the step, with `error` in its forces.
   OwnPath after(const Part& part, const Step& step, const Iterate& iterate, std::span<const double> answer,
                 const Numbers& error, double scale) const;

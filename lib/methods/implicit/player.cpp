@@ -15,7 +15,10 @@ static void visit_fields(Archive& archive, LocalSolver::Memory& memory) {
 namespace nashmesh::implicit {
 
 Player::Player(const Part& part, Cost& cost)
-    : part_(part), cost_(cost), bench_(part, cost), state_{.path = OwnPath(part.size()), .warm = part.warm} {
+    : part_(part),
+      cost_(cost),
+      bench_(part, cost),
+      state_{.iterate = Iterate(), .path = OwnPath(part.size()), .warm = part.warm} {
   Numbers x = part.start, multipliers(part.contributions.size() - part.start_multipliers.size());
   for (const Read& read : part.reads) x.push_back(read.start);
   multipliers.insert(multipliers.end(), part.start_multipliers.begin(), part.start_multipliers.end());
@@ -38,7 +41,8 @@ void Player::take_over(const Player& previous) {
   // A private file may have changed the number of its variables, which come last.
   const std::size_t size = part_.size(), before = previous.part_.size();
   Numbers x = part_.start;
-  std::copy_n(previous.shown_.x.begin(), size == before ? size : std::min(before, size - part_.hidden), x.begin());
+  std::copy_n(previous.shown_.x.begin(), size == before ? size : std::min(before, size - part_.hidden),
+              x.begin());
   x.insert(x.end(), previous.shown_.x.begin() + static_cast<std::ptrdiff_t>(before), previous.shown_.x.end());
   start_at(x, previous.shown_.multipliers);
   state_.warm = true;
@@ -47,7 +51,11 @@ void Player::take_over(const Player& previous) {
 }
 
 void Player::visit(Archive& archive) {
-  archive.field(1, state_).field(2, factor_).field(3, solver_memory_).field(4, projector_memory_).field(5, shown_);
+  archive.field(1, state_)
+      .field(2, factor_)
+      .field(3, solver_memory_)
+      .field(4, projector_memory_)
+      .field(5, shown_);
   if (!archive.reading()) return;
   bench_.solver.recall(solver_memory_);
   bench_.projector.recall(projector_memory_);
@@ -73,7 +81,8 @@ void Player::follow(const Orders& orders) {
   Iterate& iterate = state_.iterate;
   iterate.follow(orders, answer, state_.orders.step.parameter, newton_move(answer, orders));
   // A given schedule starts where it is told to, even outside the own set.
-  if (orders.solved && state_.orders.task == Task::survey) iterate.solved.front() = {part_.start_time, part_.start};
+  if (orders.solved && state_.orders.task == Task::survey)
+    iterate.solved.front() = {part_.start_time, part_.start};
   if (orders.move == Move::restart) {
     iterate.point = part_.start;
     nudge(part_.set, orders.attempt, iterate.point);
@@ -104,8 +113,8 @@ void Player::pose_step() {
   const Numbers &last = state_.iterate.solved.front().point, zero(origin.size());
   const MatrixEntries identity = diagonal_matrix(Numbers(origin.size(), 1));
   Numbers nearest = zero;
-  const bool inside =
-      bench_.projector.solve(identity, last, zero, nearest) && largest_gap(last, nearest) <= 1e-12 * orders.scale;
+  const bool inside = bench_.projector.solve(identity, last, zero, nearest) &&
+                      largest_gap(last, nearest) <= 1e-12 * orders.scale;
   if (inside && bench_.projector.solve(identity, origin, zero, nearest)) origin = nearest;
 }
 
@@ -128,9 +137,11 @@ void Player::show(const Orders& orders) {
   shown_ = {found_.x, found_.own_multipliers, found_.multipliers};
   shown_.own_multipliers.resize(part_.constraints.size());
   for (std::size_t k = 0; k < part_.reads.size(); ++k) {
-    shown_.x[part_.size() + k] = orders.totals[bench_.wiring.read_places[k]] - bench_.wiring.own_share(k, found_.x);
+    shown_.x[part_.size() + k] =
+        orders.totals[bench_.wiring.read_places[k]] - bench_.wiring.own_share(k, found_.x);
   }
-  for (const std::size_t place : bench_.wiring.contribution_places) shown_.totals.push_back(orders.totals[place]);
+  for (const std::size_t place : bench_.wiring.contribution_places)
+    shown_.totals.push_back(orders.totals[place]);
 }
 
 Numbers Player::multipliers() const {

@@ -5,7 +5,8 @@
 
 namespace nashmesh::implicit {
 
-/// A player's side of a sweep: it follows the hub's orders, and answers with its share. It sees only its Part.
+/// A player's side of a sweep: it follows the hub's orders, and answers with its share. It sees only its
+/// Part.
 class Player {
  public:
   /// Both outlive the player.

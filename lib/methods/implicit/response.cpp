@@ -42,7 +42,7 @@ double Wiring::own_share(std::size_t read, std::span<const double> own) const {
 
 Response::Response(const Part& part, const Wiring& wiring, OwnCost& cost, LocalSolver& solver,
                    std::span<const double> x, const Numbers& weights, Numbers imbalance, const Numbers& lead)
-    : wiring_(wiring), solver_(solver), matrix_(cost.derivatives().own), force_(std::move(imbalance)) {
+    : wiring_(&wiring), solver_(&solver), matrix_(cost.derivatives().own), force_(std::move(imbalance)) {
   const auto size = static_cast<std::uint32_t>(part.size());
   for (const auto& [j, k, value] : cost.derivatives().reads) {
     inputs_.push_back({j, static_cast<std::uint32_t>(wiring.read_places[k]), value});
@@ -76,7 +76,7 @@ void Response::add_force(std::span<const double> direction, std::span<double> fo
 Numbers Response::move(std::span<const double> direction) const {
   Numbers move = force_;
   add_force(direction, move);
-  return solver_.respond(matrix_, move) && all_finite(move) ? move : Numbers();
+  return solver_->respond(matrix_, move) && all_finite(move) ? move : Numbers();
 }
 
 bool Response::predict(std::span<ChannelShare> channels, bool slopes) const {
@@ -92,11 +92,11 @@ bool Response::predict(std::span<ChannelShare> channels, bool slopes) const {
   for (const auto& [j, place, value] : inputs_) {
     if (slopes) moves[columns[place] * size + j] += value;
   }
-  if (!solver_.respond(matrix_, moves) || !all_finite(moves)) return false;
+  if (!solver_->respond(matrix_, moves) || !all_finite(moves)) return false;
   const auto column = [&](std::size_t k) { return std::span(moves).subspan(k * size, size); };
   Numbers row(slopes ? channels.size() : 0);
   for (std::size_t k = 0; k < outputs_.size(); ++k) {
-    ChannelShare& share = channels[wiring_.contribution_places[k]];
+    ChannelShare& share = channels[wiring_->contribution_places[k]];
     share.predicted = share.value + outputs_[k].constant + weighted_sum(outputs_[k].own, column(0));
     if (!slopes) continue;
     for (std::size_t place = 0; place < row.size(); ++place)
@@ -104,7 +104,7 @@ bool Response::predict(std::span<ChannelShare> channels, bool slopes) const {
     for (const auto& [place, a] : outputs_[k].direct) row[place] += a;
     for (std::size_t place = 0; place < row.size(); ++place) {
       if (row[place] == 0) continue;
-      share.columns.push_back(wiring_.channels[place]);
+      share.columns.push_back(wiring_->channels[place]);
       share.slopes.push_back(row[place]);
     }
   }
@@ -114,9 +114,9 @@ bool Response::predict(std::span<ChannelShare> channels, bool slopes) const {
 void Response::multiply(std::span<const double> direction, std::span<ChannelShare> channels) const {
   Numbers move(force_.size());
   add_force(direction, move);
-  solver_.respond(matrix_, move);
+  solver_->respond(matrix_, move);
   for (std::size_t k = 0; k < outputs_.size(); ++k) {
-    channels[wiring_.contribution_places[k]].predicted =
+    channels[wiring_->contribution_places[k]].predicted =
         weighted_sum(outputs_[k].own, move) + weighted_sum(outputs_[k].direct, direction);
   }
 }

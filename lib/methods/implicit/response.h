@@ -28,8 +28,8 @@ class Response {
   /// `x` is the answer of the solver's last problem, then the others' shares. `weights` are the step's
   /// springs, `imbalance` the force that the answer leaves in the step, and `lead` the answer less the trial
   /// point. All references outlive it.
-  Response(const Part& part, const Wiring& wiring, OwnCost& cost, LocalSolver& solver, std::span<const double> x,
-           const Numbers& weights, Numbers imbalance, const Numbers& lead);
+  Response(const Part& part, const Wiring& wiring, OwnCost& cost, LocalSolver& solver,
+           std::span<const double> x, const Numbers& weights, Numbers imbalance, const Numbers& lead);
 
   /// The player's move from its answer if the channels move by `direction`. Empty if there is none.
   Numbers move(std::span<const double> direction) const;
@@ -47,8 +47,8 @@ class Response {
 
   void add_force(std::span<const double> direction, std::span<double> force) const;
 
-  const Wiring& wiring_;
-  LocalSolver& solver_;
+  const Wiring* wiring_;
+  LocalSolver* solver_;
   MatrixEntries matrix_;
   MatrixEntries inputs_;  ///< The force's derivatives by the channels, numbered by their places.
   Numbers force_;         ///< If no channel moves.

@@ -8,9 +8,9 @@
 namespace nashmesh::implicit {
 
 void StepControl::begin(Orders& orders) {
-  const bool careful = careful_ && KNOB("STAY", 1) > 0;
+  const bool careful = careful_;
   *this = {};
-  careful_ = careful || KNOB("CAREFUL", 0) > 0;
+  careful_ = careful;
   orders.anchor = true;
   orders.damping = 0;
   orders.rounding_allowance = 1;
@@ -19,13 +19,14 @@ void StepControl::begin(Orders& orders) {
 void StepControl::advise(const Headway& headway, Orders& orders) {
   retreats_ = 0;
   if (comparable_ && (careful_ || headway.curved) && search(headway, orders)) return;
-  if (comparable_ && careful_) radius_ = orders.length < 1 ? KNOB("SHRINK", 2) * orders.length * move_length_ : 4 * std::max(radius_, move_length_);
+  if (comparable_ && careful_)
+    radius_ = orders.length < 1 ? 2 * orders.length * move_length_ : 4 * std::max(radius_, move_length_);
   orders.move = Move::newton;
   orders.length = 1;
   comparable_ = true;
   base_residual_ = headway.residual;
   const double pull = orders.damping * headway.distance;
-  if (orders.damping > 0 && (headway.residual <= pull / 2 || (headway.residual + pull <= record_ / 2 && KNOB("REC", 1)))) {
+  if (orders.damping > 0 && (headway.residual <= pull / 2 || headway.residual + pull <= record_ / 2)) {
     relax(headway, orders);
   } else if (headway.residual < 0.9 * best_) {
     best_ = headway.residual;
@@ -34,8 +35,9 @@ void StepControl::advise(const Headway& headway, Orders& orders) {
     orders.anchor = orders.damping == 0;
   } else {
     // A cost that cancels digits inside is noisier than anyone else can tell.
-    if (headway.over_rounding * orders.rounding_allowance < tuning::most_hidden_rounding) orders.rounding_allowance *= 4;
-    if (++waited_ >= (careful_ ? KNOB("PAT2", 5) : KNOB("PAT1", 3))) tighten(headway, orders);
+    if (headway.over_rounding * orders.rounding_allowance < tuning::most_hidden_rounding)
+      orders.rounding_allowance *= 4;
+    if (++waited_ >= (careful_ ? tuning::careful_patience : tuning::patience)) tighten(headway, orders);
   }
   if (orders.anchor) record_ = std::min(record_, headway.residual + pull);
 }
@@ -44,18 +46,20 @@ void StepControl::advise(const Headway& headway, Orders& orders) {
 // the model did not know; halving until the residual falls would stop short of the first, for ever.
 bool StepControl::search(const Headway& headway, Orders& orders) {
   const double first = headway.first_push + channel_push_, push = headway.push;
-  if (headway.residual <= base_residual_ / 2 || ++trials_ > KNOB("TRIALS", tuning::most_line_trials)) return false;
+  if (headway.residual <= base_residual_ / 2 || ++trials_ > tuning::most_line_trials) return false;
   if (trials_ == 1) near_.push = first;
-  const double band = KNOB("BAND", 0.5);
-  const bool far = headway.residual > KNOB("BLOW", 10) * base_residual_ || (first > 0 ? push < -band * first : headway.residual > base_residual_);
+  const double band = tuning::push_band;
+  const bool far = headway.residual > tuning::residual_blow_up * base_residual_ ||
+                   (first > 0 ? push < -band * first : headway.residual > base_residual_);
   if (!far && !(far_.length > 0 && first > 0 && push > band * first)) return false;
   (far ? far_ : near_) = {orders.length, push};
   const bool turns = near_.push > 0 && far_.push < 0;
   const double share = turns ? near_.push / (near_.push - far_.push) : 0.25;
   orders.move = Move::rescale;
-  orders.length = near_.length + std::clamp(share, KNOB("LO", 0.1), 0.9) * (far_.length - near_.length);
+  orders.length = near_.length + std::clamp(share, 0.1, 0.9) * (far_.length - near_.length);
   // Across orders of magnitude, the secant would only creep from the near end.
-  if (near_.length > 0 && !far) orders.length = std::max(orders.length, std::sqrt(near_.length * far_.length));
+  if (near_.length > 0 && !far)
+    orders.length = std::max(orders.length, std::sqrt(near_.length * far_.length));
   return true;
 }
 
@@ -66,15 +70,15 @@ void StepControl::relax(const Headway& headway, Orders& orders) {
   orders.damping *= std::max(ease_, std::min(quality, 0.2));
   if (orders.damping < tuning::least_damping) orders.damping = 0;
   orders.anchor = orders.best = true;
-  ease_ = std::max(1e-4, KNOB("EASE", 0.3) * ease_);
+  ease_ = std::max(1e-4, 0.3 * ease_);
   best_ = infinity;
   waited_ = 0;
   comparable_ = false;
 }
 
 void StepControl::tighten(const Headway& headway, Orders& orders) {
-  if (careful_ || headway.curved || KNOB("BOTH", 0)) {
-    const double needed = std::min(best_ / (KNOB("NEED", 0.3) * headway.size), tuning::first_damping);
+  if (careful_ || headway.curved) {
+    const double needed = std::min(best_ / (0.3 * headway.size), tuning::first_damping);
     orders.damping = std::min(1e6, std::max({10 * orders.damping, needed, 100 * tuning::least_damping}));
     ease_ = 0.3;
   }
@@ -87,7 +91,8 @@ void StepControl::tighten(const Headway& headway, Orders& orders) {
 }
 
 double StepControl::radius(const Headway& headway) const {
-  return std::min(std::max(radius_, headway.residual), KNOB("REACH", 2) * (headway.size + headway.residual));
+  return std::min(std::max(radius_, headway.residual),
+                  tuning::multiplier_reach * (headway.size + headway.residual));
 }
 
 void StepControl::aimed(double length, double push, const Headway& headway, Orders& orders) {

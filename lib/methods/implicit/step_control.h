@@ -45,7 +45,7 @@ class StepControl {
   void relax(const Headway& headway, Orders& orders);
   void tighten(const Headway& headway, Orders& orders);
 
-  bool careful_ = false;    ///< Whole moves have failed.
+  bool careful_ = false;     ///< Whole moves have failed.
   bool comparable_ = false;  ///< The last move began in the same subproblem.
   double base_residual_ = 0, channel_push_ = 0, move_length_ = 0;
   Trial near_, far_;  ///< They bracket the point where the push turns.

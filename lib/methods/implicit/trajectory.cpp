@@ -70,7 +70,8 @@ void Trajectory::follow(const Sweep& sweep, Orders& orders) {
   } else if (settings_.method.step || accurate(sweep.measures, orders.step.parameter)) {
     accept(sweep.measures, orders);
   }
-  if (!bulletin.ending && bulletin.t >= end_) bulletin.ending = cut_short(settings_, bulletin, Cause::time, bulletin.t);
+  if (!bulletin.ending && bulletin.t >= end_)
+    bulletin.ending = cut_short(settings_, bulletin, Cause::time, bulletin.t);
   if (!bulletin.ending) pose(orders);
 }
 
@@ -107,7 +108,8 @@ void Trajectory::pose(Orders& orders) {
 
 /// Compares the solved step with what the last states foretold, and sizes the next attempt.
 bool Trajectory::accurate(const Share& measures, double target) {
-  const double step = target - times_[0], scale = std::max(1.0, measures.scale), bend = measures.misses[0] / scale;
+  const double step = target - times_[0], scale = std::max(1.0, measures.scale),
+               bend = measures.misses[0] / scale;
   double excess = bend / (10 * tuning::local_error);  // The step over the longest that would do.
   if (times_.size() > 2) {
     excess = std::max(std::sqrt(bend / (8 * tuning::chord_error)),

@@ -6,9 +6,6 @@
 /// Lipschitz bound: about the absolute row sum of the game's Jacobian.
 namespace nashmesh::implicit::tuning {
 
-double knob(const char* name, double otherwise);
-#define KNOB(name, value) ([] { static const double v = ::nashmesh::implicit::tuning::knob(name, value); return v; }())
-
 // Rounding.
 inline constexpr double unit_roundoff = 0x1p-52;
 /// A residual within this many estimated rounding errors counts as none.
@@ -19,10 +16,12 @@ inline constexpr double most_hidden_rounding = 1e5;
 inline constexpr double least_scale = 1e-4;
 
 // The local solve.
-/// Times D: the stabiliser of a variable that the cost ignores, such as a battery's state. At 1 such a state holds
-/// back the actions that drive it; at 0.001 a linear cost leaps from bound to bound. Either takes ten times the sweeps.
+/// Times D: the stabiliser of a variable that the cost ignores, such as a battery's state. At 1 such a state
+/// holds back the actions that drive it; at 0.001 a linear cost leaps from bound to bound. Either takes ten
+/// times the sweeps.
 inline constexpr double idle_stabiliser = 0.1;
-/// Times D: added where the player's own curvature may be singular, since a local problem must be strictly convex.
+/// Times D: added where the player's own curvature may be singular, since a local problem must be strictly
+/// convex.
 inline constexpr double least_curvature = 1e-3;
 /// Times D: added to the matrix of the slopes, which is singular along a line of equilibria at delta = 0.
 inline constexpr double ridge = 1e-13;
@@ -45,11 +44,21 @@ inline constexpr std::size_t most_krylov_vectors = 150;
 inline constexpr double krylov_accuracy = 1e-10;
 
 // Step control.
-/// Newton steps without a better residual before the safeguards tighten.
-inline constexpr std::uint32_t patience = 5;
+/// Newton moves without a better residual before the line search begins, and then before each rise of the
+/// damping.
+inline constexpr std::uint32_t patience = 3, careful_patience = 5;
 inline constexpr std::uint32_t most_line_trials = 6;
+/// The line search takes a point where the push is within this share of its first value, on either side of 0.
+inline constexpr double push_band = 0.5;
+/// A trial whose residual has grown by this factor is too far, whatever its push.
+inline constexpr double residual_blow_up = 10;
+/// Times the size of the point: the longest move of the multipliers. Newton's has no end on a constraint
+/// whose players all rest on their bounds.
+inline constexpr double multiplier_reach = 2;
 /// Halvings of a move that led to an undefined cost.
 inline constexpr std::uint32_t most_retreats = 40;
+/// Times D: the proximal term starts at no more than this, and at less if the residual is small beside the
+/// point.
 inline constexpr double first_damping = 0.1;
 /// Below it the proximal term is dropped.
 inline constexpr double least_damping = 1e-12;
@@ -61,8 +70,13 @@ inline constexpr std::uint64_t most_sweeps = 200'000;
 // The continuation in delta, where delta = level * the game's D.
 inline constexpr double default_tolerance = 1e-6;
 inline constexpr double first_level = 1e-2;
-/// Of a curved cost's D, the part that sets delta. A larger delta would pull the point far from where D holds.
+/// Of a curved cost's D, the part that sets delta. A larger delta would pull the point far from where D
+/// holds.
 inline constexpr double curved_share = 0.03;
+/// A step that takes no more sweeps than this is followed by one of two decades.
+inline constexpr std::uint64_t easy_sweeps = 8;
+/// Times the level cubed: the accuracy of an early point, which weighs little in the extrapolation.
+inline constexpr double early_accuracy = 1e5;
 /// A warm start is near the end of the path already.
 inline constexpr double warm_level = 1e-5;
 /// Times the least D: a game with one equilibrium goes straight to this delta, which rounding hides.
@@ -71,7 +85,8 @@ inline constexpr double direct_level = 1e-16;
 inline constexpr std::size_t most_solved_points = 4;
 /// Times the scale: how far the perturbation test pulls a variable.
 inline constexpr double perturbation = 1e-3;
-/// Sweeps for going straight to delta = 0 in a game with one equilibrium, before following the path after all.
+/// Sweeps for going straight to delta = 0 in a game with one equilibrium, before following the path after
+/// all.
 inline constexpr std::uint64_t most_direct_sweeps = 150;
 /// Actions past this size have diverged.
 inline constexpr double runaway_scale = 1e50;
