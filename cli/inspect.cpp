@@ -1,5 +1,5 @@
 // The commands that read a scenario or a run folder and start nothing.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.h"
 #include "check/check.h"

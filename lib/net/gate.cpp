@@ -1,6 +1,6 @@
 #include "net/gate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -2,7 +2,7 @@
 // complementarity problem with a positive definite matrix. Its one solution tends to the least-norm
 // equilibrium as delta falls, and with 768-bit numbers delta can be 1e-30. Pivoting follows the solution from
 // a problem whose answer is known to the one that is asked.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmpxx.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // Every number is a short binary fraction, so a deficient rank or a degenerate corner is exact. An
 // equilibrium is planted first, and the costs' linear terms are then chosen to make it one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
