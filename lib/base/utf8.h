@@ -8,6 +8,13 @@ namespace nashmesh {
 /// Whether a byte of UTF-8 belongs to the character before it.
 inline bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xc0) == 0x80; }
 
+/// How many characters the text has.
+inline std::size_t character_count(std::string_view text) {
+  std::size_t count = 0;
+  for (const char c : text) count += continues_character(c) ? 0 : 1;
+  return count;
+}
+
 struct Character {
   char32_t code = 0;
   std::size_t bytes = 0;  ///< Zero at the end of the text, and where it is not UTF-8.

@@ -71,36 +71,4 @@ Numbers along(std::span<const double> from, std::span<const double> to, double s
   return point;
 }
 
-// Modified Gram-Schmidt. The normal equations would square a condition number that reaches 1e9.
-Numbers least_squares(std::span<double> columns, std::span<const double> doubts, std::span<double> target) {
-  const std::size_t count = doubts.size(), size = target.size();
-  // The doubts are further rows, which stay triangular. The target is the last column.
-  Numbers tails((count + 1) * count), shares((count + 1) * count);
-  const auto head = [&](std::size_t k) { return k < count ? columns.subspan(k * size, size) : target; };
-  const auto tail = [&](std::size_t k, std::size_t rows) {
-    return std::span(tails).subspan(k * count, rows);
-  };
-  for (std::size_t k = 0; k < count; ++k) {
-    const auto pivot = head(k), pivot_tail = tail(k, k + 1);
-    pivot_tail[k] = doubts[k];
-    const double squared = inner_product(pivot, pivot) + inner_product(pivot_tail, pivot_tail);
-    if (!(squared > 0 && squared < infinity)) continue;
-    for (std::size_t later = k + 1; later <= count; ++later) {
-      const double share =
-          (inner_product(pivot, head(later)) + inner_product(pivot_tail, tail(later, k + 1))) / squared;
-      add_scaled(head(later), -share, pivot);
-      add_scaled(tail(later, k + 1), -share, pivot_tail);
-      shares[later * count + k] = share;
-    }
-  }
-  Numbers weights(count);
-  for (std::size_t k = count; k-- > 0;) {
-    weights[k] = -shares[count * count + k];
-    for (std::size_t later = k + 1; later < count; ++later) {
-      weights[k] -= shares[later * count + k] * weights[later];
-    }
-  }
-  return weights;
-}
-
 }  // namespace nashmesh

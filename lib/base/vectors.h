@@ -24,8 +24,4 @@ Numbers difference(std::span<const double> a, std::span<const double> b);
 /// from + share * (to - from)
 Numbers along(std::span<const double> from, std::span<const double> to, double share);
 
-/// The weights w that minimise |target + sum of w[k] column k|^2 + sum of (doubts[k] w[k])^2. The columns lie
-/// one after another and are overwritten; `target` is left holding that first sum.
-Numbers least_squares(std::span<double> columns, std::span<const double> doubts, std::span<double> target);
-
 }  // namespace nashmesh

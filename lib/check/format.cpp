@@ -3,17 +3,13 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "base/utf8.h"
 #include "check/check.h"
 
 namespace nashmesh {
 namespace {
 
 constexpr std::size_t line_width = 100;
-
-std::size_t character_count(std::string_view text) {
-  const auto starts_character = [](char byte) { return (static_cast<unsigned char>(byte) & 0xc0) != 0x80; };
-  return static_cast<std::size_t>(std::count_if(text.begin(), text.end(), starts_character));
-}
 
 /// Breaks at spaces only, so that a path or a name stays whole.
 std::string wrapped(std::string_view text, std::size_t indent) {

@@ -6,7 +6,6 @@
 #include "base/text.h"
 #include "methods/common/schedule.h"
 #include "methods/estimates/estimate_integrator.h"
-#include "methods/estimates/split_rows.h"
 #include "methods/explicit/explicit.h"
 #include "methods/forward_backward/forward_backward.h"
 #include "methods/implicit/implicit.h"
@@ -57,14 +56,12 @@ const std::vector<MethodRow>& method_table() {
        .gains = {{"c", 1e-12, 1e12}, {"tau", 1e-12, 1e12}, {"nu", 1e-12, 1e12}, {"sigma", 1e-12, 1e12}},
        .plotted = {"gamma", "w"},
        .largest_message = largest_estimate_message,
-       .objection = objection_to_curves,
        .make = make_forward_backward},
       {.name = "proximal-point",
        .automatic_text = rival_text,
        .gains = {{"alpha", 1e-12, 1e12}, {"tau", 1e-12, 1e12}, {"nu", 1e-12, 1e12}},
        .plotted = {"gamma"},
        .largest_message = largest_estimate_message,
-       .objection = objection_to_curves,
        .make = make_proximal_point},
   };
   return table;
@@ -89,6 +86,17 @@ std::optional<Objection> objection_to_graph(const Graph& graph, const MethodRow&
   if (graph.changing() && !row.changing_graphs) return refusal("changing", &MethodRow::changing_graphs);
   if (graph.directed() && !row.directed_graphs) return refusal("directed", &MethodRow::directed_graphs);
   return std::nullopt;
+}
+
+std::optional<Objection> objection_to_size(const Game& game, const MethodRow& row) {
+  constexpr std::size_t most_bytes = std::size_t{1} << 29;
+  if (row.largest_message == nullptr || row.largest_message(game) <= most_bytes / sizeof(double))
+    return std::nullopt;
+  return Objection{
+      "method.integrator",
+      fmt::format("The game is too large for the method '{}': a player's estimates would not fit "
+                  "a message of {} MiB. Use {}.",
+                  row.name, most_bytes >> 20, methods_with(&MethodRow::on_parts))};
 }
 
 std::optional<Objection> objection_to_schedule(const Method& method, const MethodRow& row) {
@@ -143,6 +151,7 @@ std::optional<Objection> objection_to(const Game& game, const Settings& settings
   auto objection = objection_to_schedule(settings.method, row);
   if (!objection) objection = objection_to_graph(game.graph, row);
   if (!objection) objection = objection_to_pacing(settings);
+  if (!objection) objection = objection_to_size(game, row);
   if (!objection && row.objection != nullptr) objection = row.objection(game, settings);
   return objection;
 }

@@ -30,7 +30,7 @@ struct MethodRow {
   bool directed_graphs = false;
   bool changing_graphs = false;
 
-  /// The most numbers that a message can hold.
+  /// The most numbers that a message can hold. Null for a method on parts, whose routes bound its messages.
   std::size_t (*largest_message)(const Game& game) = nullptr;
   /// Any objection that does not follow from the flags. May be null.
   std::optional<Objection> (*objection)(const Game& game, const Settings& settings) = nullptr;

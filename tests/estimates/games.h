@@ -19,6 +19,16 @@ graph: ring
 inline const std::string five_capped = five + "shared: [a + b + c + d + e <= -1]\n";
 inline const std::vector<double> five_capped_answer(5, -0.2);
 
+/// Three Cournot firms under a cap, which leaves the price at 14.
+inline const std::string market = R"(
+players:
+  - {name: firm, count: 3, variables: {q: {min: 0, max: 10}}, cost: "(i - 20 + sum(q))*q[i]"}
+shared: [sum(q) <= 6]
+graph: path
+)";
+inline const std::vector<double> market_answer{3, 2, 1};
+inline constexpr double market_multiplier = 10;
+
 /// Players ann and bob, with one variable each: u and v.
 inline std::string pair(const std::string& u, const std::string& cost_u, const std::string& v,
                         const std::string& cost_v, const std::string& rest = "") {

@@ -75,6 +75,17 @@ std::vector<RandomCase> merely_monotone_cases(std::size_t count, const std::vect
   return cases(false, count, overrides);
 }
 
+std::vector<RandomCase> kinked_cases(std::size_t count, const std::vector<std::string>& overrides) {
+  std::vector<RandomCase> found;
+  for (std::uint64_t seed = 0; found.size() < count; ++seed) {
+    const oracle::SolvedGame drawn = oracle::kinked_game(seed);
+    if (drawn.kind == "flat") continue;
+    Scenario scenario = parse_scenario(drawn.scenario, "game.yaml", {overrides});
+    found.push_back({scenario.game.name, std::move(scenario), drawn.answer});
+  }
+  return found;
+}
+
 std::size_t count_from(const char* variable, std::size_t otherwise) {
   const char* text = std::getenv(variable);
   return text != nullptr ? std::strtoull(text, nullptr, 10) : otherwise;

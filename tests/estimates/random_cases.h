@@ -19,6 +19,9 @@ std::vector<RandomCase> strongly_monotone_cases(std::size_t count, const std::ve
 /// The first `count` games of the other kinds, on their own graphs.
 std::vector<RandomCase> merely_monotone_cases(std::size_t count, const std::vector<std::string>& overrides);
 
+/// The first `count` games with kinks or curved constraints that have one equilibrium, on their own graphs.
+std::vector<RandomCase> kinked_cases(std::size_t count, const std::vector<std::string>& overrides);
+
 /// The number in that environment variable, which chooses a longer run.
 std::size_t count_from(const char* variable, std::size_t otherwise);
 

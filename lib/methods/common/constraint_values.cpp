@@ -3,27 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/merged.h"
 #include "base/vectors.h"
 
 namespace nashmesh {
-namespace {
-
-/// Sorts by variable, and adds up the coefficients of each.
-void merge(std::vector<Coefficient>& list) {
-  std::stable_sort(list.begin(), list.end(),
-                   [](const auto& p, const auto& q) { return p.variable < q.variable; });
-  std::size_t kept = 0;
-  for (const Coefficient& entry : list) {
-    if (kept > 0 && list[kept - 1].variable == entry.variable) {
-      list[kept - 1].value += entry.value;
-    } else {
-      list[kept++] = entry;
-    }
-  }
-  list.resize(kept);
-}
-
-}  // namespace
 
 Curve& ConstraintValues::curve(std::size_t index) {
   curves_.resize(game_.constraints.size());
@@ -51,7 +34,7 @@ ConstraintValues::Reading ConstraintValues::at(std::size_t index, std::span<cons
     for (const auto& [j, a] : constraint.norm[k].coefficients)
       gradient_.push_back({j, norm > 0 ? a * entries[k] / norm : 0});
   }
-  merge(gradient_);
+  merge_by(gradient_, [](const Coefficient& entry) { return entry.variable; });
   return {value + norm, gradient_};
 }
 

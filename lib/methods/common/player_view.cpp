@@ -34,12 +34,12 @@ double PlayerView::scale(std::span<const double> x) const {
   return std::max(1.0, gap(x, Numbers(x.size())));
 }
 
-double PlayerView::gap_from(std::size_t first, std::span<const double> a, std::span<const double> b) const {
+double PlayerView::gap(std::span<const double> a, std::span<const double> b) const {
   if (game_.helpers.empty()) return largest_gap(a, b);
   double largest = 0;
   for (std::size_t j = 0; j < a.size(); ++j) {
     const double apart = std::abs(a[j] - b[j]);
-    if (!game_.is_helper(first + j)) largest = std::isnan(apart) ? infinity : std::max(largest, apart);
+    if (!game_.is_helper(j)) largest = std::isnan(apart) ? infinity : std::max(largest, apart);
   }
   return largest;
 }

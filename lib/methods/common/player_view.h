@@ -33,11 +33,7 @@ class PlayerView {
   /// variables do not count.
   double scale(std::span<const double> x) const;
   /// The largest difference between two estimates; infinite if one is not finite.
-  double gap(std::span<const double> a, std::span<const double> b) const { return gap_from(0, a, b); }
-  /// The same between two own actions.
-  double own_gap(std::span<const double> a, std::span<const double> b) const {
-    return gap_from(player_.first, a, b);
-  }
+  double gap(std::span<const double> a, std::span<const double> b) const;
 
   /// The player's block of F. False if it is not finite.
   bool gradient(std::span<const double> x, std::span<double> own);
@@ -72,7 +68,6 @@ class PlayerView {
   std::optional<Ending> refutation(std::span<const double> x, std::span<const double> multipliers);
 
  private:
-  double gap_from(std::size_t first, std::span<const double> a, std::span<const double> b) const;
   RowSums differenced_row_sums(std::span<const double> x, std::span<const double> gradient,
                                std::span<const double> weights);
 

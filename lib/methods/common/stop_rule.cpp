@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <string_view>
+
+#include "methods/common/measures.h"
 
 namespace nashmesh {
 namespace {
@@ -14,6 +17,20 @@ constexpr double rounding_residual = 1e-14;
 /// A run has stalled once it has gone without a tenfold gain for this many rounds, and for this many times as
 /// long as all earlier gains took.
 constexpr std::uint64_t least_stall = 300'000, stall_factor = 10;
+
+constexpr std::uint64_t place_bits = 0xffff'ffff;
+
+std::string place_text(const Game& game, std::size_t place) {
+  for (const Player& player : game.players) {
+    if (place - player.first < player.size())
+      return fmt::format("variable {} of player {}", quoted_name(game.variables[place]),
+                         quoted_name(player.name));
+  }
+  place -= game.variables.size();
+  return place < game.constraints.size()
+             ? "the shared constraint " + quoted_name(game.constraints[place].name)
+             : "an undefined point";
+}
 
 }  // namespace
 
@@ -50,21 +67,33 @@ StopVerdict judge(const StopRecord& record, double tolerance) {
                                                                            : StopVerdict::go_on;
 }
 
-Ending converged_at(double error, double tolerance, bool unique) {
-  return {Status::converged,
-          std::string("The residual and the disagreement met the tolerance. ") +
-              (unique ? "That shows an equilibrium, and the game has no other."
-                      : "That shows an equilibrium, but not that it is the least-norm one."),
+// The place takes the last bits of the residual. Doubles above zero are ordered as their bits are.
+double Culprit::packed() const {
+  const double size = residual < 1e300 ? std::max(residual, 1e-300) : 1e300;
+  return std::bit_cast<double>((std::bit_cast<std::uint64_t>(size) & ~place_bits) | (place & place_bits));
+}
+
+Culprit Culprit::unpacked(double number) {
+  return {number, static_cast<std::size_t>(std::bit_cast<std::uint64_t>(number) & place_bits)};
+}
+
+Ending converged_at(double error, double tolerance, const Game& game) {
+  const char* meaning =
+      game.assumed  ? "No player found a better reply. The run was forced, so least norm is not claimed."
+      : game.unique ? "That shows an equilibrium, and the game has no other."
+                    : "That shows an equilibrium, but not that it is the least-norm one.";
+  return {Status::converged, std::string("The residual and the disagreement met the tolerance. ") + meaning,
           error, tolerance};
 }
 
-Ending stalled_at(const StopRecord& record, double tolerance) {
+Ending stalled_at(const StopRecord& record, double tolerance, const Game& game, const Culprit& culprit) {
   return {
       Status::limit,
-      fmt::format(
-          "The run stalled: the residual was {:.2g} in round {}, and is still {:.2g}. The game may be "
-          "badly scaled or have no equilibrium. Try the implicit integrator, or set stop.rounds to go on.",
-          record.decade.residual, record.decade.round, record.residual),
+      fmt::format("The run stalled at {}: the residual was {:.2g} in round {}, and is still {:.2g}. The "
+                  "game may {}be badly scaled, or have no equilibrium. Try the implicit integrator, or set "
+                  "stop.rounds to go on.",
+                  place_text(game, culprit.place), record.decade.residual, record.decade.round,
+                  record.residual, game.monotone ? "" : "not be monotone, "),
       record.error(), tolerance, Cause::stalled};
 }
 

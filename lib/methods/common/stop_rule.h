@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "base/numbers.h"
+#include "game/game.h"
 #include "game/outcome.h"
 #include "game/settings.h"
 #include "methods/common/archive.h"
@@ -45,9 +46,19 @@ enum class StopVerdict : std::uint8_t {
 
 StopVerdict judge(const StopRecord& record, double tolerance);
 
-/// The ending of a run that has met its tolerance. `unique` is Game::unique.
-Ending converged_at(double error, double tolerance, bool unique);
-Ending stalled_at(const StopRecord& record, double tolerance);
+/// A residual, and the variable or constraint that it belongs to.
+struct Culprit {
+  double residual = 0;
+  std::size_t place = 0;  ///< Counts the game's variables, and then its constraints.
+
+  /// One number that orders culprits by residual, so that taking the largest finds the worst of all players'.
+  double packed() const;
+  static Culprit unpacked(double number);
+};
+
+/// The ending of a run that has met its tolerance.
+Ending converged_at(double error, double tolerance, const Game& game);
+Ending stalled_at(const StopRecord& record, double tolerance, const Game& game, const Culprit& culprit);
 /// The ending of a run that reached a "round" or "time" first.
 Ending short_of_tolerance_at(const char* what, double value, double error, double tolerance);
 

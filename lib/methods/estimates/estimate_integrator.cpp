@@ -9,9 +9,11 @@
 namespace nashmesh {
 namespace {
 
-/// The values that the players agree on. In a survey, each variable's Lipschitz bound follows them.
+/// The values that the players agree on. In a survey, each variable's Lipschitz bound follows them, and then
+/// each curved shared constraint's size.
 enum Gauge : std::uint8_t {
   residual_gauge,
+  culprit_gauge,
   step_gauge,
   path_gauge,
   speed_gauge,
@@ -33,11 +35,25 @@ std::vector<std::size_t> shared_constraints(const Game& game) {
   return shared;
 }
 
+std::vector<std::size_t> curves_among(const Game& game, std::span<const std::size_t> shared) {
+  std::vector<std::size_t> curves;
+  for (std::size_t k = 0; k < shared.size(); ++k) {
+    if (!game.constraints[shared[k]].affine()) curves.push_back(k);
+  }
+  return curves;
+}
+
+double own_size(std::span<const Coefficient> slopes, const Player& player) {
+  double sum = 0;
+  for (const Coefficient& entry : own_part(slopes, player)) sum += std::abs(entry.value);
+  return sum;
+}
+
 }  // namespace
 
 std::size_t largest_estimate_message(const Game& game) {
-  const std::size_t variables = game.variables.size();
-  return variables + game.constraints.size() + MaxConsensus::largest_size(gauge_count + variables);
+  const std::size_t places = game.variables.size() + game.constraints.size();
+  return places + MaxConsensus::largest_size(gauge_count + places);
 }
 
 EstimateIntegrator::EstimateIntegrator(const PlayerContext& context)
@@ -49,20 +65,27 @@ EstimateIntegrator::EstimateIntegrator(const PlayerContext& context)
       estimates_(game_.start_estimates),
       multipliers_(game_.constraints.size()),
       bounds_(estimates_.size(), 1),
+      row_sizes_(shared_.size()),
       gradient_(view_.player().size()),
       force_(gradient_),
       next_(gradient_),
       stop_(context.settings.stop),
+      curves_(curves_among(game_, shared_)),
       free_(context.settings.method.free_running),
       tolerance_(stop_.tolerance || stop_.rounds || stop_.time ? stop_.tolerance : default_tolerance),
       patience_(static_cast<std::uint64_t>(2 * estimate_lag(context))),
       curved_(!view_.affine()),
-      consensus_(context, gauge_count, estimates_.size()),
+      consensus_(context, gauge_count, estimates_.size() + curves_.size()),
       control_(gradient_.size() + shared_.size(), free_ || game_.graph.changing()),
       reach_(shared_.size()) {
   for (const PlayerView::Share& share : view_.shares()) {
     const Constraint& constraint = game_.constraints[share.index];
     curved_ = curved_ || (!constraint.owner && !constraint.affine());
+  }
+  for (std::size_t k = 0; k < shared_.size(); ++k) {
+    for (const Player& player : game_.players)
+      row_sizes_[k] =
+          std::max(row_sizes_[k], own_size(game_.constraints[shared_[k]].row.coefficients, player));
   }
   const auto start = view_.player().block(game_.start);
   std::copy(start.begin(), start.end(), view_.player().block(estimates_).begin());
@@ -194,17 +217,18 @@ void EstimateIntegrator::note_multiplier(std::size_t shared, double move, double
   peak_step_ = std::max(peak_step_, std::abs(full_move) * reach_[shared]);
 }
 
-double EstimateIntegrator::own_residual() const {
+Culprit EstimateIntegrator::own_worst() const {
   Numbers gradient(gradient_.size()), force(gradient_.size());
-  if (!add_force(multipliers_, gradient, force)) return not_known;
-  double residual = own_.probe(estimates_, force).residual;
+  if (!add_force(multipliers_, gradient, force)) return {not_known, view_.player().first};
+  const OwnProblem::Probe probe = own_.probe(estimates_, force);
+  Culprit worst{probe.residual, probe.variable};
   for (const PlayerView::Share& share : view_.shares()) {
     if (game_.constraints[share.index].owner) continue;
     const auto [value, slopes] = view_.constraints().at(share.index, estimates_);
-    residual =
-        std::max(residual, row_residual(*share.row, value, slopes, multipliers_[share.index], bounds_));
+    const double residual = row_residual(*share.row, value, slopes, multipliers_[share.index], bounds_);
+    if (residual > worst.residual) worst = {residual, estimates_.size() + share.index};
   }
-  return residual;
+  return worst;
 }
 
 double EstimateIntegrator::own_error() const {
@@ -216,11 +240,13 @@ void EstimateIntegrator::open_epoch() {
   const bool survey = values.size() > gauge_count;
   // With an affine gradient the surveys settle, and later ones would only cost time.
   if (curved_ || (survey && consensus_.epoch() < 64)) own_.measure(estimates_, multipliers_, bounds_);
-  if (survey)
-    std::ranges::copy(own_.bounds(), std::span(values).subspan(gauge_count + view_.player().first).begin());
+  if (survey) write_survey(std::span(values).subspan(gauge_count));
   const double scale = view_.scale(estimates_);
-  if (tolerance_)
-    values[residual_gauge] = largest_entry(std::array{own_residual(), peak_disagreement_}) / scale;
+  if (tolerance_) {
+    const Culprit worst = own_worst();
+    values[residual_gauge] = largest_entry(std::array{worst.residual, peak_disagreement_}) / scale;
+    values[culprit_gauge] = worst.packed();
+  }
   values[step_gauge] = std::max(peak_step_, peak_disagreement_) / scale;
   values[path_gauge] = control_.take_path();
   values[speed_gauge] =
@@ -232,8 +258,20 @@ void EstimateIntegrator::open_epoch() {
   opened_ = round_;
 }
 
-void EstimateIntegrator::take_survey(std::span<const double> bounds) {
-  for (std::size_t j = 0; j < bounds.size(); ++j) bounds_[j] = std::clamp(bounds[j], 1e-100, 1e100);
+void EstimateIntegrator::write_survey(std::span<double> survey) const {
+  std::ranges::copy(own_.bounds(), view_.player().block(survey).begin());
+  for (std::size_t c = 0; c < curves_.size(); ++c) {
+    const auto slopes = view_.constraints().at(shared_[curves_[c]], estimates_).gradient;
+    survey[bounds_.size() + c] = own_size(slopes, view_.player());
+  }
+}
+
+void EstimateIntegrator::take_survey(std::span<const double> survey) {
+  for (std::size_t j = 0; j < bounds_.size(); ++j) bounds_[j] = std::clamp(survey[j], 1e-100, 1e100);
+  for (std::size_t c = 0; c < curves_.size(); ++c) {
+    const double size = survey[bounds_.size() + c];
+    if (size < infinity) row_sizes_[curves_[c]] = std::max(row_sizes_[curves_[c]], size);
+  }
   for (std::size_t k = 0; k < shared_.size(); ++k) {
     reach_[k] = 0;
     for (const auto& [j, a] : view_.constraints().at(shared_[k], estimates_).gradient) {
@@ -253,11 +291,11 @@ void EstimateIntegrator::close_epoch() {
   proposed_halvings_ = halvings_ + (control_.oscillates(maxima[path_gauge], maxima[step_gauge]) ? 1 : 0);
   agreed(maxima[step_gauge]);
   if (tolerance_) record_.add(round_, maxima[residual_gauge], maxima[speed_gauge]);
-  apply_stop_rule();
+  apply_stop_rule(Culprit::unpacked(maxima[culprit_gauge]));
   if (!ending_) open_epoch();
 }
 
-void EstimateIntegrator::apply_stop_rule() {
+void EstimateIntegrator::apply_stop_rule(const Culprit& culprit) {
   if (!tolerance_) return;
   switch (judge(record_, *tolerance_)) {
     case StopVerdict::go_on:
@@ -267,10 +305,10 @@ void EstimateIntegrator::apply_stop_rule() {
       ending_ = view_.refutation(estimates_, multipliers_);
       break;
     case StopVerdict::converged:
-      ending_ = converged_at(record_.error(), *tolerance_, game_.unique);
+      ending_ = converged_at(record_.error(), *tolerance_, game_);
       break;
     case StopVerdict::stalled:
-      if (!stop_.rounds && !stop_.time) ending_ = stalled_at(record_, *tolerance_);
+      if (!stop_.rounds && !stop_.time) ending_ = stalled_at(record_, *tolerance_, game_, culprit);
   }
 }
 
@@ -315,7 +353,7 @@ void EstimateIntegrator::visit(Archive& archive) {
       .field(5, proposed_stage_);
   archive.field(6, own_).field(7, consensus_).field(8, record_).field(9, control_).field(10, domain_);
   archive.field(11, reach_).field(12, halvings_).field(13, proposed_halvings_).field(14, disagreement_);
-  archive.field(15, peak_disagreement_).field(16, peak_step_).field(17, opened_);
+  archive.field(15, peak_disagreement_).field(16, peak_step_).field(17, opened_).field(18, row_sizes_);
   if (archive.reading()) settled_ = !free_;
 }
 

@@ -35,7 +35,7 @@ class EstimateIntegrator : public IntegratorBase {
 
   explicit EstimateIntegrator(const PlayerContext& context);
 
-  /// Takes one round's step, and calls `move_to`.
+  /// Takes one round's step, and calls `move_to_next`.
   virtual void step(std::span<const Heard> heard) = 0;
   /// What the player tells its neighbours in this round: by default its estimates, then its multipliers.
   virtual void write_numbers(std::vector<double>& message) const;
@@ -74,6 +74,8 @@ class EstimateIntegrator : public IntegratorBase {
   Numbers estimates_;
   Numbers multipliers_;  ///< One for each of the game's constraints; 0 where it has an owner.
   Numbers bounds_;       ///< The Lipschitz bound of each variable's entry of F.
+  /// By shared constraint: the largest sum of one player's absolute slopes in it, at any survey so far.
+  Numbers row_sizes_;
   /// A count that a subclass may raise. All players adopt the largest proposal.
   double stage_ = 0, proposed_stage_ = 0;
 
@@ -83,15 +85,18 @@ class EstimateIntegrator : public IntegratorBase {
   void gather(std::span<const std::span<const double>> messages);
   bool add_force(std::span<const double> multipliers, std::span<double> gradient,
                  std::span<double> force) const;
-  double own_residual() const;
+  Culprit own_worst() const;
+  double own_residual() const { return own_worst().residual; }
   double own_error() const;
-  void take_survey(std::span<const double> bounds);
+  void write_survey(std::span<double> survey) const;
+  void take_survey(std::span<const double> survey);
   void open_epoch();
   void close_epoch();
-  void apply_stop_rule();
+  void apply_stop_rule(const Culprit& culprit);
   void check_limits();
 
   const Stop& stop_;
+  const std::vector<std::size_t> curves_;  ///< The places in `shared_` of those that are not affine.
   const bool free_;
   const std::optional<double> tolerance_;
   const std::uint64_t patience_;  ///< With an undefined cost.

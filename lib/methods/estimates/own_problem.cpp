@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
+#include "base/merged.h"
 #include "methods/common/measures.h"
 #include "methods/common/portable.h"
 
@@ -22,22 +22,6 @@ constexpr double least_coupling = 1e-6;
 constexpr double longest_step = 100;
 
 constexpr int most_halvings = 60;
-
-/// Sorts by place, and adds up the entries of each.
-void merge(MatrixEntries& entries) {
-  std::stable_sort(entries.begin(), entries.end(), [](const MatrixEntry& p, const MatrixEntry& q) {
-    return std::tie(p.row, p.column) < std::tie(q.row, q.column);
-  });
-  std::size_t kept = 0;
-  for (const MatrixEntry& entry : entries) {
-    if (kept > 0 && entries[kept - 1].row == entry.row && entries[kept - 1].column == entry.column) {
-      entries[kept - 1].value += entry.value;
-    } else {
-      entries[kept++] = entry;
-    }
-  }
-  entries.resize(kept);
-}
 
 }  // namespace
 
@@ -108,8 +92,8 @@ void OwnProblem::split_jacobian(const Point& at) {
     hessian_.insert(hessian_.end(), {{row, own, value / 2}, {own, row, value / 2}});
     rotation.insert(rotation.end(), {{row, own, value / 2}, {own, row, -value / 2}});
   }
-  merge(hessian_);
-  merge(rotation);
+  merge_matrix(hessian_);
+  merge_matrix(rotation);
   for (const MatrixEntry& entry : rotation) coupling_[entry.row] += std::abs(entry.value);
 
   Numbers diagonal(player_.size()), rest(player_.size());
@@ -216,7 +200,8 @@ OwnProblem::Probe OwnProblem::probe(std::span<const double> y, std::span<const d
     weights[j] = std::max(weights[j], shared(j) ? bounds_[j] / 10 : 0);
   prober_.recall(solver_.memory());
   if (!solve(prober_, true, weights, x, force, z)) return {};
-  return {view_.own_gap(x, z), prober_.multipliers()};
+  for (std::size_t j = 0; j < x.size(); ++j) z[j] = game_.is_helper(player_.first + j) ? x[j] : z[j];
+  return {largest_gap(x, z), player_.first + widest_gap(x, z), prober_.multipliers()};
 }
 
 void OwnProblem::visit(Archive& archive) {

@@ -40,6 +40,7 @@ class OwnProblem {
 
   struct Probe {
     double residual = not_known;  ///< The longest move of a step against the force; 0 at an equilibrium.
+    std::size_t variable = 0;     ///< Which of the game's variables makes that move.
     Numbers multipliers;          ///< Of the constraints that the player owns.
   };
   /// Changes nothing that later steps read.

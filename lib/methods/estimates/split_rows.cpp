@@ -1,33 +1,32 @@
 #include "methods/estimates/split_rows.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
-#include "methods/common/constraint_values.h"
-#include "methods/common/measures.h"
-
 namespace nashmesh {
 
-SplitRows::SplitRows(const Game& game, const Player& player, std::span<const std::size_t> shared) {
-  const auto players = static_cast<double>(game.players.size());
+SplitRows::SplitRows(const Game& game, PlayerView& view, std::span<const std::size_t> shared,
+                     std::span<const double> sizes)
+    : game_(game),
+      view_(view),
+      shared_(shared),
+      sizes_(sizes),
+      players_(static_cast<double>(game.players.size())) {
+  const Player& player = view.player();
   Numbers columns(player.size());
-  for (const std::size_t index : shared) {
-    const Row& row = game.constraints[index].row;
-    double size = 0;
-    for (const Player& anyone : game.players) {
-      double sum = 0;
-      for (const Coefficient& entry : own_part(row.coefficients, anyone)) sum += std::abs(entry.value);
-      size = std::max(size, sum);
-    }
-    sizes_.push_back(size > 0 ? size : 1);
-    Row& own = rows_.emplace_back(Row{{}, row.lower / players, row.upper / players});
+  for (std::size_t row = 0; row < shared.size(); ++row) {
+    const Constraint& constraint = game.constraints[shared[row]];
     double sum = 0;
-    for (const auto& [j, a] : own_part(row.coefficients, player)) {
-      own.coefficients.push_back({static_cast<std::uint32_t>(j - player.first), a});
-      columns[j - player.first] += std::abs(a) / size;
-      sum += std::abs(a) / size;
+    if (constraint.affine()) {
+      for (const auto& [j, a] : own_part(constraint.row.coefficients, player)) {
+        columns[j - player.first] += std::abs(a) / size(row);
+        sum += std::abs(a) / size(row);
+      }
+    } else {
+      // Divided by the size, no slope is above 1.
+      for (const std::uint32_t j : variables_of(constraint)) {
+        if (j - player.first < player.size()) ++columns[j - player.first];
+      }
     }
     norm_ = std::max(norm_, sum);
   }
@@ -35,24 +34,23 @@ SplitRows::SplitRows(const Game& game, const Player& player, std::span<const std
 }
 
 double SplitRows::extrapolated(std::size_t row, std::span<const double> before,
-                               std::span<const double> after) const {
-  return 2 * rows_[row].dot(after) - rows_[row].dot(before);
+                               std::span<const double> y) const {
+  const Player& player = view_.player();
+  const Constraint& constraint = game_.constraints[shared_[row]];
+  double sum = 0;
+  if (constraint.affine()) {
+    for (const auto& [j, a] : own_part(constraint.row.coefficients, player))
+      sum += a * (2 * y[j] - before[j - player.first]);
+    return sum;
+  }
+  const auto [value, slopes] = view_.constraints().at(shared_[row], y);
+  for (const auto& [j, a] : own_part(slopes, player)) sum += a * (y[j] - before[j - player.first]);
+  // Where the estimates leave the curve undefined, the player's part is at its bound.
+  return std::isfinite(value + sum) ? value / players_ + sum : constraint.row.upper / players_;
 }
 
 double SplitRows::ascend(std::size_t row, double multiplier, double step, double value) const {
-  return step * rows_[row].excess(value + multiplier / step);
-}
-
-std::optional<Objection> objection_to_curves(const Game& game, const Settings& settings) {
-  for (const Constraint& constraint : game.constraints) {
-    if (constraint.owner || constraint.affine()) continue;
-    return Objection{
-        "method.integrator",
-        fmt::format("The method '{}' takes only linear shared constraints, and {} is curved. Use "
-                    "'integrator: shifted' or 'integrator: implicit'.",
-                    settings.method.integrator, quoted_name(constraint.name))};
-  }
-  return std::nullopt;
+  return step / players_ * game_.constraints[shared_[row]].row.excess(players_ * (value + multiplier / step));
 }
 
 }  // namespace nashmesh

@@ -282,8 +282,7 @@ void ExplicitIntegrator::test_free_stop() {
   record_.add(round_, free_stop_->maxima()[0], 0);
   const StopVerdict verdict = judge(record_, tolerance);
   if (verdict == StopVerdict::near) ending_ = view_.refutation(now_.estimates, multipliers());
-  if (verdict == StopVerdict::converged)
-    ending_ = converged_at(record_.error(), tolerance, context_.game.unique);
+  if (verdict == StopVerdict::converged) ending_ = converged_at(record_.error(), tolerance, context_.game);
   if (!ending_) free_stop_->contribute(round_, std::array{own_error()});
 }
 
@@ -320,7 +319,7 @@ void ExplicitIntegrator::close_epoch() {
   tested_.t = now_.t;  // A record's time never runs backward.
   now_ = tested_;
   ending_ = view_.refutation(now_.estimates, multipliers())
-                .value_or(converged_at(record.error(), *stop_.tolerance, context_.game.unique));
+                .value_or(converged_at(record.error(), *stop_.tolerance, context_.game));
 }
 
 void ExplicitIntegrator::plan_step() {

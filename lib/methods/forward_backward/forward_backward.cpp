@@ -22,7 +22,7 @@ class ForwardBackwardIntegrator final : public EstimateIntegrator {
  public:
   explicit ForwardBackwardIntegrator(const PlayerContext& context)
       : EstimateIntegrator(context),
-        rows_(game_, view_.player(), shared_),
+        rows_(game_, view_, shared_, row_sizes_),
         degree_(game_.players.size() > 1 ? game_.graph.largest_weighted_degree() : 1),
         z_(shared_.size()),
         z_laplacian_(z_),
@@ -88,7 +88,7 @@ void ForwardBackwardIntegrator::primal_step(std::span<const Heard> heard) {
   for (std::size_t k = 0; k < z_.size(); ++k) {
     const double pull = apart[estimates_.size() + k] / weight(k);
     z_[k] += nu * pull;
-    pending_[k] = rows_.extrapolated(k, before, action()) - pull;
+    pending_[k] = rows_.extrapolated(k, before, estimates_) - pull;
   }
 }
 

@@ -28,7 +28,7 @@ class ProximalPointIntegrator final : public EstimateIntegrator {
  public:
   explicit ProximalPointIntegrator(const PlayerContext& context)
       : EstimateIntegrator(context),
-        rows_(game_, view_.player(), shared_),
+        rows_(game_, view_, shared_, row_sizes_),
         z_(shared_.size()),
         weights_(next_) {
     for (const Neighbour& neighbour : game_.graph.neighbours(context.player)) degree_ += neighbour.weight;
@@ -90,7 +90,7 @@ void ProximalPointIntegrator::step(std::span<const Heard> heard) {
     const double z_move = nu_ * apart[estimates_.size() + k] / weight;
     double& multiplier = multipliers_[shared_[k]];
     const double next = rows_.ascend(k, multiplier, tau_ * weight,
-                                     rows_.extrapolated(k, before, action()) - (z_[k] + 2 * z_move));
+                                     rows_.extrapolated(k, before, estimates_) - (z_[k] + 2 * z_move));
     note_multiplier(k, next - multiplier, next - multiplier);
     multiplier = next;
     z_[k] += z_move;
