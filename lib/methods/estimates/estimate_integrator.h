@@ -48,8 +48,8 @@ class EstimateIntegrator : public IntegratorBase {
 
   /// The scenario's value of one of the method's gains.
   std::optional<double> given(const char* gain) const;
-  /// Whether `bounds_` holds everyone's.
-  bool surveyed() const { return consensus_.epoch() > 0; }
+  /// Whether `bounds_` holds everyone's. A free player hears of an epoch's end a step before it acts on it.
+  bool surveyed() const { return opened_ > 0; }
   /// 2^-halvings, where the players halve whenever one of them sees an oscillation.
   double gain_factor() const;
   /// Measures the disagreement with messages of the default kind.

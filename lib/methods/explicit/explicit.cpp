@@ -55,6 +55,19 @@ struct Maxima {
   void visit(Archive& archive) { archive.field(1, lipschitz).field(2, halvings).field(3, residual); }
 };
 
+/// The furthest place in the schedule that a free player has heard of. All use it, since a player that is slow
+/// or was down would otherwise have a smaller penalty, and the game would rest at another equilibrium.
+struct Lead {
+  static constexpr std::size_t count = 2;
+  double steps = 0, t = 0;
+
+  void raise(std::span<const double> heard) {
+    if (heard[0] < 0x1p53) steps = std::max(steps, heard[0]);
+    if (heard[1] < infinity) t = std::max(t, heard[1]);
+  }
+  void visit(Archive& archive) { archive.field(1, steps).field(2, t); }
+};
+
 class ExplicitIntegrator final : public IntegratorBase {
  public:
   explicit ExplicitIntegrator(const PlayerContext& context);
@@ -91,7 +104,7 @@ class ExplicitIntegrator final : public IntegratorBase {
     archive.field(6, heard_).field(7, agreed_).field(8, own_).field(9, domain_).field(10, watch_);
     if (relay_) archive.field(11, *relay_);
     if (archive.positional()) return;
-    archive.field(12, peak_disagreement_).field(13, record_);
+    archive.field(12, peak_disagreement_).field(13, record_).field(15, lead_);
     if (!free_stop_) return;
     archive.field(14, *free_stop_);
     if (archive.reading()) settled_ = false;
@@ -135,6 +148,7 @@ class ExplicitIntegrator final : public IntegratorBase {
   double peak_disagreement_ = 0;  ///< Since the last test, for when one round does not use every edge.
   std::optional<MaxConsensus> free_stop_;  ///< In a free run with a tolerance, which has no common epochs.
   StopRecord record_;
+  Lead lead_;
   bool settled_ = true;
 
   Numbers force_, next_, sums_, change_;                                     // Scratch.
@@ -179,13 +193,13 @@ void ExplicitIntegrator::write(std::size_t link, std::vector<double>& message) c
     message.insert(message.end(), now_.estimates.begin(), now_.estimates.end());
   }
   message.insert(message.end(), {heard_.lipschitz, heard_.halvings, heard_.residual});
+  if (method_.free_running) message.insert(message.end(), {lead_.steps, lead_.t});
   if (free_stop_) free_stop_->write(round_, message);
 }
 
 bool ExplicitIntegrator::fits(std::size_t link, std::span<const double> message) const {
-  if (free_stop_) return true;
-  if (context_.game.graph.weight_in(round_, context_.player, link) == 0)
-    return message.empty() || method_.free_running;
+  if (method_.free_running) return true;
+  if (context_.game.graph.weight_in(round_, context_.player, link) == 0) return message.empty();
   return message.size() == (relay_ ? relay_->expected_size(link) : now_.estimates.size()) + Maxima::count;
 }
 
@@ -194,9 +208,11 @@ void ExplicitIntegrator::gather(std::span<const std::span<const double>> message
   for (std::size_t link = 0; link < messages.size(); ++link) {
     const double weight = context_.game.graph.weight_in(round_, context_.player, link);
     const std::size_t size = relay_ ? relay_->expected_size(link) : now_.estimates.size();
-    if (weight == 0 || messages[link].size() < size + Maxima::count) continue;
+    const std::size_t end = size + Maxima::count + (method_.free_running ? Lead::count : 0);
+    if (weight == 0 || messages[link].size() < end) continue;
     heard_.raise(messages[link].subspan(size));
-    if (free_stop_) free_stop_->hear(link, messages[link].subspan(size + Maxima::count));
+    if (method_.free_running) lead_.raise(messages[link].subspan(size + Maxima::count));
+    if (free_stop_) free_stop_->hear(link, messages[link].subspan(end));
     estimates_heard_.emplace_back(weight, messages[link].first(size));
   }
 }
@@ -323,9 +339,10 @@ void ExplicitIntegrator::close_epoch() {
 }
 
 void ExplicitIntegrator::plan_step() {
-  now_.values = given_.at(now_.t);
-  step_ = automatic_.complete_step(now_.values, steps_, agreed_.lipschitz > 0 ? agreed_.lipschitz : 1,
-                                   agreed_.halvings);
+  lead_.raise(std::array{static_cast<double>(steps_), now_.t});
+  now_.values = given_.at(lead_.t);
+  step_ = automatic_.complete_step(now_.values, static_cast<std::uint64_t>(lead_.steps),
+                                   agreed_.lipschitz > 0 ? agreed_.lipschitz : 1, agreed_.halvings);
 }
 
 void ExplicitIntegrator::take_step() {
@@ -444,7 +461,7 @@ std::vector<double> ExplicitIntegrator::multipliers() const {
 }  // namespace
 
 std::size_t largest_explicit_message(const Game& game) {
-  return game.variables.size() + Maxima::count + MaxConsensus::largest_size(1);
+  return game.variables.size() + Maxima::count + Lead::count + MaxConsensus::largest_size(1);
 }
 
 std::optional<Objection> objection_to_explicit(const Game& game, const Settings& settings) {
