@@ -16,48 +16,15 @@ using games::pair;
 using testing::HasSubstr;
 
 TEST(Answers, AreTheLeastNormEquilibriumOfEachHardKind) {
-  for (const bool gradient_only : {false, true}) {
+  for (const auto& [way, options] : ways_to_play()) {
     for (const auto& [name, scenario, answer] : solved_games()) {
-      SCOPED_TRACE(name + (gradient_only ? ", by gradient only" : ""));
-      LockStep run(parse_scenario(scenario), {.gradient_only = gradient_only});
+      SCOPED_TRACE(name + ", " + way);
+      LockStep run(parse_scenario(scenario), options);
       const Ending ending = run.play();
       EXPECT_EQ(ending.status, Status::converged) << ending.reason;
       EXPECT_LE(oracle::relative_error(run.x(), answer), 1e-6) << testing::PrintToString(run.x());
     }
   }
-}
-
-/// Returns the seeds of the games that did not converge. None may converge to a wrong answer.
-std::vector<std::uint64_t> unfinished_among(const std::vector<std::uint64_t>& seeds) {
-  std::vector<std::uint64_t> unfinished;
-  double worst = 0;
-  for (const std::uint64_t seed : seeds) {
-    const auto drawn = oracle::random_game(seed);
-    LockStep run(drawn.scenario);
-    if (const Ending ending = run.play(); ending.status != Status::converged) {
-      std::cout << "seed " << seed << " (" << drawn.kind << "): " << ending.reason << "\n";
-      unfinished.push_back(seed);
-      continue;
-    }
-    const double error = oracle::relative_error(run.x(), oracle::least_norm_equilibrium(drawn.game));
-    EXPECT_LE(error, 1e-6) << "seed " << seed << " (" << drawn.kind << ") is called converged";
-    worst = std::max(worst, error);
-  }
-  std::cout << seeds.size() - unfinished.size() << " of " << seeds.size() << " converged; largest error "
-            << worst << "\n";
-  return unfinished;
-}
-
-TEST(Answers, MatchACentralSolverOnRandomGames) {
-  const auto seeds = games::random_seeds();
-  EXPECT_THAT(unfinished_among(seeds), testing::SizeIs(testing::Le(seeds.size() / 200)));
-}
-
-// Unbounded multipliers, late corners in the path, and players a million apart in scale. In seeds 384 and 696
-// rounding alone can move the answer by most of the tolerance, so they may end without one.
-TEST(Answers, MatchACentralSolverOnAwkwardDraws) {
-  EXPECT_THAT(unfinished_among({201, 216, 384, 696, 815, 1161, 2467, 14992}),
-              testing::IsSubsetOf({384U, 696U}));
 }
 
 TEST(Answers, FollowTheTolerance) {
@@ -103,7 +70,8 @@ TEST(Answers, DoNotDependOnAFixedStep) {
 TEST(Answers, CarrySignedMultipliers) {
   LockStep run(pair("", "(u - 3)^2", "", "(v + 2)^2", "shared: [u <= 1, 2*v == 2, u + v <= 9]"));
   run.play();
-  EXPECT_THAT(run.player(1).multipliers(), testing::Pointwise(testing::DoubleNear(1e-6), Numbers{4, -3, 0}));
+  EXPECT_THAT(run.player(0).multipliers(), testing::Pointwise(testing::DoubleNear(1e-6), Numbers{4, 0}));
+  EXPECT_THAT(run.player(1).multipliers(), testing::Pointwise(testing::DoubleNear(1e-6), Numbers{-3, 0}));
 }
 
 void expect_no_answer(const std::string& scenario, Status status, const std::string& mention) {
@@ -122,10 +90,8 @@ TEST(Endings, NameWhatWentWrong) {
   expect_no_answer(pair("", "(u + v)^2", "", "(u + v - 1e-3)^2"), Status::diverged, "runs away");
   expect_no_answer(pair("max: 1", "u^2", "max: 1", "v^2", "shared: [u + v >= 3]"), Status::diverged, "u + v");
   expect_no_answer(pair("", "u^2", "min: 0, max: 4", "v*log(v - 9)"), Status::failed, "'bob'");
-  for (const std::string method : {"{integrator: explicit}", "{schedule: {delta: 1}}"}) {
-    expect_no_answer(pair("", "u^2", "max: 4", "v*log(v - 9)", "stop: {rounds: 5}\nmethod: " + method),
-                     Status::failed, "'bob'");
-  }
+  expect_no_answer(pair("", "u^2", "max: 4", "v*log(v - 9)", "stop: {rounds: 5}\nmethod: {schedule: {delta: 1}}"),
+                   Status::failed, "'bob'");
   expect_no_answer(games::five_capped + "stop: {rounds: 7}", Status::limit, "round 7");
   expect_no_answer(games::five_capped + "stop: {time: 1}", Status::limit, "time 1");
 }
@@ -157,7 +123,6 @@ TEST(Standings, BoundTheTrueGainInEveryRoundAndVanishAtTheEnd) {
     for (run.play_round(); !run.ending(); run.play_round()) {
       for (std::size_t player = 0; player < run.x().size(); ++player) {
         const Standing standing = run.player(player).standing();
-        EXPECT_EQ(standing.cost, cost_of(run, player)->value(run.x()));
         EXPECT_GE(standing.gain_bound + 1e-12, best_gain(run, player, std::min(standing.gain_radius, 10.0)));
       }
     }

@@ -1,4 +1,4 @@
-// Seeded games with poles, walls and bends, built round an answer that is chosen first.
+// Costs with poles, corners and flat minima.
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
@@ -7,31 +7,10 @@
 
 #include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
-#include "tests/methods/planted_games.h"
 #include "tests/oracle/oracle.h"
 
 namespace nashmesh {
 namespace {
-
-void expect_planted_answers(Planted (*draw)(std::uint64_t)) {
-  const auto seeds = games::random_seeds();
-  std::vector<std::uint64_t> unfinished;
-  for (const std::uint64_t seed : seeds) {
-    const auto [scenario, answer] = draw(seed);
-    LockStep run(parse_scenario(scenario), {.gradient_only = seed % 4 == 0});
-    if (run.play().status == Status::converged) {
-      EXPECT_LE(oracle::relative_error(run.x(), answer), 1e-6) << "seed " << seed << "\n" << scenario;
-    } else {
-      unfinished.push_back(seed);
-    }
-  }
-  std::cout << seeds.size() - unfinished.size() << " of " << seeds.size() << " converged\n";
-  EXPECT_THAT(unfinished, testing::SizeIs(testing::Le(seeds.size() / 200)));
-}
-
-TEST(CurvedGames, ReachThePlantedAnswerOnRandomGames) { expect_planted_answers(planted_game); }
-
-TEST(CurvedGames, FindANarrowBendOnRandomGames) { expect_planted_answers(bent_game); }
 
 TEST(CurvedGames, LeaveACornerThatIsFlatAlongEachAxis) {
   for (const auto& [cost, answer] :
@@ -57,11 +36,9 @@ TEST(CurvedGames, AVeryFlatMinimumIsFoundToTheToleranceOrNotClaimed) {
 }
 
 TEST(CurvedGames, ARunFrozenAtAPoleIsNotCalledConverged) {
-  for (const std::string method : {"{integrator: explicit}", "{schedule: {gamma: 1e-200, sigma: 1}}"}) {
-    const std::string rest = "stop: {tolerance: 1e-3, rounds: 20}\nmethod: " + method;
-    LockStep run(games::pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "", "v^2", rest));
-    EXPECT_EQ(run.play().status, Status::limit) << method;
-  }
+  LockStep run(games::pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "", "v^2",
+                           "stop: {tolerance: 1e-3, rounds: 20}\nmethod: {schedule: {gamma: 1e-200, sigma: 1}}"));
+  EXPECT_EQ(run.play().status, Status::limit);
 }
 
 }  // namespace

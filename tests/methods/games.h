@@ -36,6 +36,15 @@ inline std::string circling(const std::string& rest = "") {
   return pair(box, "(u - 0.5)*(v + 0.25)", box, "-(u - 0.5)*(v + 0.25)", rest);
 }
 
+/// Firms in one market under a cap. At the equilibrium each makes `cap`.
+inline std::string market(int firms, const std::string& graph) {
+  return "parameters: {n: " + std::to_string(firms) + R"(, cap: 12}
+players:
+  - {name: firm, count: n, variables: {q: {min: 0}}, cost: 'q[i]^2 - q[i]*(100 - 2*sum(q)/n)'}
+shared: [sum(q) <= cap*n]
+graph: )" + graph + "\n";
+}
+
 /// NASHMESH_RANDOM_GAMES and NASHMESH_FIRST_SEED choose a longer run.
 inline std::vector<std::uint64_t> random_seeds() {
   const auto setting = [](const char* name, std::uint64_t otherwise) -> std::uint64_t {

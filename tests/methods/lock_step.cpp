@@ -116,4 +116,11 @@ void LockStep::take_over(LockStep& previous) {
   for (std::size_t index = 0; index < players_.size(); ++index) players_[index]->take_over(previous.player(index));
 }
 
+std::vector<std::pair<std::string, LockStep::Options>> ways_to_play() {
+  return {{"plain", {}},
+          {"by gradient only", {.gradient_only = true}},
+          {"checked", {.checked = true}},
+          {"matrix-free", {.matrix_free = true}}};
+}
+
 }  // namespace nashmesh

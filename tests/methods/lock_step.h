@@ -55,4 +55,7 @@ class LockStep {
   std::size_t most_numbers_ = 0;
 };
 
+/// Each option alone, and none, with a name for messages.
+std::vector<std::pair<std::string, LockStep::Options>> ways_to_play();
+
 }  // namespace nashmesh

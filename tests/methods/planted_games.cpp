@@ -7,6 +7,7 @@
 
 #include "base/random.h"
 #include "tests/methods/games.h"
+#include "tests/oracle/oracle.h"
 
 namespace nashmesh {
 namespace {
@@ -106,9 +107,9 @@ graph: path)",
   };
 }
 
-Planted planted_game(std::uint64_t seed) {
+Solved pole_game(std::uint64_t seed) {
   Random random(seed);
-  Planted game{"players:\n", std::vector<double>(2 + random.below(5))};
+  Solved game{"poles", "players:\n", Numbers(2 + random.below(5))};
   auto& x = game.answer;
   for (double& action : x) action = std::pow(10, random.uniform(-3, 1));
   const double price = std::pow(10, random.uniform(-2, 2)),
@@ -133,9 +134,9 @@ Planted planted_game(std::uint64_t seed) {
   return game;
 }
 
-Planted bent_game(std::uint64_t seed) {
+Solved bent_game(std::uint64_t seed) {
   Random random(seed);
-  Planted game{"players:\n", std::vector<double>(1 + random.below(5))};
+  Solved game{"bends", "players:\n", Numbers(1 + random.below(5))};
   auto& x = game.answer;
   const auto decades = [&](double low, double high) { return std::pow(10, random.uniform(low, high)); };
   const double scale = decades(0, 2.5);
@@ -158,6 +159,21 @@ Planted bent_game(std::uint64_t seed) {
   }
   if (price > 0) game.scenario += fmt::format("shared: [{} <= 0]\n", total);
   return game;
+}
+
+Solved affine_game(std::uint64_t seed) {
+  const auto drawn = oracle::random_game(seed);
+  return {drawn.kind, drawn.scenario, oracle::least_norm_equilibrium(drawn.game)};
+}
+
+Solved dynamic_game(std::uint64_t seed) {
+  const auto [kind, scenario, answer] = oracle::dynamic_game(seed);
+  return {kind, scenario, answer};
+}
+
+Solved kinked_game(std::uint64_t seed) {
+  const auto [kind, scenario, answer] = oracle::kinked_game(seed);
+  return {kind, scenario, answer};
 }
 
 }  // namespace nashmesh

@@ -18,14 +18,14 @@ struct Solved {
 /// One small game of each hard kind.
 std::vector<Solved> solved_games();
 
-struct Planted {
-  std::string scenario;
-  std::vector<double> answer;
-};
-
 /// Players round a ring push each other in opposite senses, and share a cap that binds at a chosen price.
-Planted planted_game(std::uint64_t seed);
+Solved pole_game(std::uint64_t seed);
 /// The same ring, but each answer lies in a narrow bend, up to thousands of its widths from the start.
-Planted bent_game(std::uint64_t seed);
+Solved bent_game(std::uint64_t seed);
+
+/// These have their answers from tests/oracle.
+Solved affine_game(std::uint64_t seed);
+Solved dynamic_game(std::uint64_t seed);
+Solved kinked_game(std::uint64_t seed);
 
 }  // namespace nashmesh

@@ -3,28 +3,35 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "base/vectors.h"
+#include "methods/implicit/messages.h"
 #include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
+#include "tests/methods/planted_games.h"
 
 namespace nashmesh {
 namespace {
 
-std::vector<std::string> runs_of_each_kind() {
-  const std::string brief = "\nstop: {rounds: 400, tolerance: 1e-3}\n";
-  const auto curved = [](const std::string& rest) {
-    return games::pair("min: 0", "u - 2*log(u)", "min: 0", "v - log(v)", "shared: [u + v <= 1.5]\n" + rest);
-  };
-  return {games::five_capped,
-          curved(""),
-          games::five_capped + "method: {schedule: {delta: 1/(1 + t)}}" + brief,
-          games::five_capped + "method: {integrator: explicit, law: full}" + brief,
-          games::circling("method: {integrator: explicit}" + brief),
-          curved("method: {integrator: explicit}" + brief)};
+struct Kind {
+  std::string scenario;
+  LockStep::Options options;
+};
+
+std::vector<Kind> runs_of_each_kind() {
+  const std::string curved =
+      games::pair("min: 0", "u - 2*log(u)", "min: 0", "v - log(v)", "shared: [u + v <= 1.5]");
+  return {{games::five_capped},
+          {games::five_capped, {.matrix_free = true}},
+          {games::five_capped + "method: {schedule: {delta: 1/(1 + t)}}\nstop: {rounds: 200, tolerance: 1e-3}"},
+          {curved},
+          {curved, {.gradient_only = true}},
+          {games::market(70, "star"), {.checked = true}},
+          {dynamic_game(1).scenario},
+          {kinked_game(1).scenario}};
 }
 
 TEST(State, GoesOnWithTheSameBitsAfterALoadOrASampleInEveryRound) {
-  for (const std::string& scenario : runs_of_each_kind()) {
-    LockStep calm(scenario), disturbed(scenario);
+  for (const auto& [scenario, options] : runs_of_each_kind()) {
+    LockStep calm(parse_scenario(scenario), options), disturbed(parse_scenario(scenario), options);
     while (!calm.ending()) {
       disturbed.reload();
       disturbed.player(0).sample();
@@ -57,26 +64,56 @@ TEST(State, RefusesBytesThatAreNotItsOwn) {
   EXPECT_TRUE(player.save() == bytes);
 }
 
-TEST(State, SurvivesMessagesOfNonsense) {
+TEST(State, EndsOnAMessageThatCannotBeRead) {
+  LockStep run(games::circling());
+  const Numbers garbled = implicit::pack_bytes("no share");
+  ASSERT_TRUE(run.player(0).fits(0, garbled));
+  EXPECT_FALSE(run.player(0).fits(0, Numbers{1e9, 0}));
+  run.player(0).advance(std::vector<std::span<const double>>{garbled});
+  EXPECT_EQ(run.player(0).ending().value_or(Ending{}).cause, Cause::disagreement);
+}
+
+TEST(State, SurvivesSharesOfNonsense) {
   const Numbers nonsense{0, 1, -1, 0.3, 1e-300, 1e99, -1e99, 1e308, infinity, not_known};
-  for (const std::string& scenario : runs_of_each_kind()) {
-    for (std::size_t kinds = 1; kinds <= nonsense.size(); ++kinds) {
-      LockStep run(scenario, {"stop.rounds=200"});
-      Integrator& player = run.player(0);
-      Random random(kinds);
-      std::vector<Numbers> inbox(run.game().graph.neighbours(0).size());
-      while (!player.ending()) {
-        for (std::size_t link = 0; link < inbox.size(); ++link) {
-          inbox[link].clear();
-          while (!player.fits(link, inbox[link])) inbox[link].push_back(0);
-          for (double& number : inbox[link]) number = nonsense[random.below(kinds)];
-        }
-        player.advance(std::vector<std::span<const double>>(inbox.begin(), inbox.end()));
-      }
-      EXPECT_LE(player.sample().round, 200);
-      EXPECT_FALSE(player.standing().gain_bound < 0);
+  const std::string scenario = games::pair("min: 0", "u*(u + v) - log(u)", "", "v*(v - u)", "shared: [u + v <= 1]");
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    LockStep run(scenario, {"stop.rounds=100"});
+    Integrator& player = run.player(0);
+    Random random(seed);
+    const auto any = [&] { return nonsense[random.below(1 + seed % nonsense.size())]; };
+    while (!player.ending()) {
+      implicit::Share share{.squared_residual = any(), .squared_size = any(), .push = any(), .scale = any(),
+                            .largest_bound = any(), .leading_bound = any(), .unsettled = {any(), "v"}};
+      for (std::uint32_t channel = 0; channel < run.part(0).channels; ++channel)
+        share.channels.push_back({channel, any(), any(), {channel}, {any()}, any(), any(), any(), any()});
+      const Numbers message = implicit::pack(share);
+      player.advance(std::vector<std::span<const double>>{message});
     }
+    EXPECT_LE(player.sample().round, 100);
+    EXPECT_FALSE(player.standing().gain_bound < 0);
   }
+}
+
+TEST(TakeOver, SolvesASlightlyChangedGameInAFewSweeps) {
+  for (const int firms : {5, 70}) {
+    const std::string text = games::market(firms, "star");
+    LockStep first(parse_scenario(text), {.checked = true});
+    LockStep next(parse_scenario(text, "game.yaml", {{"cap=12.1"}}), {.checked = true});
+    first.play();
+    next.take_over(first);
+    EXPECT_EQ(next.play().status, Status::converged);
+    EXPECT_LE(largest_gap(next.x(), Numbers(firms, 12.1)), 1e-6);
+    EXPECT_LE(next.sweeps(), 3);
+  }
+}
+
+// The old answer is an equilibrium of the new game too.
+TEST(TakeOver, StillFindsTheLeastNorm) {
+  LockStep first(games::five_capped), next(games::five + "shared: [a + b + c + d + e <= -0.5]");
+  first.play();
+  next.take_over(first);
+  EXPECT_EQ(next.play().status, Status::converged);
+  EXPECT_LE(largest_gap(next.x(), Numbers(5, -0.1)), 1e-6);
 }
 
 }  // namespace
