@@ -82,6 +82,22 @@ void expect_no_answer(const std::string& scenario, Status status, const std::str
   EXPECT_LT(run.rounds(), 2000) << ending.reason;
 }
 
+// `check` refuses these, unless a private file holds the bounds.
+TEST(Endings, SayThatConstraintsCannotBeMet) {
+  for (const bool checked : {false, true}) {
+    for (const std::string shared :
+         {"u + v >= 3", "u + v == 2.001", "u - v >= 1, v - u >= 1", "u^2 + v^2 <= 1, u >= 1.1"}) {
+      for (const std::string cost : {"u^2", "exp(u) + u^2"}) {
+        LockStep run(parse_scenario(pair("max: 1", cost, "max: 1", "v^2", "shared: [" + shared + "]")),
+                     {.checked = checked});
+        const Ending ending = run.play();
+        EXPECT_EQ(ending.cause, Cause::infeasible) << shared << ", " << cost << ": " << ending.reason;
+        EXPECT_LT(run.sweeps(), 500) << shared << ", " << cost;
+      }
+    }
+  }
+}
+
 TEST(Endings, NameWhatWentWrong) {
   expect_no_answer(pair("", "u", "", "(v - 3)^2", "shared: [u + v <= 3]"), Status::diverged, "'u'");
   expect_no_answer(pair("", "u", "", "v"), Status::diverged, "runs away");
@@ -90,8 +106,9 @@ TEST(Endings, NameWhatWentWrong) {
   expect_no_answer(pair("", "(u + v)^2", "", "(u + v - 1e-3)^2"), Status::diverged, "runs away");
   expect_no_answer(pair("max: 1", "u^2", "max: 1", "v^2", "shared: [u + v >= 3]"), Status::diverged, "u + v");
   expect_no_answer(pair("", "u^2", "min: 0, max: 4", "v*log(v - 9)"), Status::failed, "'bob'");
-  expect_no_answer(pair("", "u^2", "max: 4", "v*log(v - 9)", "stop: {rounds: 5}\nmethod: {schedule: {delta: 1}}"),
-                   Status::failed, "'bob'");
+  expect_no_answer(
+      pair("", "u^2", "max: 4", "v*log(v - 9)", "stop: {rounds: 5}\nmethod: {schedule: {delta: 1}}"),
+      Status::failed, "'bob'");
   expect_no_answer(games::five_capped + "stop: {rounds: 7}", Status::limit, "round 7");
   expect_no_answer(games::five_capped + "stop: {time: 1}", Status::limit, "time 1");
 }
@@ -123,6 +140,8 @@ TEST(Standings, BoundTheTrueGainInEveryRoundAndVanishAtTheEnd) {
     for (run.play_round(); !run.ending(); run.play_round()) {
       for (std::size_t player = 0; player < run.x().size(); ++player) {
         const Standing standing = run.player(player).standing();
+        if (run.player(player).moment() == 0) continue;
+        EXPECT_NEAR(standing.cost, cost_of(run, player)->value(run.x()), 1e-12);
         EXPECT_GE(standing.gain_bound + 1e-12, best_gain(run, player, std::min(standing.gain_radius, 10.0)));
       }
     }

@@ -12,7 +12,8 @@ namespace {
 std::string one_way_ring(int firms) {
   return fmt::format("{{edges: [{}], directed: true}}", [&] {
     std::string edges;
-    for (int i = 1; i <= firms; ++i) edges += fmt::format("{}[firm{}, firm{}]", i > 1 ? ", " : "", i, i % firms + 1);
+    for (int i = 1; i <= firms; ++i)
+      edges += fmt::format("{}[firm{}, firm{}]", i > 1 ? ", " : "", i, i % firms + 1);
     return edges;
   }());
 }
@@ -20,7 +21,8 @@ std::string one_way_ring(int firms) {
 TEST(Couriers, GiveTheAnswerInTheSameSweepsOnEveryGraph) {
   for (const int firms : {6, 70}) {
     std::uint64_t sweeps = 0;
-    for (const std::string& graph : {std::string("star"), std::string("path"), std::string("random"), one_way_ring(firms)}) {
+    for (const std::string& graph :
+         {std::string("star"), std::string("path"), std::string("random"), one_way_ring(firms)}) {
       LockStep run(parse_scenario(games::market(firms, graph)), {.checked = true});
       EXPECT_EQ(run.part(0).route.tree, firms == 70);
       EXPECT_EQ(run.play().status, Status::converged) << graph;

@@ -36,8 +36,9 @@ TEST(CurvedGames, AVeryFlatMinimumIsFoundToTheToleranceOrNotClaimed) {
 }
 
 TEST(CurvedGames, ARunFrozenAtAPoleIsNotCalledConverged) {
-  LockStep run(games::pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "", "v^2",
-                           "stop: {tolerance: 1e-3, rounds: 20}\nmethod: {schedule: {gamma: 1e-200, sigma: 1}}"));
+  LockStep run(
+      games::pair("min: 0, start: 1e-60", "u*log(u) - 3*u", "", "v^2",
+                  "stop: {tolerance: 1e-3, rounds: 20}\nmethod: {schedule: {gamma: 1e-200, sigma: 1}}"));
   EXPECT_EQ(run.play().status, Status::limit);
 }
 

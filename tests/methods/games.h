@@ -42,7 +42,8 @@ inline std::string market(int firms, const std::string& graph) {
 players:
   - {name: firm, count: n, variables: {q: {min: 0}}, cost: 'q[i]^2 - q[i]*(100 - 2*sum(q)/n)'}
 shared: [sum(q) <= cap*n]
-graph: )" + graph + "\n";
+graph: )" +
+         graph + "\n";
 }
 
 /// NASHMESH_RANDOM_GAMES and NASHMESH_FIRST_SEED choose a longer run.

@@ -21,16 +21,30 @@ struct Market {
     if (orders.task == Task::multiply) return {.channels = {{.predicted = slope * orders.direction[0]}}};
     const double wanted = 10 - 2 * orders.values[0], demand = std::clamp(wanted, least, 10.0);
     slope = demand == wanted ? -2 : 0;
-    return {.squared_residual = restless ? 1.0 : 0, .squared_size = demand * demand / 2, .scale = demand,
-            .largest_bound = 0.5, .leading_bound = 0.5, .inverse_least_bound = 2,
+    return {.squared_residual = restless ? 1.0 : 0,
+            .squared_size = demand * demand / 2,
+            .scale = demand,
+            .largest_bound = 0.5,
+            .leading_bound = 0.5,
+            .inverse_least_bound = 2,
             .unsettled = {restless ? 100.0 : 0, "variable 'u' of player 'ann'"},
-            .channels = {{.value = demand, .predicted = demand, .columns = {0}, .slopes = {slope}, .rounding = 1e-15,
-                          .compliance = 2, .game_compliance = 2, .squared_length = 1, .sensitivity = 1e16}}};
+            .channels = {{.value = demand,
+                          .predicted = demand,
+                          .columns = {0},
+                          .slopes = {slope},
+                          .rounding = 1e-15,
+                          .compliance = 2,
+                          .game_compliance = 2,
+                          .squared_length = 1,
+                          .sensitivity = 1e16}}};
   }
 
   Ending clear() {
-    const Part part{.channels = 1, .hub = HubPart{.limits = {{.name = "cap", .upper = cap}}},
-                    .matrix_free = matrix_free, .unique = true, .monotone = monotone};
+    const Part part{.channels = 1,
+                    .hub = HubPart{.limits = {{.name = "cap", .upper = cap}}},
+                    .matrix_free = matrix_free,
+                    .unique = true,
+                    .monotone = monotone};
     const Settings settings;
     Hub hub(part, settings);
     for (double slope = 0; !orders.bulletin.ending; ++sweeps) orders = hub.decide(answer(slope));

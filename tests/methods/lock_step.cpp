@@ -39,7 +39,8 @@ LockStep::LockStep(Scenario scenario, Options options) : scenario_(std::move(sce
   for (std::size_t index = 0; index < game().players.size(); ++index) {
     parts_[index].matrix_free = parts_[index].matrix_free || options.matrix_free;
     auto cost = formula_cost(parts_[index].cost, 0, parts_[index].size());
-    costs_.push_back(options.gradient_only ? std::make_unique<GradientOnly>(std::move(cost)) : std::move(cost));
+    costs_.push_back(options.gradient_only ? std::make_unique<GradientOnly>(std::move(cost))
+                                           : std::move(cost));
     players_.push_back(integrator_for(index));
     inboxes_.emplace_back(game().graph.neighbours(index).size());
     auto& back = links_back_.emplace_back();
@@ -52,8 +53,11 @@ LockStep::LockStep(Scenario scenario, Options options) : scenario_(std::move(sce
 
 std::unique_ptr<Integrator> LockStep::integrator_for(std::size_t index) {
   static const Game unknown;
-  return make_integrator(
-      {.game = unknown, .settings = scenario_.settings, .player = index, .cost = *costs_[index], .part = &parts_[index]});
+  return make_integrator({.game = unknown,
+                          .settings = scenario_.settings,
+                          .player = index,
+                          .cost = *costs_[index],
+                          .part = &parts_[index]});
 }
 
 std::vector<double> LockStep::x() const {
@@ -113,7 +117,8 @@ void LockStep::reload() {
 }
 
 void LockStep::take_over(LockStep& previous) {
-  for (std::size_t index = 0; index < players_.size(); ++index) players_[index]->take_over(previous.player(index));
+  for (std::size_t index = 0; index < players_.size(); ++index)
+    players_[index]->take_over(previous.player(index));
 }
 
 std::vector<std::pair<std::string, LockStep::Options>> ways_to_play() {

@@ -16,7 +16,7 @@ struct Judged {
 };
 
 Judged judge(double (*path)(double), const Numbers& deltas, double creep = 0) {
-  Iterate iterate;
+  Iterate iterate(Numbers{0});
   for (std::size_t k = 1; k < deltas.size(); ++k) iterate.solved.push_back({deltas[k], {path(deltas[k])}});
   PathRecord record{.deltas = deltas, .creep = creep};
   for (std::uint32_t degree = 0; degree < record.misses.size(); ++degree)

@@ -16,7 +16,12 @@ class LonePlayer : public testing::Test {
  protected:
   /// Solves at delta = 0 under a price on the cap, and takes the player's own Newton move.
   Share settle_at(double price) {
-    Orders orders{.anchor = true, .move = Move::to_answer, .task = Task::solve, .new_step = true, .scale = 4, .values = {price}};
+    Orders orders{.anchor = true,
+                  .move = Move::to_answer,
+                  .task = Task::solve,
+                  .new_step = true,
+                  .scale = 4,
+                  .values = {price}};
     player_.work();
     player_.follow(orders);
     player_.work();

@@ -10,7 +10,8 @@ namespace nashmesh {
 namespace {
 
 /// Returns the seeds of the games that did not converge. None may converge to a wrong answer.
-std::vector<std::uint64_t> unfinished_among(Solved (*draw)(std::uint64_t), const std::vector<std::uint64_t>& seeds,
+std::vector<std::uint64_t> unfinished_among(Solved (*draw)(std::uint64_t),
+                                            const std::vector<std::uint64_t>& seeds,
                                             bool some_by_gradient = false) {
   std::vector<std::uint64_t> unfinished;
   double worst = 0;
@@ -18,7 +19,8 @@ std::vector<std::uint64_t> unfinished_among(Solved (*draw)(std::uint64_t), const
     const auto [kind, scenario, answer] = draw(seed);
     // Nothing is proved of a cost that is known by its gradient alone.
     const bool unproved = seed % 4 == 0;
-    LockStep run(parse_scenario(scenario), {.gradient_only = unproved && some_by_gradient, .checked = !unproved});
+    LockStep run(parse_scenario(scenario),
+                 {.gradient_only = unproved && some_by_gradient, .checked = !unproved});
     if (const Ending ending = run.play(); ending.status != Status::converged) {
       std::cout << "seed " << seed << " (" << kind << "): " << ending.reason << "\n";
       unfinished.push_back(seed);
@@ -35,7 +37,8 @@ std::vector<std::uint64_t> unfinished_among(Solved (*draw)(std::uint64_t), const
 
 void expect_answers(Solved (*draw)(std::uint64_t), bool some_by_gradient = false) {
   const auto seeds = games::random_seeds();
-  EXPECT_THAT(unfinished_among(draw, seeds, some_by_gradient), testing::SizeIs(testing::Le(seeds.size() / 200)));
+  EXPECT_THAT(unfinished_among(draw, seeds, some_by_gradient),
+              testing::SizeIs(testing::Le(seeds.size() / 200)));
 }
 
 TEST(RandomGames, Affine) { expect_answers(affine_game); }

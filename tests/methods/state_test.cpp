@@ -19,14 +19,15 @@ struct Kind {
 std::vector<Kind> runs_of_each_kind() {
   const std::string curved =
       games::pair("min: 0", "u - 2*log(u)", "min: 0", "v - log(v)", "shared: [u + v <= 1.5]");
-  return {{games::five_capped},
-          {games::five_capped, {.matrix_free = true}},
-          {games::five_capped + "method: {schedule: {delta: 1/(1 + t)}}\nstop: {rounds: 200, tolerance: 1e-3}"},
-          {curved},
-          {curved, {.gradient_only = true}},
-          {games::market(70, "star"), {.checked = true}},
-          {dynamic_game(1).scenario},
-          {kinked_game(1).scenario}};
+  return {
+      {games::five_capped},
+      {games::five_capped, {.matrix_free = true}},
+      {games::five_capped + "method: {schedule: {delta: 1/(1 + t)}}\nstop: {rounds: 200, tolerance: 1e-3}"},
+      {curved},
+      {curved, {.gradient_only = true}},
+      {games::market(70, "star"), {.checked = true}},
+      {dynamic_game(1).scenario},
+      {kinked_game(1).scenario}};
 }
 
 TEST(State, GoesOnWithTheSameBitsAfterALoadOrASampleInEveryRound) {
@@ -75,15 +76,21 @@ TEST(State, EndsOnAMessageThatCannotBeRead) {
 
 TEST(State, SurvivesSharesOfNonsense) {
   const Numbers nonsense{0, 1, -1, 0.3, 1e-300, 1e99, -1e99, 1e308, infinity, not_known};
-  const std::string scenario = games::pair("min: 0", "u*(u + v) - log(u)", "", "v*(v - u)", "shared: [u + v <= 1]");
+  const std::string scenario =
+      games::pair("min: 0", "u*(u + v) - log(u)", "", "v*(v - u)", "shared: [u + v <= 1]");
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     LockStep run(scenario, {"stop.rounds=100"});
     Integrator& player = run.player(0);
     Random random(seed);
     const auto any = [&] { return nonsense[random.below(1 + seed % nonsense.size())]; };
     while (!player.ending()) {
-      implicit::Share share{.squared_residual = any(), .squared_size = any(), .push = any(), .scale = any(),
-                            .largest_bound = any(), .leading_bound = any(), .unsettled = {any(), "v"}};
+      implicit::Share share{.squared_residual = any(),
+                            .squared_size = any(),
+                            .push = any(),
+                            .scale = any(),
+                            .largest_bound = any(),
+                            .leading_bound = any(),
+                            .unsettled = {any(), "v"}};
       for (std::uint32_t channel = 0; channel < run.part(0).channels; ++channel)
         share.channels.push_back({channel, any(), any(), {channel}, {any()}, any(), any(), any(), any()});
       const Numbers message = implicit::pack(share);

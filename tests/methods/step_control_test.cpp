@@ -13,7 +13,12 @@ class Control : public testing::Test {
 
   /// One sweep, with a push of 1 where each move begins.
   Move after(double residual, double push = 0, double distance = 0) {
-    const Headway headway{.residual = residual, .distance = distance, .size = 100, .push = push, .first_push = 1, .over_rounding = 1e12};
+    const Headway headway{.residual = residual,
+                          .distance = distance,
+                          .size = 100,
+                          .push = push,
+                          .first_push = 1,
+                          .over_rounding = 1e12};
     orders_ = {.length = orders_.length, .damping = orders_.damping};
     control_.advise(headway, orders_);
     if (orders_.move == Move::newton) control_.aimed(1, 0, headway, orders_);

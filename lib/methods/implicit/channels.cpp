@@ -143,11 +143,14 @@ std::optional<Ending> Channels::infeasibility(double push) const {
   const double scale = std::max(1.0, share_.scale);
   for (std::size_t k = sums_; k < residuals_.size(); ++k) {
     const ChannelShare& channel = share_.channels[k];
-    const double excess = std::max(channel.value - limit(k).upper, limit(k).lower - channel.value);
+    const double excess =
+        iterate_.point[k] > 0 ? channel.value - limit(k).upper : limit(k).lower - channel.value;
     const double reach = scale * std::sqrt(channel.squared_length);
-    if (!(excess > tuning::default_tolerance * reach &&
-          std::abs(iterate_.point[k]) * compliance(k) > push * reach))
-      continue;
+    // A curve's multiplier stiffens the players as it grows, so its push levels off.
+    const double multiplier = std::abs(iterate_.point[k]);
+    const bool huge =
+        multiplier * channel.game_compliance > push * reach || multiplier > tuning::runaway_scale;
+    if (!(huge && excess > tuning::default_tolerance * reach)) continue;
     return Ending{
         .status = Status::diverged,
         .reason = fmt::format("Constraint {} stays violated by {:.3g} however high its penalty. The "

@@ -78,8 +78,8 @@ class Continuation final : public Stepper {
   Numbers deltas_;           ///< Of the solved points, newest first.
   double error_ = infinity;  ///< Estimated, of the extrapolated end, over the scale.
   double uncertainty_ = 0;   ///< As in Share.
-  double last_scale_ = 0;
-  std::uint32_t rises_ = 0;  ///< Solved points at which the scale doubled.
+  std::uint32_t rises_ = 0;  ///< Solved points at which the scale had doubled,
+  double last_scale_ = 0;    ///< and the scale at the last of them.
   double first_unsettled_ = 0;
 };
 
@@ -102,6 +102,8 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
     orders.bulletin.ending = runaway(sweep.measures);
     return;
   }
+  if (sweep.task == Task::solve) orders.bulletin.ending = sweep.channels.infeasibility(tuning::hopeless_push);
+  if (orders.bulletin.ending) return;
   switch (phase_) {
     case Phase::descending:
       if (sweep.task == Task::survey) {
@@ -193,8 +195,9 @@ void Continuation::descend(const Sweep& sweep, Orders& orders) {
         {deltas_, {measures.moved.value, measures.misses[0], measures.misses[1]}, measures.creep});
     error_ = end.error / scale_of(sweep);
     uncertainty_ = measures.uncertainty;
-    if (deltas_.size() > 1 && measures.scale > 2 * std::max(1.0, last_scale_)) ++rises_;
-    last_scale_ = measures.scale;
+    const bool doubled = deltas_.size() > 1 && measures.scale > 2 * std::max(1.0, last_scale_);
+    if (doubled) ++rises_;
+    if (doubled || deltas_.size() == 1) last_scale_ = measures.scale;
     orders.bulletin.ending = dead_end(sweep);
   }
   if (orders.bulletin.ending) return;
@@ -323,7 +326,6 @@ Ending Continuation::by_residual(double residual, const char* reason) const {
 
 std::optional<Ending> Continuation::dead_end(const Sweep& sweep) const {
   const Share& measures = sweep.measures;
-  if (auto ending = sweep.channels.infeasibility(1e14)) return ending;
   // A path that stands still may rest in a corner, where any curvature can be measured.
   const bool lost = measures.moved.value > 0 && unit_ * level_ < 1e-18 * least_bound(measures);
   if (deltas_.size() < 2 || (level_ > 1e-90 && !lost && rises_ < 15)) return std::nullopt;

@@ -77,11 +77,12 @@ Found Evaluation::run() {
 
 void Evaluation::read_channels() {
   found_.x = trial_;
+  // A trial point may lie outside the sets, where a curved cost need be neither defined nor monotone. On a
+  // given schedule the law itself may start out there.
+  const bool confined = !cost_.affine() && orders_.step.theta == 1;
   for (std::size_t k = 0; k < part_.reads.size(); ++k) {
-    // A trial point may lie outside the sets, where a curved cost need be neither defined nor monotone.
     const double others = others_share(k);
-    found_.x.push_back(cost_.affine() ? others
-                                      : std::clamp(others, part_.reads[k].lower, part_.reads[k].upper));
+    found_.x.push_back(confined ? std::clamp(others, part_.reads[k].lower, part_.reads[k].upper) : others);
   }
   for (std::size_t k = 0; k < part_.contributions.size(); ++k) {
     const bool sum = part_.contributions[k].channel < part_.sums;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/implicit/tuning.h"
+
 namespace nashmesh::implicit {
 
 std::optional<GameResidual> game_residual(OwnCost& cost, LocalSolver& projector, std::span<const double> x,
@@ -23,7 +25,8 @@ std::optional<GameResidual> game_residual(OwnCost& cost, LocalSolver& projector,
   if (cost.affine() || measured.residual > probe) return measured;
   Numbers softer = bounds.lipschitz, force_ahead(size);
   for (std::size_t j = 0; j < size; ++j) {
-    if (force[j] != 0 && bounds.diagonal[j] * probe >= 4 * std::abs(force[j]))
+    if (std::abs(force[j]) > tuning::rounding_margin * bounds.rounding[j] &&
+        bounds.diagonal[j] * probe >= 4 * std::abs(force[j]))
       softer[j] = std::min(softer[j], std::abs(force[j]) / probe);
   }
   if (softer != bounds.lipschitz && projector.solve(diagonal_matrix(softer), own, force, moved) &&

@@ -74,7 +74,12 @@ Orders Hub::decide(Share total) {
     return issue(channels, measures, orders);
   }
   steer(channels, measures, orders);
-  if (!orders.bulletin.ending) check_limits(channels, measures, orders);
+  if (!orders.bulletin.ending) check_limits(measures, orders);
+  // A penalty that has grown huge also shows as a stall, or as rounding.
+  if (const Cause cause = orders.bulletin.ending.value_or(Ending{}).cause;
+      cause == Cause::stalled || cause == Cause::rounding) {
+    if (auto ending = channels.infeasibility(tuning::suspect_push)) orders.bulletin.ending = ending;
+  }
   if (orders.move != Move::newton) return issue(channels, measures, orders);
   const double radius = control_.radius(headway_of(measures));
   if (part_.matrix_free) {
@@ -136,18 +141,17 @@ void Hub::steer(const Channels& channels, const Share& measures, Orders& orders)
   }
 }
 
-void Hub::check_limits(const Channels& channels, const Share& measures, Orders& orders) const {
+void Hub::check_limits(const Share& measures, Orders& orders) const {
   std::optional<Ending>& ending = orders.bulletin.ending;
   if (sweeps_on_step_ >= tuning::most_sweeps_per_step) {
-    ending = channels.infeasibility(1e6).value_or(Ending{
-        .status = Status::limit,
-        .reason =
-            fmt::format("The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
+    ending = Ending{.status = Status::limit,
+                    .reason = fmt::format(
+                        "The run stalled: {} sweeps did not solve the step at t = {:.6g}, and {} is farthest "
                         "from settled. The game {}.",
                         sweeps_on_step_, orders.bulletin.t, measures.unsettled.name,
                         part_.monotone ? "is monotone, but may be badly scaled or have no equilibrium"
                                        : "may not be monotone, or may have no equilibrium"),
-        .cause = Cause::stalled});
+                    .cause = Cause::stalled};
   } else if (!settings_.stop.rounds && !settings_.stop.time && sweeps_ >= tuning::most_sweeps) {
     ending = {.status = Status::limit,
               .reason = fmt::format("The run used the {} sweeps that it gets by default; {} is farthest from "

@@ -25,7 +25,7 @@ class Hub {
   Orders next_orders() const;
   bool survey_again(const Channels& channels, const Share& measures, Orders& orders);
   void steer(const Channels& channels, const Share& measures, Orders& orders);
-  void check_limits(const Channels& channels, const Share& measures, Orders& orders) const;
+  void check_limits(const Share& measures, Orders& orders) const;
   Orders multiply_again(const Share& total);
   Orders ask_for_product() const;
   Orders judge_replies(const Share& total) const;

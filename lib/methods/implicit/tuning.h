@@ -88,7 +88,10 @@ inline constexpr double perturbation = 1e-3;
 /// Sweeps for going straight to delta = 0 in a game with one equilibrium, before following the path after
 /// all.
 inline constexpr std::uint64_t most_direct_sweeps = 150;
-/// Actions past this size have diverged.
+/// Times the scale: a constraint that stays violated, though its multiplier would move the actions this far,
+/// cannot be met. The lower figure explains a run that has failed anyway.
+inline constexpr double hopeless_push = 1e14, suspect_push = 1e6;
+/// Actions or multipliers past this size have diverged.
 inline constexpr double runaway_scale = 1e50;
 
 // A given schedule. Both are relative to the actions.
