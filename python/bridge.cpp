@@ -1,0 +1,138 @@
+// The library's solve, standing game and player as C functions, for nashmesh/_bridge.py.
+#include <atomic>
+#include <nlohmann/json.hpp>
+
+#include "nashmesh/solve.h"
+
+namespace nashmesh::bridge {
+
+using Json = nlohmann::ordered_json;
+
+/// Calls the function that `player` has for `event`. Returns false if that raised an exception.
+using Callback = bool (*)(const char* player, const char* event, const char* json, const double* in,
+                          std::size_t in_size, double* out, std::size_t out_size, std::string* reply);
+
+struct Session {
+  Callback callback;
+  SolveOptions options;
+  PlayerSettings settings;
+  std::optional<StandingGame> game;
+  std::atomic<bool> cancelled = false;
+  std::string reply;
+};
+
+namespace {
+
+std::string text_of(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+Json json_of(const PlayerResult& result) {
+  return {{"status", result.status}, {"reason", result.reason}, {"rounds", result.rounds},
+          {"solve", result.solve},   {"values", result.values}, {"action", result.action}};
+}
+
+Json json_of(const SolveResult& result) { return {{"json", result.json}, {"remarks", result.remarks}}; }
+
+void add_callback(Session& session, const std::string& player, const std::string& event) {
+  using Point = std::span<const double>;
+  const auto call = [=, callback = session.callback](const std::string& json, Point in = {},
+                                                     std::span<double> out = {}) {
+    std::string reply;
+    if (!callback(player.c_str(), event.c_str(), json.c_str(), in.data(), in.size(), out.data(), out.size(),
+                  &reply))
+      throw std::runtime_error(player + "'s " + event + " function raised an exception");
+    return reply;
+  };
+  PlayerCallbacks& callbacks = session.options.players[player];
+  if (event == "gradient") {
+    callbacks.gradient = [call](Point x, std::span<double> out) { call("", x, out); };
+  } else if (event == "hessian") {
+    callbacks.hessian = [call](Point x, std::span<double> out) { call("", x, out); };
+  } else if (event == "cost") {
+    callbacks.cost = [call](Point x) {
+      double cost = 0;
+      call("", x, {&cost, 1});
+      return cost;
+    };
+  } else if (event == "on_join") {
+    callbacks.on_join = [call](const GameView& game) {
+      call(text_of({{"variables", game.variables}, {"first", game.first}, {"count", game.count}}));
+    };
+  } else if (event == "on_action") {
+    callbacks.on_action = [call](std::uint64_t round, Point action) { call(std::to_string(round), action); };
+  } else if (event == "measure") {
+    callbacks.measure = [call](std::uint64_t solve) { return call(std::to_string(solve)); };
+  } else if (event == "on_answer") {
+    callbacks.on_answer = [call](const PlayerResult& result) { call(text_of(json_of(result))); };
+  }
+}
+
+Json play_alone(Session& session, const std::string& config) {
+  PlayerSettings settings = session.settings;
+  if (!config.empty()) settings.merge(player_settings_from_file(config));
+  if (settings.empty()) settings = player_settings_from_run();
+  return json_of(play(settings, session.options.players.begin()->second));
+}
+
+Json carry_out(Session& session, std::string_view command, const char* argument, double deadline) {
+  if (command == "solve") return json_of(solve(session.options));
+  if (command == "play") return play_alone(session, argument);
+  if (command == "open") return {{"remarks", session.game.emplace(session.options).remarks()}};
+  if (!session.game) return Json::object();
+  if (command == "request")
+    return json_of(session.game->solve(argument, deadline > 0 ? std::optional(deadline) : std::nullopt));
+  session.game->close();
+  return Json::object();
+}
+
+}  // namespace
+
+extern "C" {
+
+const char* nashmesh_version() { return NASHMESH_VERSION; }
+
+Session* nashmesh_new(Callback callback) {
+  auto* session = new Session{callback};
+  session->options.cancelled = [session] { return session->cancelled.load(); };
+  return session;
+}
+
+void nashmesh_delete(Session* session) { delete session; }
+
+/// Sets the option of that name. `key` is the player or the setting, where the option is a map.
+void nashmesh_set(Session* session, const char* name, const char* key, const char* value) {
+  const std::string_view option = name;
+  SolveOptions& options = session->options;
+  if (option == "file") options.file = value;
+  if (option == "text") options.text = value;
+  if (option == "out") options.out = value;
+  if (option == "program") options.program = value;
+  if (option == "simulate") options.simulate = true;
+  if (option == "force") options.force = true;
+  if (option == "archive") options.archive = true;
+  if (option == "override") options.overrides.push_back(std::string(key) + "=" + value);
+  if (option == "cost") options.costs[key] = value;
+  if (option == "callback") add_callback(*session, key, value);
+  if (option == "keep-signals") options.players[key].handle_signals = false;
+  if (option == "setting") session->settings[key] = value;
+}
+
+/// Returns a JSON object, which lasts until the next call. An exception becomes its "refusal" or "failure".
+const char* nashmesh_call(Session* session, const char* command, const char* argument, double deadline) {
+  Json reply;
+  try {
+    reply = carry_out(*session, command, argument, deadline);
+  } catch (const Refusal& refusal) {
+    reply = {{"refusal", refusal.what()}};
+  } catch (const std::exception& error) {
+    reply = {{"failure", error.what()}};
+  }
+  return (session->reply = text_of(reply)).c_str();
+}
+
+/// The only function that another thread may call meanwhile.
+void nashmesh_cancel(Session* session, bool cancelled) { session->cancelled = cancelled; }
+
+void nashmesh_reply(std::string* reply, const char* text) { *reply = text; }
+}
+
+}  // namespace nashmesh::bridge

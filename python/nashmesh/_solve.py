@@ -1,0 +1,248 @@
+"""Solving once, solving again and again, and playing in somebody else's run."""
+
+import contextlib
+import json
+import math
+import os
+import shutil
+import subprocess
+import tempfile
+import threading
+import warnings
+import weakref
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from ._bridge import Session, bundled
+from ._errors import Error, ModelWarning, NoAnswerWarning, Refusal
+from ._player import Answer, Player, Point, Seat, answer_of
+from ._result import Report, Result, read_table
+from ._values import Document, as_json, changes
+
+if TYPE_CHECKING:
+    import pandas
+
+File = str | os.PathLike[str]
+Players = Mapping[str, Player | Callable[[Point], ArrayLike]]
+
+
+def _session_of(players: Players) -> Session:
+    seats = {name: Seat(name, player) for name, player in players.items()}
+    session = Session(lambda name, *asked: seats[name].hear(*asked))
+    for name, seat in seats.items():
+        for event in seat.events():
+            session.set("callback", event, name)
+    return session
+
+
+class _Game:
+    """A scenario and its options in the library, and the folder that it writes to."""
+
+    def __init__(
+        self,
+        scenario: File | Mapping[str, Any],
+        overrides: dict[str, Any],
+        players: Players | None,
+        costs: Mapping[str, File] | None,
+        out: File | None,
+        **flags: bool,
+    ) -> None:
+        self._document = Document(scenario) if isinstance(scenario, Mapping) else None
+        options = [("file", Document.file if isinstance(scenario, Mapping) else os.fsdecode(scenario), "")]
+        options += [("text", self._document.text if self._document else "", "")]
+        options += [(flag, "", "") for flag, given in flags.items() if given]
+        options += [("cost", os.fsdecode(file), name) for name, file in (costs or {}).items()]
+        # Text is passed as it would be typed after --set.
+        options += [("override", v if isinstance(v, str) else as_json(v), key) for key, v in overrides.items()]
+        self._warned: set[str] = set()
+        self.kept = out is not None
+        self.folder = Path(tempfile.mkdtemp(prefix="nashmesh-") if out is None else out).absolute()
+        if not self.kept:
+            self.remove_folder = weakref.finalize(self, _remove, self.folder, os.getpid())
+        self._session = _session_of(players or {})
+        self.end = weakref.finalize(self, self._session.close)
+        for option in [*options, ("out", str(self.folder), ""), ("program", str(bundled("nashmesh")), "")]:
+            self._session.set(*option)
+
+    def _located(self, message: str) -> str:
+        return self._document.located(message) if self._document else message
+
+    def call(self, command: str, argument: str = "", deadline: float = 0) -> dict[str, Any]:
+        try:
+            return self._session.call(command, argument, deadline)
+        except Refusal as refusal:
+            refusal.args = (self._located(str(refusal)),)
+            raise
+
+    def heed(self, remarks: list[str], stacklevel: int) -> list[str]:
+        """Raises each new warning, and returns the notes."""
+        lines = [self._located(remark).partition(": ") for remark in remarks]
+        found = [text for kind, _, text in lines if kind == "warning"]
+        earlier, self._warned = self._warned, set(found)
+        for text in found:
+            if text not in earlier:
+                warnings.warn(text, ModelWarning, stacklevel=stacklevel + 1)
+        return [text for kind, _, text in lines if kind != "warning"]
+
+    def result(self, reply: dict[str, Any], folder: Path | None) -> Result:
+        result = Result(json.loads(reply["json"]), self.heed(reply["remarks"], 3), folder, self.kept)
+        if result.cause == "refused":
+            raise Refusal(result.reason)
+        if (not result.answered and result.cause != "deadline") or result.data.get("far"):
+            warnings.warn(f"{result.status}: {result.reason}", NoAnswerWarning, stacklevel=3)
+        return result
+
+
+def _remove(folder: Path, owner: int) -> None:
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def solve(
+    scenario: File | Mapping[str, Any],
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    simulate: bool = False,
+    force: bool = False,
+    players: Players | None = None,
+    costs: Mapping[str, File] | None = None,
+    out: File | None = None,
+    archive: bool = False,
+) -> Result:
+    """Finds a game's equilibrium, as `nashmesh run` does.
+
+    Args:
+        scenario: A scenario's file, or a dict of the same form.
+        parameters: New values for the scenario's parameters: numbers, lists, NumPy arrays or pandas columns.
+        settings: New values for its other keys, as in `{"stop.tolerance": 1e-9}`.
+        simulate: Runs in this process, with the same numbers, and not with one process per player.
+        force: Accepts a game that is not monotone or not convex.
+        players: The players that this program plays, by name: each a `Player`, or just its gradient.
+        costs: The private file of each player that has `cost: private` and no gradient here.
+        out: The run folder. Without it nothing is left on disk.
+        archive: Moves a run that `out` holds to `out/earlier`, where such a folder is otherwise refused.
+
+    Raises:
+        Refusal: The game cannot be run. A run that finds no answer only warns, with `NoAnswerWarning`.
+    """
+    overrides = changes(parameters, settings)
+    game = _Game(scenario, overrides, players, costs, out, simulate=simulate, force=force, archive=archive)
+    try:
+        return game.result(game.call("solve"), game.folder)
+    finally:
+        game.end()
+        if not game.kept:
+            game.remove_folder()
+
+
+class StandingGame:
+    """Keeps a game's agents running and solves on request, as `nashmesh serve` does. The arguments are `solve`'s.
+
+    >>> with nashmesh.StandingGame("game.yaml") as game:
+    ...     result = game.solve({"price": 4})
+    """
+
+    def __init__(
+        self,
+        scenario: File | Mapping[str, Any],
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        simulate: bool = False,
+        force: bool = False,
+        players: Players | None = None,
+        costs: Mapping[str, File] | None = None,
+        out: File | None = None,
+        archive: bool = False,
+    ) -> None:
+        overrides = changes(parameters, settings)
+        self._game = _Game(scenario, overrides, players, costs, out, simulate=simulate, force=force, archive=archive)
+        self._turn = threading.Lock()
+        try:
+            self._game.heed(self._game.call("open")["remarks"], 2)
+        except BaseException:
+            self._game.end()
+            raise
+
+    def solve(
+        self,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        deadline: float | None = None,
+    ) -> Result:
+        """Solves from where the last solve ended. The new values stay in force; after a `Refusal` the old ones do.
+
+        After `deadline` seconds the result is the point reached by then, with the cause `deadline`.
+        """
+        if deadline is not None and not deadline > 0:
+            raise Refusal("'deadline' takes a positive number of seconds.")
+        request = as_json(changes(parameters, settings))
+        with self._turn:
+            if not self._game.end.alive:
+                raise Error("this game is closed. Start another.")
+            reply = self._game.call("request", request, deadline or math.inf)
+        return self._game.result(reply, None)
+
+    @property
+    def history(self) -> "pandas.DataFrame":
+        """The latest solves, a row each: status, rounds, latency, residual, violation and up to 64 actions."""
+        import pandas
+
+        files = [self._game.folder / name for name in ("solves-before.csv", "solves.csv")]
+        tables = [read_table(file.read_bytes(), index_col=0) for file in files if file.exists()]
+        return pandas.concat(tables) if tables else pandas.DataFrame()
+
+    @property
+    def report(self) -> Report:
+        """The page of the solves so far."""
+        with tempfile.TemporaryDirectory(prefix="nashmesh-") as folder:
+            page = Path(folder, "report.html")
+            words = [bundled("nashmesh"), Path("report"), self._game.folder, f"--out={page}"]
+            done = subprocess.run(list(map(str, words)), capture_output=True, text=True, errors="replace")
+            if done.returncode != 0:
+                raise Error(done.stderr.strip().removeprefix("nashmesh: "))
+            return Report(page.read_text(encoding="utf-8", errors="replace"))
+
+    def close(self) -> None:
+        """Ends the agents. `history` and `report` remain."""
+        with self._turn:
+            try:
+                if self._game.end.alive:
+                    self._game.call("close")
+            finally:
+                self._game.end()
+
+    def __enter__(self) -> "StandingGame":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def play(
+    player: Player | Callable[[Point], ArrayLike],
+    config: File | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Answer:
+    """Plays one player of a run that others started, in place of `nashmesh agent`, until the run is over.
+
+    Args:
+        player: A `Player`, or just its gradient.
+        config: An agent's configuration file, such as `nashmesh deploy` writes.
+        settings: The flags of `nashmesh agent`, without the dashes. With neither, the program must have been
+            started by `nashmesh run --program`.
+
+    On the main thread, Ctrl-C and SIGTERM make it checkpoint and return with the status `interrupted`.
+    """
+    name = "the player"
+    with contextlib.closing(_session_of({name: player})) as session:
+        if threading.current_thread() is not threading.main_thread():
+            session.set("keep-signals", key=name)
+        for key, value in (settings or {}).items():
+            session.set("setting", as_json(value) if isinstance(value, bool) else str(value), key)
+        return answer_of(session.call("play", os.fsdecode(config or "")))
