@@ -1,7 +1,5 @@
 #include "agent/neighbourhood.h"
 
-#include "methods/table.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -14,9 +12,6 @@ namespace {
 
 /// Past this, frames that a scenario delays are dropped, as a full router would drop them.
 constexpr std::size_t most_delayed_frames = 16'384;
-/// A free run's frames go stale in a queue, and each replaces the one before.
-constexpr long most_queued_in_free_run = 16;
-constexpr long most_queued_in_lock_step = 256;
 
 Address address_to_advertise(const AgentConfig& config, const Address& bound) {
   Address address = config.advertise;
@@ -39,8 +34,7 @@ Neighbourhood::Neighbourhood(zmq::context_t& context, const KeyPair& keys, const
       faults_(wiring_.network, wiring_.self.player),
       began_(monotonic_seconds()) {
   make_room_for(neighbour_keys.size(), neighbour_keys.size());
-  Dialer::Options options{.most_queued =
-                              wiring_.free_running ? most_queued_in_free_run : most_queued_in_lock_step};
+  Dialer::Options options{.most_queued = most_frames_queued(wiring_.free_running)};
   options.tcp_timeout = std::clamp(wiring_.network.wait / 4, 1.0, options.tcp_timeout);
   for (const auto& key : neighbour_keys) {
     options.peer_key = key;

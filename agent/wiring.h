@@ -24,4 +24,8 @@ struct Wiring {
   std::uint64_t attempt = 0;  ///< As in Frame.
 };
 
+/// A link drops what would queue behind so many. A free run's frames go stale there, and each replaces the
+/// last.
+constexpr long most_frames_queued(bool free_running) { return free_running ? 16 : 256; }
+
 }  // namespace nashmesh

@@ -7,6 +7,7 @@
 #include <deque>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "agent/checkpoints.h"
 #include "base/random.h"
@@ -19,7 +20,12 @@ struct SimulatedConnection {
   std::uint32_t link_back = 0;  ///< The link's number at its far end.
   std::uint32_t generation = 0;
   double free_at = 0;
+  std::vector<double> departures;  ///< Of the queued frames, if the bandwidth is limited.
 
+  long queued(double now) {
+    departures.erase(departures.begin(), std::ranges::upper_bound(departures, now));
+    return std::ssize(departures);
+  }
   /// When the last of these bytes has left.
   double carry(std::size_t bytes, double bandwidth, double now) {
     return free_at = std::max(free_at, now) + static_cast<double>(bytes) / bandwidth;
@@ -27,6 +33,7 @@ struct SimulatedConnection {
   void replace() {
     ++generation;
     free_at = 0;
+    departures.clear();
   }
 };
 

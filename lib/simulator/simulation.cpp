@@ -289,7 +289,8 @@ class Simulation {
       return frames_.add(now_ + rounds_per_stride * hop_time, flight(std::move(frame)));
     }
     const auto [copies, delays] = host.faults.fate(to, now_);
-    if (copies == 0) return;
+    if (copies == 0 || connection.queued(now_) >= most_frames_queued(plan_.settings.method.free_running))
+      return;
     const auto arrival = [&](std::size_t bytes) {
       return connection.carry(bytes, options_.bandwidth, host.busy_until) + hop_time;
     };
@@ -298,6 +299,7 @@ class Simulation {
       frames_.add(arrival(part_bytes) + delays[0], flight({}));
     }
     const double time = arrival(bytes);
+    if (options_.bandwidth < infinity) connection.departures.push_back(connection.free_at);
     if (copies == 2) frames_.add(time + delays[1], flight(frame));
     frames_.add(time + delays[0], flight(std::move(frame)));
   }
