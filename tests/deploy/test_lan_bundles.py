@@ -166,11 +166,13 @@ class StartScripts(LanTest):
         self.assert_same_as_simulated(game, *slow, out=out, trajectory=False)
 
     def test_afresh_mends_a_lost_state_and_deletes_nothing(self):
-        game, out = self.write("game.yaml", TRIO), "lan/127.0.0.1/out"
-        slow = explicit(3000, "network.delay=1ms")
+        # Long messages bring checkpoints soon, and after two the neighbours can no longer replay the start.
+        wide = TRIO.replace('["v0"]', '{"v0": {}, "wide": {"size": 500}}')
+        game, out = self.write("game.yaml", wide), "lan/127.0.0.1/out"
+        slow = explicit(1200, "network.delay=2ms")
         self.deploy_on_loopback(game, ["ann", "bob", "cleo"], *slow)
         machines = [self.machine(1), self.machine(2)]
-        self.await_round(50, out)
+        self.await_round(200, out)
         self.assertIn("still running", self.finish(self.machine(2, "--afresh"), 2).err)
         for machine in machines:
             machine.terminate()
