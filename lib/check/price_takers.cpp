@@ -28,6 +28,7 @@ class TieFinder {
       for (const Row& row : player.set.rows) join(row, player.first);
     }
     for (const Constraint& constraint : game_.constraints) join(constraint.row, 0);
+    for (const std::uint32_t k : equalities) join_if_passed_on(game_.constraints[k].row);
     for (const std::uint32_t k : equalities) {
       for (const auto& entry : game_.constraints[k].row.coefficients) {
         Indices& rows = equalities_of_[group_of(entry.variable)];
@@ -72,6 +73,17 @@ class TieFinder {
     }
   }
 
+  /// So do the variables of players who heed no one, as when one holds the demand and another the price.
+  void join_if_passed_on(const Row& row) {
+    const auto passive = [&](const Coefficient& entry) {
+      const std::size_t holder = owner_of(game_, entry.variable);
+      return !exhausted() && scenario_.costs[holder].root && reads_of(holder).empty();
+    };
+    if (!std::ranges::all_of(row.coefficients, passive)) return;
+    for (const Coefficient& entry : row.coefficients)
+      groups_[group_of(entry.variable)] = group_of(row.coefficients[0].variable);
+  }
+
   /// The other players' variables that its cost reads, in order.
   const Indices& reads_of(std::size_t player) {
     const auto [place, added] = reads_.try_emplace(player);
@@ -97,11 +109,13 @@ class TieFinder {
     const std::size_t holder = owner_of(game_, variable);
     const auto own = variables_in(row, game_.players[player]),
                held = variables_in(row, game_.players[holder]);
-    if (own.empty() || (own.size() == held.size() && own.size() > 1)) return false;
+    if (own.empty()) return false;
     const Indices& holder_reads = reads_of(holder);
-    const bool mutual = std::ranges::all_of(own, [&](const Coefficient& entry) {
+    const auto heeded = [&](const Coefficient& entry) {
       return std::ranges::binary_search(holder_reads, entry.variable);
-    });
+    };
+    if (own.size() == held.size() && own.size() > 1 && !holder_reads.empty()) return false;
+    const bool mutual = std::ranges::all_of(own, heeded);
     const auto& [name, first, set] = game_.players[holder];
     const bool free = std::isinf(set.lower[variable - first]) && std::isinf(set.upper[variable - first]);
     return !mutual || (free && held.size() > own.size());

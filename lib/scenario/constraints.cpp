@@ -187,7 +187,7 @@ class ConstraintReader {
       text.append(node_->text, copied, token.start - copied);
       const auto& bindings = formulas_.bindings();
       const auto index = std::find_if(bindings.begin(), bindings.end(), [&](const Binding& b) {
-        return !b.name.empty() && b.name == token.name;
+        return token.kind == Token::Kind::name && b.name == token.name;
       });
       text += index == bindings.end() ? node_->text.substr(token.start, token.end - token.start)
                                       : fmt::format("{}", index->value);

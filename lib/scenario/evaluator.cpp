@@ -216,6 +216,8 @@ Value Evaluator::dispatch(const Expression& expression) {
       return Value::of({expression.number});
     case Kind::name:
       return look_up(expression);
+    case Kind::pick:
+      return pick(expression);
     case Kind::call:
       return call(expression);
     case Kind::sum:

@@ -191,6 +191,7 @@ class Evaluator {
   void apart(const std::string& name, Symbol& symbol, const std::function<void()>& work);
   const Value& resolve(const std::string& name, Symbol& symbol);
   Value look_up(const Expression& name);
+  Value pick(const Expression& picked);
   Value select(const Expression& name, Symbol& symbol);
   std::vector<std::size_t> positions(const Expression& name, const Symbol& symbol, const Value& whole,
                                      std::size_t axis, Value& kept);

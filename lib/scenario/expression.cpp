@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/text.h"
 #include "scenario/limits.h"
 #include "scenario/source.h"
 
@@ -204,7 +205,7 @@ class ExpressionParser {
   }
 
   Expression power() {
-    Expression result = primary();
+    Expression result = postfixed();
     if (next_.kind == Token::Kind::superscript) {
       Expression exponent = begin(Kind::number);
       exponent.number = take().number;
@@ -214,6 +215,32 @@ class ExpressionParser {
       wrap(Kind::power, result);
       append(result, signed_power());
     }
+    return result;
+  }
+
+  /// As in (A @ x)[i] and A.T.
+  Expression postfixed() {
+    const std::size_t start = next_.start;
+    Expression result = primary();
+    if (at("[") && next_.start == last_end_ && text_[last_end_ - 1] == ')') {
+      Expression subscripts = begin(Kind::name);
+      subscripts.name = shortened(text_.substr(start, last_end_ - start), limits::name_bytes);
+      while (at("[")) arguments(subscripts);
+      wrap(Kind::pick, result);
+      append(result, std::move(subscripts));
+    }
+    if (accept(sign::transpose)) {
+      wrap(Kind::call, result);
+      result.name = "transpose";
+      result.end = static_cast<std::uint32_t>(last_end_);
+    }
+    return result;
+  }
+
+  Expression subscript() {
+    Expression result = begin(next_.kind == Token::Kind::key ? Kind::key : Kind::everything);
+    if (result.kind != Kind::key) return accept(':') ? std::move(result) : generator();
+    result.name = take().name;
     return result;
   }
 
@@ -253,8 +280,7 @@ class ExpressionParser {
   void arguments(Expression& owner) {
     const Token opening = take();
     do {
-      Expression everything = begin(Kind::everything);
-      append(owner, opening.sign == '[' && accept(':') ? std::move(everything) : generator());
+      append(owner, opening.sign == '[' ? subscript() : generator());
     } while (accept(','));
     close(opening);
     owner.end = static_cast<std::uint32_t>(last_end_);

@@ -14,6 +14,8 @@ struct Expression {
   enum class Kind : std::uint8_t {
     number,
     name,        ///< With its subscripts as parts.
+    key,         ///< The subscript `name`, in quotes.
+    pick,        ///< A value, then a name that holds its subscripts.
     call,        ///< Of the function `name`.
     sum,         ///< Each part's link is + or -,
     product,     ///< or * / % @,

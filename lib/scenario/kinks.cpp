@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/text.h"
+#include "scenario/implied.h"
 #include "scenario/limits.h"
 
 namespace nashmesh::reading {
@@ -203,11 +205,38 @@ const std::vector<Quantity>& Kinks::live_pieces(std::uint32_t node) {
   if (!fresh) return entry->second;
   const auto pieces = pool_.pieces(node);
   const auto lowest = [&](Quantity piece) { return ranges.of(piece).lower; };
-  const auto floor = std::ranges::max_element(pieces, {}, lowest);
+  // Of two pieces with one least value, the higher stays, as in max(0, u) with u >= 0.
+  const auto floor = std::ranges::max_element(
+      pieces, {}, [&](Quantity piece) { return std::pair(lowest(piece), ranges.of(piece).upper); });
   for (const auto& piece : pieces) {
     if (&piece == &*floor || ranges.of(piece).upper > lowest(*floor)) entry->second.push_back(piece);
   }
   return entry->second;
+}
+
+/// At the points that meet the bounds and the affine constraints. It may miss a case.
+bool Kinks::never_below(Quantity a, Quantity b) {
+  const Expansion gap = pool_.expand(pool_.difference(a, b));
+  Affine line{{}, gap.constant};
+  for (const auto& [at, weight] : gap.terms) {
+    if (pool_.node(at).operation != Operation::variable) return false;
+    line.coefficients.push_back({pool_.node(at).first, weight});
+  }
+  std::size_t work = gap.visited;
+  const double least = implied_lower_bound(game_, line, work);
+  formulas_.spend(work / 8);
+  return least >= -1e-12 * std::abs(gap.constant);
+}
+
+/// The piece of a maximum that is the largest at every feasible point.
+std::optional<Quantity> Kinks::ruling_piece(std::uint32_t node) {
+  if (const auto found = ruling_pieces_.find(node); found != ruling_pieces_.end()) return found->second;
+  const auto& pieces = live_pieces(node);
+  for (const Quantity& piece : pieces) {
+    const auto beaten = [&](const Quantity& other) { return &other == &piece || never_below(piece, other); };
+    if (std::ranges::all_of(pieces, beaten)) return ruling_pieces_[node] = piece;
+  }
+  return ruling_pieces_[node];
 }
 
 Quantity Kinks::lower_maximum(std::uint32_t node, int trend) {
@@ -217,11 +246,16 @@ Quantity Kinks::lower_maximum(std::uint32_t node, int trend) {
   Range range = ranges.of({1, node});
   range.owner = none;
   for (const auto& piece : pieces) range.owner = joint_owner(range.owner, ranges.of(piece).owner);
+  // Only a cost may lean on the constraints: one that leant on another would change their multipliers.
+  if (player_ != none && (is_foreign(range.owner) || trend != 1)) {
+    if (const auto piece = ruling_piece(node)) return lower(*piece, trend);
+  }
   const std::string text = formulas_.kink_text(node);
   if (is_foreign(range.owner)) {
     const auto foreign = [&](std::uint32_t variable) { return owner_of(variable) != player_; };
     throw Complaint(fmt::format(
-        "{} has a kink that moves with {}, another player's variable, and the bounds do not keep it out of "
+        "{} has a kink that moves with {}, another player's variable, and no bound or linear constraint "
+        "keeps it out of "
         "reach. The cost's slope is not defined there. Tighten the bounds, square the term, as in "
         "max(0, u)^2, or use a smooth form such as sqrt(u^2 + 0.01).",
         cited(text), printable(game_.variables[ranges.find_variable(node, foreign)])));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -63,6 +64,8 @@ class Kinks {
   Quantity lower_term_of_cost(Quantity term);
   Quantity lower_power(std::uint32_t node, int trend);
   Quantity lower_maximum(std::uint32_t node, int trend);
+  bool never_below(Quantity a, Quantity b);
+  std::optional<Quantity> ruling_piece(std::uint32_t node);
   Quantity lower_norm(std::uint32_t node, int trend);
   Quantity lower_for(std::uint32_t player, Quantity formula, int trend);
   void merge_opposed_kinks(Expansion& sum, int trend);
@@ -79,6 +82,7 @@ class Kinks {
   std::map<std::pair<std::uint32_t, int>, Quantity> lowered_;  ///< and the others, for one formula.
   std::unordered_map<std::uint32_t, Quantity> helper_of_;
   std::unordered_map<std::uint32_t, std::vector<Quantity>> live_pieces_;
+  std::unordered_map<std::uint32_t, std::optional<Quantity>> ruling_pieces_;
 };
 
 }  // namespace nashmesh::reading

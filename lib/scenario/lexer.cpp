@@ -41,6 +41,7 @@ constexpr std::pair<std::string_view, char> sign_spellings[] = {{"+", '+'},
                                                                 {".*", '*'},
                                                                 {"./", '/'},
                                                                 {".^", '^'},
+                                                                {".T", sign::transpose},
                                                                 {"−", '-'},
                                                                 {"–", '-'},
                                                                 {"—", '-'},
@@ -170,6 +171,7 @@ std::size_t read_superscript(std::string_view text, std::size_t at, std::string&
   const char* advice = "Formulas use numbers, names, + - * / ^ and brackets.";
   if (code == '|' || code == U'‖') advice = "Write abs(...) or norm(...).";
   if (code == '&' || code == ';') advice = "Give each constraint a line of its own.";
+  if (code == '\'') advice = "For a transpose write A.T, and for a quadratic form x @ Q @ x.";
   if (code == '#') advice = "Put a space before a comment, and keep it outside quotes.";
   if (code == '\\') advice = "Write the formula without LaTeX commands, as in (a + b)/2.";
   throw SyntaxError(at, fmt::format("unexpected character {} (U+{:04X}). {}", cited(text.substr(at, bytes)),
@@ -193,6 +195,15 @@ std::size_t skip_blanks(std::string_view text, std::size_t at) {
   }
 }
 
+/// The end of a quoted key, as in demand['new york'], or 0. Elsewhere a quote is more likely a transpose.
+std::size_t quoted_key_end(std::string_view text, std::size_t start) {
+  if (start == 0 || (text[start] != '\'' && text[start] != '"')) return 0;
+  const std::size_t before = text.find_last_not_of(" \t\n", start - 1),
+                    closing = text.find(text[start], start + 1);
+  const bool subscript = before != text.npos && (text[before] == '[' || text[before] == ',');
+  return subscript && closing != text.npos ? closing + 1 : 0;
+}
+
 }  // namespace
 
 Token token_at(std::string_view text, std::size_t position) {
@@ -205,6 +216,8 @@ Token token_at(std::string_view text, std::size_t position) {
     const std::size_t end = read_number(text, start, word);
     return number_token(Kind::number, start, end, word);
   }
+  if (const std::size_t end = quoted_key_end(text, start); end > 0)
+    return {Kind::key, start, end, 0, 0, std::string(text.substr(start + 1, end - start - 2))};
   const auto spelled = [&](std::string_view spelling) {
     return rest[0] == spelling[0] && rest.starts_with(spelling);
   };

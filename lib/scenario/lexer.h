@@ -15,11 +15,12 @@ struct SyntaxError : std::runtime_error {
 
 /// The signs that take more than one character. The others stand for themselves.
 namespace sign {
-inline constexpr char at_most = 'l', at_least = 'g', unequal = 'n', range = 'r', member = 'i';
+inline constexpr char at_most = 'l', at_least = 'g', unequal = 'n', range = 'r', member = 'i',
+                      transpose = 't';
 }
 
 struct Token {
-  enum class Kind { end, number, name, sign, superscript };
+  enum class Kind { end, number, name, key, sign, superscript };
 
   Kind kind = Kind::end;
   std::size_t start = 0;

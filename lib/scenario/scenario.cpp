@@ -60,8 +60,10 @@ void read_stages(Reader& reader) {
   read_graph(reader);
   evaluate_parameters(reader);
   read_sets_and_costs(reader);
-  lower_costs(reader);
+  // A stored run's fingerprint covers this pool, which is therefore taken before the shared constraints.
+  scenario.cost_pool = reader.formulas.pool.formula();
   if (const Node* shared = reader.root->find("shared")) read_constraints(reader, *shared, none);
+  if (!reader.kinked_costs.empty()) lower_costs(reader);
   read_starts(reader);
   read_reference(reader);
   read_nearest(reader);

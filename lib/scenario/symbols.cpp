@@ -132,10 +132,21 @@ Value Evaluator::look_up(const Expression& name) {
   return select(name, *symbol);
 }
 
-/// The position that a key stands for, as in demand[chicago]. A name of the game comes before a key.
+Value Evaluator::pick(const Expression& picked) {
+  Value fresh;
+  const Value* kept = remembered(
+      picked, [&] { return evaluate(picked.parts[0]); }, fresh);
+  Symbol whole{.value = kept != nullptr ? *kept : fresh};
+  spend((kept != nullptr ? *kept : fresh).items.size() / 16);
+  return select(picked.parts[1], whole);
+}
+
+/// The position that a key stands for, as in demand[chicago]. A name of the game comes before a key that has
+/// no quotes.
 std::optional<std::size_t> Evaluator::position_named(const Expression& word, const Axis* axis,
                                                      std::size_t size) {
-  if (!word.is_word() || find_binding(word) != nullptr || find_symbol(word.name) != nullptr)
+  const bool quoted = word.kind == Expression::Kind::key;
+  if (!quoted && (!word.is_word() || find_binding(word) != nullptr || find_symbol(word.name) != nullptr))
     return std::nullopt;
   const bool settled = axis != nullptr && (axis->players || !axis->names.empty());
   for (const Axis& keys : axes) {
@@ -144,9 +155,10 @@ std::optional<std::size_t> Evaluator::position_named(const Expression& word, con
     const auto found = std::ranges::find(keys.names, word.name);
     if (found != keys.names.end()) return found - keys.names.begin();
   }
-  if (!settled || axis->names.empty()) return std::nullopt;
+  const bool keyed = settled && !axis->names.empty();
+  if (!keyed && !quoted) return std::nullopt;
   fail(word, fmt::format("{} is no index, and no key of this list.{}", cited(word.name),
-                         alternatives(word.name, axis->names)));
+                         keyed ? alternatives(word.name, axis->names) : ""));
 }
 
 std::vector<std::size_t> Evaluator::positions(const Expression& name, const Symbol& symbol,

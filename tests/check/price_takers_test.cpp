@@ -34,6 +34,18 @@ shared: [x == u + v]
               AllOf(HasSubstr("'two' reads x"), Not(HasSubstr("same holds"))));
 }
 
+TEST(PriceTaker, IsFoundThroughAChainOfEqualitiesAndAmongVectors) {
+  EXPECT_THAT(Checked(game_of({"a^2 - a*c", "0", "0"}, "shared: [b == 2*a, c == 10 - b]"))[taker_topic],
+              HasSubstr("'ann' reads c"));
+  EXPECT_THAT(Checked(R"(
+players:
+  - {name: firm, variables: [a, b], cost: a^2 + b^2 + (a + b)*(d + e)}
+  - {name: market, variables: [d, e], cost: d^2 + e^2}
+shared: [d + e == a + b]
+)")[taker_topic],
+              HasSubstr("'firm' reads d"));
+}
+
 TEST(PriceTaker, IsNotSeenInAnOrdinarySharedConstraint) {
   EXPECT_EQ(Checked(game_of({"a^2 + a*b", "b^2 + a*b"}, "shared: [a + b == 3]"))[taker_topic], "absent");
   EXPECT_EQ(Checked(game_of({"a^2", "b^2"}, "shared: [a == b]"))[taker_topic], "absent");

@@ -29,23 +29,23 @@ TEST(Shifted, RunsOnDirectedAndChangingGraphs) {
 }
 
 TEST(Shifted, IsNotSlowedByUnequalUnits) {
-  const std::string text = R"(
+  const std::string text = R"yaml(
 parameters: {unit: [1, 1]}
 players:
   - {name: p, count: 2, variables: {x: {min: 0}}, cost: "unit[1]*x[i]*(sum(x) - 19 + 3*i)"}
   - {name: q, count: 2, variables: {y: {min: 0}}, cost: "unit[2]*y[i]*(sum(y) - 19 + 3*i)"}
 shared: [sum(x) <= 8, sum(y) <= 8]
-)";
+)yaml";
   std::vector<std::uint64_t> rounds;
-for (const std::string units : {"[1, 1]", "[1e-3, 1e3]"}) {
-  Scenario scenario = parse_scenario(text, "game.yaml", {{use_shifted, "unit=" + units}});
-  scenario.game.unique = true;
-  Players run(scenario);
-  EXPECT_EQ(run.play().status, Status::converged);
-  EXPECT_LE(largest_gap(run.x(), Numbers{5.5, 2.5, 5.5, 2.5}), 5.5e-6);
-  rounds.push_back(run.rounds());
-}
-EXPECT_LE(rounds[1], 2 * rounds[0]);
+  for (const std::string units : {"[1, 1]", "[1e-3, 1e3]"}) {
+    Scenario scenario = parse_scenario(text, "game.yaml", {{use_shifted, "unit=" + units}});
+    scenario.game.unique = true;
+    Players run(scenario);
+    EXPECT_EQ(run.play().status, Status::converged);
+    EXPECT_LE(largest_gap(run.x(), Numbers{5.5, 2.5, 5.5, 2.5}), 5.5e-6);
+    rounds.push_back(run.rounds());
+  }
+  EXPECT_LE(rounds[1], 2 * rounds[0]);
 }
 
 TEST(Shifted, HeadsForTheNearestEquilibriumButDoesNotClaimIt) {

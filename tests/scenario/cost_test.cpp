@@ -91,7 +91,10 @@ TEST(Cost, RandomFormulasAgreeWithFiniteDifferences) {
     const Numbers x = {random.uniform(0.7, 1.4), random.uniform(0.7, 1.4), random.uniform(0.7, 1.4)};
     const Written written = random_formula(random, x, 4);
     SCOPED_TRACE(written.text);
-    const Formula formula = formula_of(written.text);
+    // The bounds keep sqrt(b^2) from being a kink.
+    const Formula formula = parsed(two_players, {"players.ann.variables={a: {min: 0.5}, b: {min: 0.5}}",
+                                                 "players.ann.cost=" + written.text})
+                                .cost(0);
     ASSERT_TRUE(well_formed(formula, 3));
     EXPECT_NEAR(evaluate(formula, x), written.value, 1e-11 * written.value);
     expect_finite_differences(formula, 0, 2, x);

@@ -105,6 +105,30 @@ TEST(Kinks, ThatCannotBeLoweredAreRefusedAsWritten) {
     EXPECT_THAT(refusal(kinked_pair, {std::string("players.ann.cost=") + cost}), HasSubstr(why));
 }
 
+TEST(Kinks, ThatBoundsOrRowsKeepOutOfReachVanish) {
+  const std::string market = R"yaml(players:
+  - name: firm
+    count: 2
+    variables: {q: {size: 2, min: 0, start: 1}}
+    cost: -sum(q[i])*max(0, 7 - 0.07*sum(q))
+)yaml";
+  const std::string bound = "players.firm.variables.q.max=", own = "players.firm.constraints=sum(q[i]) <= ";
+  for (const Texts& limits : {Texts{bound + "25"},
+                              {own + "50"},
+                              {"shared=sum(q) <= 100"},
+                              {own + "60", "shared=2*sum(q) <= 190"},
+                              {own + "40", "shared=sum(q) <= 200"}}) {
+    SCOPED_TRACE(limits.back());
+    const Scenario scenario = parsed(market, limits);
+    EXPECT_TRUE(scenario.game.helpers.empty());
+    EXPECT_NEAR(evaluate(scenario.cost(0), scenario.game.start), -2 * 6.72, 1e-12);
+  }
+  for (const std::string& limit : Texts{bound + "25.001", own + "50.001", "shared=sum(q) <= 100.001",
+                                        "shared=sum(q) >= 100", "shared=sum(q[1]) <= 1"})
+    EXPECT_THAT(refusal(market, {limit}), HasSubstr("another player's variable")) << limit;
+  EXPECT_EQ(helper_count(parsed(kinked_pair, {"players.ann.cost=x[1]*max(0, y - 1)"}).game), 0);
+}
+
 TEST(Kinks, InAConstraintNeedNoHelperWhereRowsDo) {
   const Game own =
       parsed(kinked_pair, {"players.ann.constraints=['norm(x, inf) <= 5', 'min(x[1], x[2]) >= -1']"}).game;

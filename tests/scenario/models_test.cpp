@@ -71,10 +71,14 @@ TEST(Matrices, HaveTheFunctionsOfOtherTools) {
       {"dot(cumsum([a, b, c]), [1, 10, 100])", 631},
       {"dot(np.diff([a, c, b]), [1, 10])", -8},
       {"dot([1, 0], transpose([[1, 2], [3, 4]]) @ [a, b])", 7},
+      {"([[1, 2], [3, 4]].T @ [a, b])[1] + 100*[a, b].T @ [0, 1]", 207},
+      {"sum(matrix_power([[1, 2], [0, 1]], k)[1, 2]*cumsum([a, b, c])[k] for k in 1..3)", 50},
       {"sum(diag([a, c]) @ ones(2) + eye(2) @ zeros(2))", 4},
       {"sum(np.maximum([1, 5], 3)) + sum(clip([0, 9], 1, 2)) + norm([3, -4], ord=1)", 18}};
   for (const auto& [text, value] : cases)
     EXPECT_EQ(evaluate(formula_of(text), Numbers{1, 2, 3}), value) << text;
+  EXPECT_THAT(refusal(two_players + "parameters: {p: '(1..3)[4]'}"), HasSubstr("'(1..3)' has no entry 4"));
+  EXPECT_THAT(refusal(two_players, {"players.ann.cost=a'*a + b'*b"}), HasSubstr("For a transpose write A.T"));
   EXPECT_THAT(refusal(two_players + "parameters: {pos: [1], p: pos(1)}"), HasSubstr("pos[...] for an entry"));
 }
 
@@ -120,6 +124,16 @@ TEST(KeyedTables, TakeTheOrderOfTheFamilyOrOfTheFirstMap) {
   EXPECT_EQ(scenario.game.constraints[2].row.upper, 30);
   EXPECT_TRUE(scenario.warnings.empty());
   EXPECT_EQ(parsed(shipping, {"players.mill.names=supply"}).game.players[0].name, "south");
+}
+
+TEST(KeyedTables, TakeKeysInQuotes) {
+  const std::string game = two_players + "parameters: {p: {new york: {a: 2, b: 3}, c: {a: 5, b: 7}}, q: [1]}";
+  const auto value = [&](const std::string& text) {
+    return evaluate(parsed(game, {"players.ann.cost=" + text}).cost(0), Numbers(3));
+  };
+  EXPECT_EQ(value("p['new york', 'b'] + 10*p[\"c\"]['a']"), 53);
+  EXPECT_THAT(refusal(game, {"players.ann.cost=p['new yrok', 1]"}), HasSubstr("Did you mean 'new york'?"));
+  EXPECT_THAT(refusal(game, {"players.ann.cost=q['c']"}), HasSubstr("no key of this list"));
 }
 
 TEST(KeyedTables, WithMistypedKeysDoNotPassInSilence) {
