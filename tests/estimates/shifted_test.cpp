@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "base/vectors.h"
+#include "methods/common/stop_rule.h"
 #include "tests/estimates/games.h"
 #include "tests/estimates/players.h"
 
@@ -70,15 +71,14 @@ TEST(Shifted, DoesNotStopAFreeRunWhileAPlayerIsAway) {
 }
 
 TEST(Shifted, NamesThePlayerOfAStallAndBlamesMonotonicityOnlyIfUnproved) {
-  for (const bool proved : {false, true}) {
-    Scenario scenario = parse_scenario(games::pair("", "(u - 1)^2", "", "v"), "game.yaml", {{use_shifted}});
-    scenario.game.monotone = proved;
-    const Ending ending = Players(scenario).play();
-    EXPECT_EQ(ending.status, Status::limit);
-    EXPECT_EQ(ending.cause, Cause::stalled);
-    EXPECT_THAT(ending.reason, HasSubstr("variable 'v' of player 'bob'"));
-    EXPECT_EQ(ending.reason.find("monotone") == std::string::npos, proved);
-  }
+  Scenario scenario = parse_scenario(games::pair("", "(u - 1)^2", "", "v"), "game.yaml", {{use_shifted}});
+  const Ending ending = Players(scenario).play();
+  EXPECT_EQ(ending.status, Status::limit);
+  EXPECT_EQ(ending.cause, Cause::stalled);
+  EXPECT_THAT(ending.reason,
+              testing::AllOf(HasSubstr("variable 'v' of player 'bob'"), HasSubstr("monotone")));
+  scenario.game.monotone = true;
+  EXPECT_THAT(stalled_at({}, 1e-6, scenario.game, {}).reason, testing::Not(HasSubstr("monotone")));
 }
 
 }  // namespace

@@ -124,7 +124,7 @@ TEST(Kinks, ThatBoundsOrRowsKeepOutOfReachVanish) {
     EXPECT_NEAR(evaluate(scenario.cost(0), scenario.game.start), -2 * 6.72, 1e-12);
   }
   for (const std::string& limit : Texts{bound + "25.001", own + "50.001", "shared=sum(q) <= 100.001",
-                                        "shared=sum(q) >= 100", "shared=sum(q[1]) <= 1"})
+                                        "shared=sum(q) >= 50", "shared=sum(q[1]) <= 1"})
     EXPECT_THAT(refusal(market, {limit}), HasSubstr("another player's variable")) << limit;
   EXPECT_EQ(helper_count(parsed(kinked_pair, {"players.ann.cost=x[1]*max(0, y - 1)"}).game), 0);
 }

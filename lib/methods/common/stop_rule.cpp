@@ -15,8 +15,9 @@ namespace {
 constexpr double rounding_residual = 1e-14;
 
 /// A run has stalled once it has gone without a tenfold gain for this many rounds, and for this many times as
-/// long as all earlier gains took.
-constexpr std::uint64_t least_stall = 300'000, stall_factor = 10;
+/// long as all earlier gains took. The factor is below 9, since an action that drifts away for ever gains a
+/// decade of relative residual in that time.
+constexpr std::uint64_t least_stall = 300'000, stall_factor = 5;
 
 constexpr std::uint64_t place_bits = 0xffff'ffff;
 

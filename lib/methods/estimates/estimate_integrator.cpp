@@ -220,7 +220,8 @@ void EstimateIntegrator::note_multiplier(std::size_t shared, double move, double
 Culprit EstimateIntegrator::own_worst() const {
   Numbers gradient(gradient_.size()), force(gradient_.size());
   if (!add_force(multipliers_, gradient, force)) return {not_known, view_.player().first};
-  const OwnProblem::Probe probe = own_.probe(estimates_, force);
+  const OwnProblem::Probe probe =
+      own_.probe(estimates_, force, tolerance_.value_or(0) * view_.scale(estimates_));
   Culprit worst{probe.residual, probe.variable};
   for (const PlayerView::Share& share : view_.shares()) {
     if (game_.constraints[share.index].owner) continue;

@@ -192,7 +192,29 @@ void OwnProblem::shorten(std::span<const double> y, std::span<const double> grad
   }
 }
 
-OwnProblem::Probe OwnProblem::probe(std::span<const double> y, std::span<const double> force) const {
+/// Near the pole of a logarithm the curvature is so large that it hides any force. By variable, this gives
+/// the root of the share of it that is left over `move`, or 1 if most is.
+Numbers OwnProblem::thawing_factors(std::span<const double> y, double move) const {
+  Numbers factors(player_.size(), 1), tangents(factors.size()), here(factors.size()), there(factors.size());
+  Numbers point(y.begin(), y.end());
+  view_.gradient(y, here);
+  for (const auto& [row, column, value] : hessian_) tangents[row] += row == column ? value : 0;
+  for (std::size_t j = 0, variable = player_.first; j < factors.size(); ++j, ++variable) {
+    for (const double end : {y[variable] - move, y[variable] + move}) {
+      if (tangents[j] <= 0 || end < player_.set.lower[j] || end > player_.set.upper[j]) continue;
+      point[variable] = end;
+      if (!view_.gradient(point, there)) continue;
+      const double secant = (std::abs(there[j] - here[j]) + 1e-14 * std::abs(here[j])) / move;
+      if (secant > 0 && 4 * secant < tangents[j])
+        factors[j] = std::min(factors[j], std::sqrt(secant / tangents[j]));
+    }
+    point[variable] = y[variable];
+  }
+  return factors;
+}
+
+OwnProblem::Probe OwnProblem::probe(std::span<const double> y, std::span<const double> force,
+                                    double tolerance) const {
   const auto x = player_.block(y);
   Numbers z(x.size()), weights = coupling_;
   // Along a flat direction of H, a multiplier's last digits would otherwise show as a long move.
@@ -200,8 +222,18 @@ OwnProblem::Probe OwnProblem::probe(std::span<const double> y, std::span<const d
     weights[j] = std::max(weights[j], shared(j) ? bounds_[j] / 10 : 0);
   prober_.recall(solver_.memory());
   if (!solve(prober_, true, weights, x, force, z)) return {};
-  for (std::size_t j = 0; j < x.size(); ++j) z[j] = game_.is_helper(player_.first + j) ? x[j] : z[j];
-  return {largest_gap(x, z), player_.first + widest_gap(x, z), prober_.multipliers()};
+  const auto outcome = [&] {
+    for (std::size_t j = 0; j < x.size(); ++j) z[j] = game_.is_helper(player_.first + j) ? x[j] : z[j];
+    return Probe{largest_gap(x, z), player_.first + widest_gap(x, z), prober_.multipliers()};
+  };
+  Probe found = outcome();
+  if (view_.affine() || found.residual >= tolerance) return found;
+  const Numbers factors = thawing_factors(y, 10 * tolerance);
+  if (std::ranges::min(factors) == 1) return found;
+  metric_ = hessian_;
+  for (std::uint32_t j = 0; j < weights.size(); ++j) metric_.push_back({j, j, weights[j]});
+  for (auto& [row, column, value] : metric_) value *= factors[row] * factors[column];
+  return prober_.solve(metric_, x, force, z) ? outcome() : found;
 }
 
 void OwnProblem::visit(Archive& archive) {

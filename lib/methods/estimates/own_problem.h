@@ -43,8 +43,9 @@ class OwnProblem {
     std::size_t variable = 0;     ///< Which of the game's variables makes that move.
     Numbers multipliers;          ///< Of the constraints that the player owns.
   };
-  /// Changes nothing that later steps read.
-  Probe probe(std::span<const double> y, std::span<const double> force) const;
+  /// Changes nothing that later steps read. A move within `tolerance`, which could end a run, is tested
+  /// further.
+  Probe probe(std::span<const double> y, std::span<const double> force, double tolerance = 0) const;
 
   void visit(Archive& archive);
 
@@ -61,6 +62,7 @@ class OwnProblem {
   void raise_to_floors(const Point& at);
   bool solve(LocalSolver& solver, bool with_hessian, std::span<const double> weights,
              std::span<const double> x, std::span<const double> force, std::span<double> z) const;
+  Numbers thawing_factors(std::span<const double> y, double move) const;
   void shorten(std::span<const double> y, std::span<const double> gradient, std::span<const double> weights,
                bool with_hessian, std::span<double> z);
 

@@ -49,7 +49,14 @@ double SplitRows::extrapolated(std::size_t row, std::span<const double> before,
   return std::isfinite(value + sum) ? value / players_ + sum : constraint.row.upper / players_;
 }
 
-double SplitRows::ascend(std::size_t row, double multiplier, double step, double value) const {
+double SplitRows::ascend(std::size_t row, std::span<const double> y, double multiplier, double step,
+                         double value) const {
+  if (!game_.constraints[shared_[row]].affine()) {
+    double steepest = size(row);
+    for (const auto& [j, a] : view_.constraints().at(shared_[row], y).gradient)
+      steepest = std::isfinite(a) ? std::max(steepest, std::abs(a)) : steepest;
+    step *= size(row) / steepest * size(row) / steepest;
+  }
   return step / players_ * game_.constraints[shared_[row]].row.excess(players_ * (value + multiplier / step));
 }
 

@@ -23,8 +23,10 @@ class SplitRows {
 
   /// Row `row` of A_i (2x - before), where x is the own part of the estimates `y`.
   double extrapolated(std::size_t row, std::span<const double> before, std::span<const double> y) const;
-  /// max(0, multiplier + step (value - b_i)), and its like for a lower bound or an equality.
-  double ascend(std::size_t row, double multiplier, double step, double value) const;
+  /// max(0, multiplier + step (value - b_i)), and its like for a lower bound or an equality. The step is
+  /// shortened where a curve is steeper at `y` than its size says.
+  double ascend(std::size_t row, std::span<const double> y, double multiplier, double step,
+                double value) const;
 
  private:
   const Game& game_;

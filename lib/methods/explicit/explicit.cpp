@@ -55,8 +55,8 @@ struct Maxima {
   void visit(Archive& archive) { archive.field(1, lipschitz).field(2, halvings).field(3, residual); }
 };
 
-/// The furthest place in the schedule that a free player has heard of. All use it, since a player that is slow
-/// or was down would otherwise have a smaller penalty, and the game would rest at another equilibrium.
+/// The furthest place in the schedule that a free player has heard of. All use it, since a player that is
+/// slow or was down would otherwise have a smaller penalty, and the game would rest at another equilibrium.
 struct Lead {
   static constexpr std::size_t count = 2;
   double steps = 0, t = 0;
@@ -109,7 +109,9 @@ class ExplicitIntegrator final : public IntegratorBase {
     archive.field(14, *free_stop_);
     if (archive.reading()) settled_ = false;
   }
-  double multiplier_of(std::size_t index) const;
+  double multiplier_at(std::size_t index, std::span<const double> x) const;
+  double multiplier_of(std::size_t index) const { return multiplier_at(index, now_.estimates); }
+  double price_gap() const;
   bool force_at_estimates();
   double own_residual();
   double own_error();
@@ -245,10 +247,24 @@ void ExplicitIntegrator::begin_sweep() {
   std::copy(own.begin(), own.end(), relay_->begin(Layout{}).begin());
 }
 
-double ExplicitIntegrator::multiplier_of(std::size_t index) const {
-  const auto [value, gradient] = view_.constraints().at(index, now_.estimates);
+double ExplicitIntegrator::multiplier_at(std::size_t index, std::span<const double> x) const {
+  const auto [value, gradient] = view_.constraints().at(index, x);
   return 2 * now_.values.epsilon * automatic_.row_weight(index, gradient) *
          context_.game.constraints[index].row.excess(value);
+}
+
+/// How much further an action would step at a neighbour's multipliers. A large penalty turns a small
+/// disagreement into unequal prices, at which every residual is small though the answer is far.
+double ExplicitIntegrator::price_gap() const {
+  double gap = 0;
+  for (const auto& share : view_.shares()) {
+    if (context_.game.constraints[share.index].owner) continue;
+    const double slope = length_of(view_.constraints().at(share.index, now_.estimates).gradient);
+    const double own = multiplier_of(share.index);
+    for (const auto& [weight, theirs] : estimates_heard_)
+      gap = std::max(gap, std::abs(multiplier_at(share.index, theirs) - own) * slope);
+  }
+  return gap / (agreed_.lipschitz > 0 ? agreed_.lipschitz : 1);
 }
 
 /// Leaves F + the penalty's gradient in force_.
@@ -299,7 +315,9 @@ void ExplicitIntegrator::test_free_stop() {
   const StopVerdict verdict = judge(record_, tolerance);
   if (verdict == StopVerdict::near) ending_ = view_.refutation(now_.estimates, multipliers());
   if (verdict == StopVerdict::converged) ending_ = converged_at(record_.error(), tolerance, context_.game);
-  if (!ending_) free_stop_->contribute(round_, std::array{own_error()});
+  if (ending_) return;
+  free_stop_->contribute(round_,
+                         std::array{std::max(own_error(), price_gap() / view_.scale(now_.estimates))});
 }
 
 void ExplicitIntegrator::measure_lipschitz(std::span<const double> x) {

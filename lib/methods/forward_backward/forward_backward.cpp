@@ -98,8 +98,8 @@ void ForwardBackwardIntegrator::dual_step(std::span<const Heard> heard) {
   const double sigma = given("sigma").value_or(0.99 / (1 + 3 * degree_));
   for (std::size_t k = 0; k < z_.size(); ++k) {
     double& multiplier = multipliers_[shared_[k]];
-    const double next =
-        rows_.ascend(k, multiplier, sigma * weight(k), pending_[k] - (2 * apart[k] - z_laplacian_[k]));
+    const double next = rows_.ascend(k, estimates_, multiplier, sigma * weight(k),
+                                     pending_[k] - (2 * apart[k] - z_laplacian_[k]));
     note_multiplier(k, next - multiplier, next - multiplier);
     multiplier = next;
   }

@@ -89,7 +89,7 @@ void ProximalPointIntegrator::step(std::span<const Heard> heard) {
     const double weight = 1 / (gain * rows_.size(k) * rows_.size(k));
     const double z_move = nu_ * apart[estimates_.size() + k] / weight;
     double& multiplier = multipliers_[shared_[k]];
-    const double next = rows_.ascend(k, multiplier, tau_ * weight,
+    const double next = rows_.ascend(k, estimates_, multiplier, tau_ * weight,
                                      rows_.extrapolated(k, before, estimates_) - (z_[k] + 2 * z_move));
     note_multiplier(k, next - multiplier, next - multiplier);
     multiplier = next;
