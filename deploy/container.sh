@@ -133,8 +133,14 @@ play() {
   else
     publish_key "$home" player "/public/players/$public" || exit
     await_keys /public coordinator.pub || exit 0
+    set -- "$@" --key "$home/player.key" --logs /out/logs
     # Compose shows all containers on one screen, where the coordinator speaks for them.
-    set -- "$@" --key "$home/player.key" --logs /out/logs --quiet
+    # Only a player that measures for itself prints, since it answers each measurement.
+    if [ -e /private/measurements ]; then
+      set -- "$@" --measurements /private/measurements
+    else
+      set -- "$@" --quiet
+    fi
   fi
   "$runner" nashmesh agent "$@" --coordinator coordinator --coordinator-key /public/coordinator.pub \
     --state "$home/state" --wait "$NASHMESH_WAIT" --supervised

@@ -48,7 +48,10 @@ for process; do
     coordinator &
   else
     [ -z "$afresh" ] || set_aside "$process/state"
-    supervise "$nashmesh" agent --config "$process/agent.yaml" ${coordinates:+--quiet} &
+    measurements=$process/private/measurements
+    [ -e "$measurements" ] || measurements=''
+    supervise "$nashmesh" agent --config "$process/agent.yaml" ${coordinates:+--quiet} \
+      ${measurements:+--measurements "$measurements"} &
   fi
   children="$children $!"
 done

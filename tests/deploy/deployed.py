@@ -180,6 +180,6 @@ class EngineTest(DeployTest):
             self.assert_all_exited()
             self.assert_close(self.result(out)["x"], expected, 1e-6)
         self.assertEqual(self.result(f"{out}/earlier/1")["x"], self.result(out)["x"])
-        self.assertEqual(len(list((self.folder / out / "logs").iterdir())), len(expected) + 1)
+        self.assertEqual(len(list((self.folder / out).glob("logs/*.log"))), len(expected) + 1)
         self.assertIn("</html>", self.call("cat", f"{out}/result.json", f"{out}/report.html", **owner))
         self.call("rm", "-r", out, **owner)

@@ -100,7 +100,7 @@ class Containers(EngineTest):
         self.edit("game/game.yaml", "(a - 2)", "(typo - 2)")
         up = self.finish(self.compose("up"))
         self.assert_all_exited(coordinator=2)
-        self.assertRegex([line for line in up.out.splitlines() if " | " in line][-1], "coordinator.*typo")
+        self.assertRegex([line for line in up.out.splitlines() if " |" in line][-1], "coordinator.*typo")
         self.assertFalse((self.folder / OUT / "result.json").exists())
         self.assert_close(self.result(f"{OUT}/earlier/1")["x"], PAIR, 1e-5)
         self.assertIn("typo", self.finish(self.script(), 2).err.splitlines()[-1])
