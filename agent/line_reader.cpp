@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -26,6 +27,11 @@ LineReader::LineReader(const std::filesystem::path& file) {
                                  : open(file.c_str(), mode | O_CLOEXEC));
   if (file_.get() < 0)
     throw InputError({file.string()}, fmt::format("this cannot be read: {}.", std::strerror(errno)));
+}
+
+bool LineReader::is_file() const {
+  struct stat status {};
+  return fstat(file_.get(), &status) == 0 && S_ISREG(status.st_mode);
 }
 
 bool LineReader::read_more() {

@@ -18,6 +18,8 @@ class LineReader {
   std::optional<std::string> next();
   /// Whether `next` will never give another.
   bool ended() const { return ended_ && pending_.empty(); }
+  /// Unlike a pipe or a terminal.
+  bool is_file() const;
   /// Becomes readable when it is worth calling `next` again.
   int descriptor() const { return file_.get(); }
 

@@ -3,8 +3,8 @@
 #include <cstdio>
 #include <utility>
 
-#include "agent/request.h"
 #include "base/error.h"
+#include "base/text.h"
 #include "output/record/json_writer.h"
 #include "proto/fingerprint.h"
 
@@ -42,33 +42,56 @@ LocalIo::LocalIo(const AgentHooks& hooks, Files files) : hooks_(hooks), files_(s
 
 bool LocalIo::measured(std::uint64_t request) {
   if (request == measured_) return true;
-  if (hooks_.measure) {
-    fresh_ = hooks_.measure(request);
-  } else if (lines_) {
-    try {
-      const auto line = lines_->next();
-      if (!line && !lines_->ended()) return false;
-      if (!line) fault_ = "the measurements have ended. Give one line for each solve.";
-      fresh_ = line.value_or("");
-    } catch (const InputError& error) {
-      fault_ = error.what();
-    }
+  const std::string json = hooks_.measure ? hooks_.measure(request) : "";
+  fault_.clear();
+  try {
+    if (!json.empty()) fresh_ = parse_changes(json);
+    if (!hooks_.measure && lines_ && !read_up_to(*lines_, request)) return false;
+  } catch (const InputError& error) {
+    fault_ = error.what();
   }
   measured_ = request;
   return true;
 }
 
+/// Lines for earlier requests still count, since their values last.
+bool LocalIo::read_up_to(LineReader& lines, std::uint64_t request) {
+  for (;;) {
+    if (!ahead_) {
+      const auto line = lines.next();
+      if (!line && lines.ended())
+        throw InputError("the measurements have ended. Give one line for each solve.");
+      if (!line) return false;
+      // A file is read from its start again after a restart, and a pipe goes on where it was.
+      const std::uint64_t implied = lines.is_file() ? ++lines_read_ : request;
+      try {
+        ahead_ = parse_measurement(*line);
+      } catch (const InputError&) {
+        if (implied < request) continue;
+        throw;
+      }
+      if (ahead_->solve == 0) ahead_->solve = implied;
+    }
+    const std::uint64_t solve = ahead_->solve;
+    if (solve > request) return true;
+    fresh_.insert(fresh_.end(), ahead_->changes.begin(), ahead_->changes.end());
+    ahead_.reset();
+    if (solve == request) return true;
+  }
+}
+
 std::shared_ptr<Problem> LocalIo::problem(std::shared_ptr<const Plan> plan, Role role) {
-  const std::string fresh = std::exchange(fresh_, {});
-  if (!fault_.empty()) throw InputError(std::exchange(fault_, {}));
-  const Changes changes = fresh.empty()    ? Changes{}
-                          : hooks_.measure ? parse_changes(fresh)
-                                           : parse_request(fresh).changes;
+  const Changes changes = std::exchange(fresh_, {});
+  if (!fault_.empty()) throw InputError(fault_);
   if (!changes.empty() && (files_.cost.empty() || hooks_.make_cost))
     throw InputError("measurements set parameters of a private file, and this player has none.");
   PrivateSource source{files_.cost, changed(overrides_, changes), hooks_.make_cost};
   auto problem = std::make_shared<Problem>(std::move(plan), std::move(role), source);
   overrides_ = std::move(source.overrides);
+  if (std::exchange(warnings_, problem->warnings()) != problem->warnings()) {
+    for (const auto& warning : warnings_)
+      std::fputs(("warning: " + printable(warning) + "\n").c_str(), stderr);
+  }
   return problem;
 }
 
@@ -80,13 +103,14 @@ void LocalIo::withdraw() const {
 
 void LocalIo::hand_over(const LocalAnswer& answer) const {
   if (hooks_.on_answer) hooks_.on_answer(answer);
-  if (files_.print && answer.request > 0) {
+  if (files_.print) {
     std::fputs(line_of(answer, true).c_str(), stdout);
     std::fflush(stdout);
   }
   // The file may lie in a folder that the coordinator shares, so it holds nothing private.
-  if (!files_.answer.empty())
-    write_file(files_.answer, line_of(answer, false), {.sync = files_.sync && answer.request == 0});
+  if (files_.answer.empty()) return;
+  if (files_.answer.has_parent_path()) make_folder(files_.answer.parent_path());
+  write_file(files_.answer, line_of(answer, false), {.sync = files_.sync && answer.request == 0});
 }
 
 }  // namespace nashmesh

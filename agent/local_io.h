@@ -11,6 +11,7 @@
 
 #include "agent/line_reader.h"
 #include "agent/problem.h"
+#include "agent/request.h"
 #include "game/outcome.h"
 
 namespace nashmesh {
@@ -44,7 +45,7 @@ class LocalIo {
  public:
   struct Files {
     std::filesystem::path cost, measurements, answer;  ///< Each may be empty.
-    bool print = false;                                ///< A standing game's answers go to standard output.
+    bool print = false;                                ///< Answers go to standard output.
     bool sync = false;                                 ///< An ordinary run's answer waits for the disk.
   };
 
@@ -53,6 +54,8 @@ class LocalIo {
 
   /// Whether the measurements for this request have come. They are asked for once.
   bool measured(std::uint64_t request);
+  /// Requests count from 1 again.
+  void begin_run() { measured_ = 0; }
   /// Readable when it is worth asking again; or -1.
   int descriptor() const { return lines_ ? lines_->descriptor() : -1; }
   /// Throws InputError for a faulty file or measurement, which is then forgotten.
@@ -64,12 +67,17 @@ class LocalIo {
   void hand_over(const LocalAnswer& answer) const;
 
  private:
+  bool read_up_to(LineReader& lines, std::uint64_t request);
+
   const AgentHooks& hooks_;
   Files files_;
   std::optional<LineReader> lines_;
   std::uint64_t measured_ = 0;  ///< The request that `fresh_` or `fault_` is for.
-  std::string fresh_, fault_;
-  std::vector<std::string> overrides_;
+  Changes fresh_;
+  std::string fault_;
+  std::uint64_t lines_read_ = 0;
+  std::optional<Measurement> ahead_;  ///< Read, but for a later request.
+  std::vector<std::string> overrides_, warnings_;
 };
 
 }  // namespace nashmesh

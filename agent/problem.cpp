@@ -29,6 +29,13 @@ std::string entry_name(const NamedSums& sums, std::size_t entry) {
 
 Affine variable_at(std::size_t place) { return {{{static_cast<std::uint32_t>(place), 1}}}; }
 
+PrivateView private_view(const Part& part, std::uint32_t member) {
+  PrivateView view{part.name, member, part.variables, part.start, part.set};
+  for (const Read& read : part.reads) view.inputs.push_back({read.lower, read.upper, read.start});
+  for (const auto& [name, shape, entries] : part.inputs) view.reads.push_back({name, shape, entries});
+  return view;
+}
+
 }  // namespace
 
 Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSource& source)
@@ -46,6 +53,7 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
     cost_ = source.make_cost(cost_view());
     return;
   }
+  if (!part && !source.overrides.empty()) throw InputError("measurements need 'integrator: implicit'.");
   Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
                     : part              ? read_into_part(source)
                                         : read_private_cost(source.file, game, role_.player);
@@ -57,12 +65,9 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
 /// Adds the file's variables and constraints to the part, and returns its cost.
 Formula Problem::read_into_part(const PrivateSource& source) {
   Part& part = role_.part.value();
-  PrivateFile file{.cost = read_private_cost(source.file, plan_->game, role_.player), .set = part.set};
-  move_variables(file.cost, [&, own = plan_->game.players[role_.player].first](std::size_t variable) {
-    return variable < own                  ? variable + public_size_
-           : variable < own + public_size_ ? variable - own
-                                           : variable;
-  });
+  const ReadOptions options{source.overrides};
+  PrivateFile file = part.declared ? read_private_file(source.file, private_view(part, role_.member), options)
+                                   : read_private_file(source.file, plan_->game, role_.player, options);
   const std::size_t added = file.variables.size();
   const auto make_room = [&](std::size_t variable) {
     return variable < public_size_ ? variable : variable + added;

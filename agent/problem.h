@@ -46,7 +46,7 @@ class Problem {
   std::uint64_t fingerprint() const { return fingerprint_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// This outlives it. `common` is as in PlayerContext.
+  /// This outlives it.
   std::unique_ptr<Integrator> make_integrator();
 
   /// How many of the player's variables the game has. Those of its private file follow them.

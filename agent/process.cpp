@@ -194,6 +194,8 @@ class AgentProcess {
     standing_run_ = plan->turn ? std::optional(plan->run) : std::nullopt;
     if (!goes_on) {
       open_log();
+      local_.begin_run();
+      answered_ = 0;
       links_.emplace(
           context_, keys_, config_, wiring_of(*plan, role),
           std::vector<std::string>{message.neighbour_keys().begin(), message.neighbour_keys().end()});
@@ -225,7 +227,6 @@ class AgentProcess {
   void begin_solving(Play& play, const std::shared_ptr<const Plan>& plan,
                      const std::optional<pb::Checkpoint>& checkpoint) try {
     const auto problem = local_.problem(plan, std::exchange(play.role, {}).value());
-    for (const auto& warning : problem->warnings()) tell(Level::warning, "private-file", warning);
     play.agent.begin(problem, checkpoint, monotonic_seconds());
   } catch (const InputError& error) {
     // Started by hand, it can be mended and started again while the others wait.
@@ -242,6 +243,16 @@ class AgentProcess {
     local_.hand_over(answer);
   } catch (const SystemError& error) {
     tell(Level::error, "answer", error.what());
+  }
+
+  /// Comes before the last report, so that whoever has the coordinator's answer finds the player's own too.
+  void answer_request(Play& play, std::uint64_t request, double now) {
+    const auto& ending = play.agent.ending();
+    // A solve that is begun again for another player's sake has the same answer.
+    if (!ending || request <= answered_ || std::exchange(play.answered, true)) return;
+    play.links.dispatch(play.agent, now);
+    if (has_answer(ending->status)) answered_ = request;
+    hand_over(play.agent.answer(*ending));
   }
 
   void introduce(Agent& agent, const Plan& plan, const AgentSetup& setup, bool torn) {
@@ -278,14 +289,14 @@ class AgentProcess {
       if (waits && local_.measured(plan->turn.value().request)) begin_solving(play, plan, {});
       agent.work(now);
       if (agent.checkpoint_due(now)) guard_disk(play, [&] { folder_.store(agent.checkpoint(now)); });
+      if (plan->turn) answer_request(play, plan->turn->request, now);
       flush(play, now);
-      if (plan->turn && plan->turn->request > 0 && agent.ending() && !std::exchange(play.answered, true))
-        hand_over(agent.answer(*agent.ending()));
       const double links_due = play.links.deadline(now);
       const double rest = std::min(agent.deadline(), links_due) - now;
       // The first rounds still need addresses from the coordinator promptly.
-      const bool may_block =
-          timers_are_coarse && rest > 0 && !agent.ending() && agent.round() > 0 && links_due == infinity;
+      const double least_rest = plan->turn && plan->turn->seconds < infinity ? Listener::brief_wait : 0;
+      const bool may_block = timers_are_coarse && rest > least_rest && !agent.ending() && agent.round() > 0 &&
+                             links_due == infinity;
       if (flowing && may_block) {
         flowing = play.links.deliver(agent, true);
         continue;
@@ -408,6 +419,7 @@ class AgentProcess {
   std::optional<Neighbourhood> links_;
   std::unique_ptr<Agent> agent_;
   std::uint64_t round_ = 0;
+  std::uint64_t answered_ = 0;  ///< The last request whose answer was handed over.
 };
 
 }  // namespace

@@ -13,6 +13,8 @@ namespace {
 /// A map of names is a list, so the order of keys matters.
 using OrderedJson = nlohmann::ordered_json;
 
+constexpr const char* example_line = R"({"set": {"price": [1, 2]}})";
+
 OrderedJson parse_object(std::string_view text, const char* example) {
   // Writing a value out again recurses.
   constexpr int deepest = 32;
@@ -41,6 +43,19 @@ Changes changes_in(const OrderedJson& object) {
   return changes;
 }
 
+/// The changes of a line that may hold one other key.
+Changes changes_beside(const OrderedJson& line, const char* other) {
+  for (const auto& entry : line.items()) {
+    if (entry.key() == "set" || entry.key() == other) continue;
+    throw InputError(fmt::format(R"(the key '{}' is not known. A line may have 'set' and '{}', as in {}.)",
+                                 printable(entry.key().substr(0, 80)), other, example_line));
+  }
+  const auto set = line.find("set");
+  if (set == line.end()) return {};
+  if (!set->is_object()) throw InputError(fmt::format("'set' takes an object, as in {}.", example_line));
+  return changes_in(*set);
+}
+
 }  // namespace
 
 Changes parse_changes(std::string_view json) {
@@ -48,29 +63,31 @@ Changes parse_changes(std::string_view json) {
 }
 
 Request parse_request(std::string_view line) {
-  Request request;
-  const OrderedJson object = parse_object(line, R"({"set": {"price": [1, 2]}})");
-  for (const auto& [key, value] : object.items()) {
-    if (key == "set") {
-      if (!value.is_object()) throw InputError(R"('set' takes an object, as in {"set": {"price": [1, 2]}}.)");
-      request.changes = changes_in(value);
-    } else if (key == "deadline") {
-      if (value.is_null()) continue;
-      request.deadline = value.is_number() ? value.get<double>() : 0;
-      if (request.deadline <= 0) throw InputError("'deadline' takes a positive number of seconds.");
-    } else {
-      throw InputError(fmt::format("a request has no key '{}'. It may have 'set' and 'deadline'.",
-                                   printable(key.substr(0, 80))));
-    }
+  const OrderedJson object = parse_object(line, example_line);
+  Request request{changes_beside(object, "deadline")};
+  if (const auto value = object.find("deadline"); value != object.end() && !value->is_null()) {
+    request.deadline = value->is_number() ? value->get<double>() : 0;
+    if (request.deadline <= 0) throw InputError("'deadline' takes a positive number of seconds.");
   }
   return request;
 }
 
+Measurement parse_measurement(std::string_view line) {
+  const OrderedJson object = parse_object(line, example_line);
+  Measurement measurement{changes_beside(object, "solve")};
+  if (const auto value = object.find("solve"); value != object.end()) {
+    measurement.solve = value->is_number_unsigned() ? value->get<std::uint64_t>() : 0;
+    if (measurement.solve == 0) throw InputError("'solve' takes the number of a request, from 1.");
+  }
+  return measurement;
+}
+
 std::vector<std::string> changed(std::vector<std::string> overrides, const Changes& changes) {
   for (const auto& [key, value] : changes) {
-    const std::string start = key + "=";
-    std::erase_if(overrides, [&](const std::string& earlier) { return earlier.starts_with(start); });
-    overrides.push_back(start + value);
+    std::erase_if(overrides, [&whole = key](const std::string& earlier) {
+      return earlier.starts_with(whole) && earlier.find_first_of("=.[", whole.size()) == whole.size();
+    });
+    overrides.push_back(fmt::format("{}={}", key, value));
   }
   return overrides;
 }

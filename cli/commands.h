@@ -6,6 +6,7 @@
 namespace nashmesh {
 
 void add_run(Command program);
+void add_serve(Command program);
 void add_compare(Command program);
 
 void add_check(Command program);

@@ -13,6 +13,7 @@ namespace {
 /// In the order of the help.
 void add_commands(Command program) {
   add_run(program);
+  add_serve(program);
   add_compare(program);
   add_check(program);
   add_report(program);

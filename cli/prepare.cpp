@@ -41,14 +41,18 @@ void add_output_flags(Command command, OutputArguments& arguments) {
   });
 }
 
-CheckedScenario read_and_check(const ScenarioArguments& arguments) {
+ReadOptions read_options(const ScenarioArguments& arguments) {
   ReadOptions options{arguments.overrides};
   for (const auto& pair : arguments.data) {
     const std::size_t equals = pair.rfind('=');
     if (equals == std::string::npos) throw InputError({"--data " + printable(pair)}, "expected NAME=FILE.");
     options.data_files[pair.substr(0, equals)] = pair.substr(equals + 1);
   }
-  CheckedScenario checked{read_scenario(arguments.file, options)};
+  return options;
+}
+
+CheckedScenario read_and_check(const ScenarioArguments& arguments) {
+  CheckedScenario checked{read_scenario(arguments.file, read_options(arguments))};
   checked.findings = check_scenario(checked.scenario, {arguments.force});
   return checked;
 }

@@ -35,6 +35,7 @@ struct CheckedScenario {
   std::vector<Finding> findings;
 };
 
+ReadOptions read_options(const ScenarioArguments& arguments);
 CheckedScenario read_and_check(const ScenarioArguments& arguments);
 /// Reads and checks a scenario that is about to be run or deployed, and prints the notes that bear on that.
 CheckedScenario prepare(const ScenarioArguments& arguments);

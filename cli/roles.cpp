@@ -8,6 +8,7 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/prepare.h"
+#include "cli/serve.h"
 #include "coordinator/server.h"
 #include "net/refusal.h"
 #include "proto/version.h"
@@ -44,6 +45,8 @@ struct CoordinatorArguments {
   std::string listen = "0.0.0.0:" + std::to_string(default_coordinator_port);
   std::string key;
   std::string player_keys;
+  bool serve = false;
+  PipeArguments pipes;
 };
 
 /// Tells the agents that wait for a plan, and if asked those in the middle of a run, that we will not start.
@@ -63,6 +66,8 @@ void pass_refusal_on(const CoordinatorArguments& arguments, const Address& liste
 }
 
 int coordinator_command(const CoordinatorArguments& arguments) {
+  if (!arguments.serve && !(arguments.pipes.requests + arguments.pipes.answers).empty())
+    throw InputError("--requests and --answers are for a standing game. Add --serve.");
   Address listen = address_setting(arguments.listen, "--listen");
   if (listen.port == 0 && !arguments.listen.ends_with(":0")) listen.port = default_coordinator_port;
   std::optional<CheckedScenario> prepared;
@@ -72,7 +77,7 @@ int coordinator_command(const CoordinatorArguments& arguments) {
     const Scenario& scenario = prepared.emplace(prepare(arguments.scenario)).scenario;
     listening.emplace(scenario, listen, load_secret_key(arguments.key),
                       load_player_keys(scenario.game, arguments.player_keys));
-    claimed.emplace(scenario, run_options(*prepared, arguments.output, "deployed"));
+    if (!arguments.serve) claimed.emplace(scenario, run_options(*prepared, arguments.output, "deployed"));
   } catch (const InputError&) {
     listening.reset();
     // A forgotten --resume must not end the run that it was meant to rejoin.
@@ -81,9 +86,14 @@ int coordinator_command(const CoordinatorArguments& arguments) {
   }
   const CheckedScenario& checked = *prepared;
   Server& server = *listening;
+  say(arguments.serve ? stderr : stdout,
+      fmt::format("listening on {} for the {} players of {}", server.address().text(),
+                  checked.scenario.game.players.size(), printable(checked.scenario.game.name)));
+  if (!claimed) {
+    return serve_requests(checked, arguments.scenario, deployed_stage(server),
+                          standing_options(checked, arguments.output, "deployed"), arguments.pipes);
+  }
   RunFolder& folder = *claimed;
-  say(stdout, fmt::format("listening on {} for the {} players of {}", server.address().text(),
-                          checked.scenario.game.players.size(), printable(checked.scenario.game.name)));
   const int code = wrap_up(folder, server.serve(folder));
   server.see_off(folder, farewell_seconds);
   return code;
@@ -161,6 +171,8 @@ void add_coordinator(Command program) {
   command.text("--player-keys", arguments.player_keys, "DIR", "The folder with each player's NAME.pub")
       .required();
   add_output_flags(command, arguments.output);
+  command.flag("--serve", arguments.serve, "Keep the game standing, and solve on request as `serve` does");
+  add_pipe_flags(command, arguments.pipes);
 }
 
 void add_agent(Command program) {

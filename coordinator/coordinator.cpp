@@ -31,8 +31,9 @@ Coordinator::Coordinator(const Planner& planner, const std::optional<Sample>& re
   if (resumed_from) collector_.set_latest(*resumed_from);
 }
 
-void Coordinator::succeed(Coordinator& previous, const std::vector<double>& x, double now) {
+void Coordinator::succeed(Coordinator& previous, const std::vector<double>& x) {
   collector_.set_latest({.x = x});
+  roster_.keep_identity(previous.roster_);
   effects_.notes = std::move(previous.effects_.notes);
   for (std::size_t player = 0; player < roster_.members().size(); ++player) {
     Member& before = previous.roster_[player];
@@ -41,7 +42,7 @@ void Coordinator::succeed(Coordinator& previous, const std::vector<double>& x, d
                                         .route = std::move(before.route),
                                         .joined = true,
                                         .left = before.left,
-                                        .heard = now,
+                                        .heard = before.heard,
                                         .planned = before.planned};
     if (before.plan_sent == 0) {
       send_plan(player, member.route);
@@ -250,6 +251,10 @@ void Coordinator::lose(std::size_t player, Ending cause, double now) {
     if (cause.status == Status::interrupted) cause.reason = name(player) + " was " + cause.reason;
   }
   stop(std::move(cause), now);
+}
+
+void Coordinator::vacate(std::size_t player) {
+  if (plan_.turn) roster_[player].left = true;
 }
 
 void Coordinator::conclude_if_settled(double now) {

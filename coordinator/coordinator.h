@@ -34,7 +34,7 @@ class Coordinator {
 
   /// In a standing game: takes on the players of the plan before, and sends them what has changed. `x` is
   /// where they stand.
-  void succeed(Coordinator& previous, const std::vector<double>& x, double now);
+  void succeed(Coordinator& previous, const std::vector<double>& x);
   /// In a standing game: a player's process has been replaced, so all need a new plan.
   bool outdated() const { return outdated_; }
 
@@ -46,10 +46,14 @@ class Coordinator {
   void stop(Ending cause, double now, double time_to_hand_in = 5);
   /// Stops the run because this player's process is gone for good. Its own last word comes before `cause`.
   void lose(std::size_t player, Ending cause, double now);
+  /// This player's process is known to have ended, so another may take its place at once.
+  void vacate(std::size_t player);
   /// The samples of all effects so far would survive a power cut, so the agents may forget them.
   void samples_synced() { synced_ = collector_.written(); }
   CoordinatorEffects& effects() { return effects_; }
 
+  /// Why the players were asked to stop, if they were.
+  const std::optional<Ending>& stopping() const { return cause_; }
   /// Set once there is nothing more to wait for.
   const std::optional<Record>& result() const { return result_; }
   /// Tells the players how the run ended, so that they exit.

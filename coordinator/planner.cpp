@@ -1,6 +1,6 @@
 #include "coordinator/planner.h"
 
-#include "base/digest.h"
+#include "game/hashing.h"
 #include "methods/table.h"
 
 namespace nashmesh {
@@ -64,6 +64,11 @@ std::vector<std::uint32_t> Planner::constraints_of(std::size_t player) const {
   return division_ ? division_->constraints_of(player) : constraints_reported_by(plan_->game, player);
 }
 
-std::uint64_t Planner::structure() const { return division_ ? division_->structure() : 0; }
+std::uint64_t Planner::structure() const {
+  if (!division_) return 0;
+  Digest digest;
+  add_to(digest.add(division_->structure()), plan_->game.graph);
+  return digest.value();
+}
 
 }  // namespace nashmesh

@@ -124,6 +124,13 @@ bool fits_game(const pb::Final& final, const Planner& planner, std::size_t playe
          size(final.multipliers()) == planner.constraints_of(player).size();
 }
 
+Restart point_reached(const Planner& planner, const std::vector<Member>& members, const Sample& latest) {
+  Restart point{last_state(planner.scenario().game, members, latest).x,
+                reported_multipliers(planner, members)};
+  for (double& multiplier : point.multipliers) multiplier = std::isfinite(multiplier) ? multiplier : 0;
+  return point;
+}
+
 Record assemble_record(const Planner& planner, const std::vector<Member>& members, const Sample& latest,
                        Ending ending) {
   const Scenario& scenario = planner.scenario();

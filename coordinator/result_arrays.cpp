@@ -132,6 +132,24 @@ void add_constraints(Record& record, const Scenario& scenario, std::span<const d
 
 }  // namespace
 
+double violation_at(const Game& game, std::span<const double> x) {
+  double most = 0;
+  const auto meet = [&](const Row& row, double value) { most = std::max(most, std::abs(row.excess(value))); };
+  for (const Constraint& constraint : game.constraints) meet(constraint.row, left_side_at(constraint, x));
+  for (const Player& player : game.players) {
+    const auto own = player.block(x);
+    const auto& [lower, upper, rows, ball] = player.set;
+    double distance = 0;
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      meet({{}, lower[k], upper[k]}, own[k]);
+      if (ball) distance = std::hypot(distance, own[k] - ball->centre[k]);
+    }
+    if (ball) meet({{}, 0, ball->radius}, distance);
+    for (const Row& row : rows) meet(row, row.dot(own));
+  }
+  return most;
+}
+
 void describe_point(Record& record, const Scenario& scenario, std::span<const double> x,
                     std::span<const double> multipliers) {
   using Kind = ArrayRecord::Kind;

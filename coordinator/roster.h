@@ -46,6 +46,9 @@ class Roster {
   /// `player` is the owner of the key that the report came under.
   Decision judge(std::size_t player, const pb::Report& report, double now);
 
+  /// The agents of a standing game were set up for it as it began, whatever its variables have become.
+  void keep_identity(const Roster& previous) { game_ = previous.game_; }
+
   Member& operator[](std::size_t player) { return members_[player]; }
   const std::vector<Member>& members() const { return members_; }
 

@@ -40,6 +40,7 @@ std::vector<fs::path> earlier_files(const fs::path& folder) {
     if (fs::exists(fs::symlink_status(folder / name))) files.emplace_back(name);
   }
   if (fs::exists(run_state_file(folder))) files.emplace_back("state");
+  if (!files.empty() && fs::exists(folder / "answers")) files.emplace_back("answers");
   return files;
 }
 

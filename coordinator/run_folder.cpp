@@ -112,7 +112,8 @@ void RunFolder::absorb(Coordinator& coordinator, double now) {
   try {
     if (disk_error_.empty()) {
       add_samples(coordinator);
-      if (seconds() >= next_save_) save_state();
+      // A solve with a deadline must not wait for the disk.
+      if (seconds() >= next_save_ && !options_.standing) save_state();
     }
   } catch (const SystemError& error) {
     disk_error_ = error.what();
@@ -120,14 +121,14 @@ void RunFolder::absorb(Coordinator& coordinator, double now) {
   effects.notes.clear();
   effects.samples.clear();
   if (!disk_error_.empty()) coordinator.stop(storage_failure(disk_error_), now);
-  if (!coordinator.result()) show_progress(coordinator, now);
+  if (!coordinator.result() || options_.standing) show_progress(coordinator, now);
 }
 
 void RunFolder::show_progress(const Coordinator& coordinator, double now) {
   const double elapsed = seconds();
   const Sample& latest = coordinator.latest();
   watch_.update(coordinator, elapsed, now);
-  if (elapsed < std::max(next_progress_note_, 1.0)) return;
+  if (options_.standing || elapsed < std::max(next_progress_note_, 1.0)) return;
   next_progress_note_ = elapsed + std::min(elapsed, 300.0);
   const auto late = coordinator.waiting_for(now);
   write({late.empty() ? Level::info : Level::warning, "", coordinator.round(),

@@ -23,6 +23,7 @@ struct RunOptions {
   std::string mode;    ///< As Provenance::mode.
   std::string command;
   std::vector<Finding> findings;
+  bool standing = false;
 };
 
 /// A run's folder and its live view: where the coordinator's effects go, whichever driver runs it.

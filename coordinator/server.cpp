@@ -50,7 +50,7 @@ void Server::see_off(RunFolder& folder, double seconds) {
 Coordinator& Server::begin(const Planner& planner, const std::vector<double>& x) {
   const double now = monotonic_seconds();
   auto next = std::make_unique<Coordinator>(planner, std::nullopt, now);
-  if (coordinator_) next->succeed(*coordinator_, x, now);
+  if (coordinator_) next->succeed(*coordinator_, x);
   coordinator_ = std::move(next);
   send_replies(*coordinator_);
   return *coordinator_;
@@ -74,7 +74,7 @@ void Server::turn(RunFolder& folder, const Supervisor& supervise, double patienc
   if (signalled)
     coordinator.stop({.status = Status::interrupted, .reason = "stopped by a signal", .cause = Cause::signal},
                      now);
-  if (supervise && !coordinator.result()) supervise(coordinator, now);
+  if (supervise && (!coordinator.result() || coordinator.planner().plan()->turn)) supervise(coordinator, now);
   // With reports still queued, a player's silence may be only our own backlog.
   if (count < most_reports_per_turn || signalled) coordinator.tick(now);
   for (const auto& text : listener_.take_refusals()) {

@@ -23,6 +23,8 @@ class Server {
 
   const Address& address() const { return listener_.address(); }
 
+  const std::vector<std::string>& player_keys() const { return player_keys_; }
+
   /// Gathers the run, stores its result and releases the players.
   Record serve(RunFolder& folder, const Supervisor& supervise = {});
   /// Goes on answering, for at most `seconds`, until every player has heard that the run is over.

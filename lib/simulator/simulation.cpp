@@ -94,6 +94,7 @@ class Simulation {
       options_.agents->clear();
       for (Host& host : hosts_) options_.agents->push_back(std::move(host.agent));
     }
+    if (options_.coordinator != nullptr) *options_.coordinator = std::move(coordinator_);
     return std::move(*result_);
   }
 
@@ -117,8 +118,8 @@ class Simulation {
   void add_host(std::uint32_t index) {
     const Player& player = plan_.game.players[index];
     const CostSource& source = scenario_.costs[index];
-    const auto [io, hooks] = local_player(index);
-    if (!source.root && source.file.empty() && (hooks == nullptr || !hooks->make_cost)) {
+    LocalIo* io = local_player(index).io;
+    if (!source.root && source.file.empty() && io == nullptr) {
       throw InputError(source.where,
                        fmt::format("{}'s cost is private, and a simulation needs every cost. Give its "
                                    "file with --cost NAME=FILE.",

@@ -51,6 +51,7 @@ struct SimulationOptions {
   /// If set, it holds the agents of a standing game's last solve, or none, and is left with those of this
   /// one.
   std::vector<std::unique_ptr<Agent>>* agents = nullptr;
+  std::unique_ptr<Coordinator>* coordinator = nullptr;  ///< If set, it is left with the coordinator.
 };
 
 /// Runs the agents' and the coordinator's state machines in this process, over a network with the scenario's

@@ -1,4 +1,4 @@
-add_executable(bench_ring ring.cpp ${PROJECT_SOURCE_DIR}/cli/placement.cpp)
+add_executable(bench_ring ring.cpp ${PROJECT_SOURCE_DIR}/lib/session/placement.cpp)
 nashmesh_configure(bench_ring)
 target_link_libraries(bench_ring PRIVATE PkgConfig::NASHMESH_ZMQ)
 

@@ -16,7 +16,7 @@
 #include <vector>
 #include <zmq.hpp>
 
-#include "cli/placement.h"
+#include "session/placement.h"
 
 namespace {
 

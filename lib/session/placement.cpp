@@ -1,4 +1,4 @@
-#include "cli/placement.h"
+#include "session/placement.h"
 
 #include <sched.h>
 #include <sys/resource.h>

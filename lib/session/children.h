@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "cli/placement.h"
 #include "coordinator/coordinator.h"
+#include "session/placement.h"
 
 namespace nashmesh {
 
@@ -17,31 +17,35 @@ void make_room_for_agents(const Graph& graph);
 /// That a simulation would serve better on this machine, or nothing.
 std::string crowd_advice(const Graph& graph);
 
-/// The agent processes of `nashmesh run`. One that is killed is started again.
+/// The agent processes of a game on this machine. One that is killed is started again.
 class Children {
  public:
   struct Command {
+    std::size_t index = 0;  ///< The player's, in the game.
     std::string player;
     std::vector<std::string> arguments;  ///< The program first.
     std::string config;                  ///< Goes in the environment, where other users cannot read its key.
     Placement placement;
+    bool share_output = true;  ///< Otherwise its standard output is our standard error.
   };
 
-  /// One command per player, in order.
-  explicit Children(std::vector<Command> commands);
+  Children() = default;
   /// Gives the processes a few seconds to exit, then kills them.
   ~Children();
   Children(const Children&) = delete;
   Children& operator=(const Children&) = delete;
 
+  void add(Command command) { children_.push_back({std::move(command)}); }
   /// Starts those that are not running, a few at a time. Stops the run if one cannot be kept going.
   void supervise(Coordinator& coordinator, double now);
+  /// Forgets which could not be kept going.
+  void try_again();
 
  private:
   struct Child {
     Command command;
     pid_t pid = 0;
-    bool given_up = false;
+    std::optional<Ending> given_up;  ///< Why it is not started again.
     double started = 0;
     int quick_deaths = 0;
   };
@@ -51,7 +55,6 @@ class Children {
   static std::optional<Ending> start(Child& child, double now);
 
   void reap(Coordinator& coordinator, double now);
-  void give_up(Child& child, Coordinator& coordinator, std::optional<Ending> cause, double now);
 
   std::vector<Child> children_;
 };

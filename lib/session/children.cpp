@@ -1,4 +1,4 @@
-#include "cli/children.h"
+#include "session/children.h"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -87,10 +87,6 @@ std::string crowd_advice(const Graph& graph) {
       graph.size(), graph.edges().size(), cores, cores == 1 ? "core" : "cores");
 }
 
-Children::Children(std::vector<Command> commands) {
-  for (auto& command : commands) children_.push_back({std::move(command)});
-}
-
 Children::~Children() {
   const double began = monotonic_seconds();
   bool asked = false;
@@ -119,6 +115,7 @@ std::optional<Ending> Children::start(Child& child, double now) {
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  if (!child.command.share_output) posix_spawn_file_actions_adddup2(&files, STDERR_FILENO, STDOUT_FILENO);
   posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
   auto environment = environment_with(child.command.config);
   const std::string& program = child.command.arguments.front();
@@ -152,12 +149,6 @@ std::optional<Ending> Children::judge_exit(Child& child, int status, double now)
                                   strsignal(WTERMSIG(status))));
 }
 
-void Children::give_up(Child& child, Coordinator& coordinator, std::optional<Ending> cause, double now) {
-  if (!cause) return;
-  child.given_up = true;
-  coordinator.lose(static_cast<std::size_t>(&child - children_.data()), std::move(*cause), now);
-}
-
 void Children::reap(Coordinator& coordinator, double now) {
   // One call tells whether any child has ended. It reaps none, since the program may have others than ours.
   siginfo_t ended{};
@@ -166,7 +157,8 @@ void Children::reap(Coordinator& coordinator, double now) {
     int status = 0;
     if (child.pid == 0 || waitpid(child.pid, &status, WNOHANG) <= 0) continue;
     child.pid = 0;
-    give_up(child, coordinator, judge_exit(child, status, now), now);
+    child.given_up = judge_exit(child, status, now);
+    coordinator.vacate(child.command.index);
   }
 }
 
@@ -174,9 +166,16 @@ void Children::supervise(Coordinator& coordinator, double now) {
   reap(coordinator, now);
   const double began = monotonic_seconds();
   for (Child& child : children_) {
-    if (child.pid != 0 || child.given_up) continue;
-    give_up(child, coordinator, start(child, now), now);
-    if (monotonic_seconds() - began > longest_launch) return;
+    if (child.pid == 0 && !child.given_up && monotonic_seconds() - began < longest_launch)
+      child.given_up = start(child, now);
+    if (child.given_up) coordinator.lose(child.command.index, *child.given_up, now);
+  }
+}
+
+void Children::try_again() {
+  for (Child& child : children_) {
+    child.given_up.reset();
+    child.quick_deaths = 0;
   }
 }
 

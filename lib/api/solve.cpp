@@ -1,0 +1,100 @@
+#include "nashmesh/solve.h"
+
+#include "api/host_thread.h"
+#include "api/prepared_game.h"
+#include "check/check.h"
+#include "output/report/report.h"
+#include "session/single_run.h"
+#include "session/standing_session.h"
+
+namespace nashmesh {
+
+SolveResult solve(const SolveOptions& options) try {
+  const PreparedGame game(options);
+  SingleRun run(game.scenario(), game.launch(), game.run_options());
+  const Record record = run.play(Cancellation(options.cancelled));
+  if (record.ending.cause == Cause::refused) throw Refusal(record.ending.reason);
+  if (!game.temporary() && run.folder().result_stored()) write_run_report(run.folder().path(), record);
+  return game.result(record, record_json(record));
+} catch (const InputError& error) {
+  throw Refusal(error.what());
+}
+
+struct StandingGame::State {
+  explicit State(SolveOptions options)
+      : game(std::move(options)), remarks(remarks_on(game.run_options().findings)) {
+    if (game.launch().simulate) return;
+    host.emplace([this](int descriptor) {
+      constexpr double patience = 0.1;
+      session ? session->idle(patience, descriptor) : wait_for_any({}, descriptor, patience);
+    });
+  }
+
+  /// All work on the session goes through here.
+  void run(const std::function<void(std::function<bool()>)>& job) try {
+    host ? host->run(job, game.options().cancelled) : job(game.options().cancelled);
+  } catch (const InputError& error) {
+    throw Refusal(error.what());
+  }
+
+  PreparedGame game;
+  std::vector<std::string> remarks;
+  std::unique_ptr<StandingSession> session;
+  std::optional<HostThread> host;
+};
+
+StandingGame::StandingGame(SolveOptions options) try : state_(std::make_unique<State>(std::move(options))) {
+  state_->run([&state = *state_](std::function<bool()> cancelled) {
+    const PreparedGame& game = state.game;
+    RunOptions standing = game.run_options();
+    standing.standing = true;
+    auto stage = local_stage(game.scenario(), game.launch(), standing);
+    state.session = std::make_unique<StandingSession>(
+        game.scenario(), StandingSession::Reading{.force = game.options().force}, std::move(stage),
+        std::move(standing), Cancellation(std::move(cancelled)));
+  });
+} catch (const InputError& error) {
+  throw Refusal(error.what());
+}
+
+StandingGame::~StandingGame() {
+  try {
+    close();
+  } catch (...) {
+    // A caller that wants to know calls `close` itself.
+  }
+}
+
+StandingGame::StandingGame(StandingGame&&) noexcept = default;
+
+StandingGame& StandingGame::operator=(StandingGame&& other) noexcept {
+  StandingGame taken(std::move(other));
+  std::swap(state_, taken.state_);
+  return *this;
+}
+
+SolveResult StandingGame::solve(const std::string& changes, std::optional<double> deadline) {
+  const double asked = monotonic_seconds();
+  if (!state_ || !state_->session) throw Refusal("this standing game has been closed.");
+  if (deadline && !(*deadline > 0)) throw Refusal("'deadline' takes a positive number of seconds.");
+  SolveResult result;
+  state_->run([&](std::function<bool()> cancelled) {
+    const Record& record = state_->session->solve({parse_changes(changes), deadline.value_or(infinity)},
+                                                  asked, Cancellation(std::move(cancelled)));
+    result = state_->game.result(record, answer_line(record, true));
+  });
+  return result;
+}
+
+const std::vector<std::string>& StandingGame::remarks() const { return state_->remarks; }
+
+void StandingGame::close() {
+  if (!state_ || !state_->session) return;
+  state_->run([&state = *state_](const std::function<bool()>&) {
+    const auto session = std::move(state.session);
+    session->close(!state.game.temporary());
+  });
+  state_->host.reset();
+}
+
+}  // namespace nashmesh

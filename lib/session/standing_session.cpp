@@ -1,0 +1,150 @@
+#include "session/standing_session.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "check/check.h"
+#include "coordinator/result.h"
+#include "coordinator/result_arrays.h"
+#include "output/report/report.h"
+#include "session/shape.h"
+
+namespace nashmesh {
+namespace {
+
+/// Whether the ending is the game's own fault, so that later solves would share it.
+bool game_is_to_blame(const Ending& ending) {
+  constexpr Cause causes[] = {Cause::infeasible,     Cause::runaway,  Cause::stalled,
+                              Cause::undefined_cost, Cause::schedule, Cause::better_reply};
+  return std::ranges::find(causes, ending.cause) != std::end(causes);
+}
+
+/// A planner that keeps its scenario alive.
+struct OwningPlanner {
+  std::shared_ptr<const Scenario> scenario;
+  std::optional<Planner> planner;
+};
+
+}  // namespace
+
+StandingSession::StandingSession(const Scenario& scenario, Reading reading, std::unique_ptr<Stage> stage,
+                                 RunOptions options, Cancellation cancellation)
+    : reading_(std::move(reading)),
+      folder_(scenario, options),
+      table_(folder_.path()),
+      // Agents that outlived an earlier coordinator must not take our plans for the next of its.
+      run_(options.resume ? random_identifier() : folder_.run()),
+      posed_{{std::shared_ptr<void>(), &scenario}, std::move(options.findings)},
+      stage_(std::move(stage)) {
+  open_links();
+  stage_->assemble(folder_, cancellation);
+}
+
+void StandingSession::open_links() {
+  const auto before = plan(posed_.scenario, 0, infinity);
+  stage_->open(*planner_, standpoint(*posed_.scenario));
+}
+
+void StandingSession::idle(double patience, int descriptor) {
+  if (stage_->idle(folder_, patience, descriptor)) return;
+  held_.reset();
+  open_links();
+}
+
+StandingSession::Posed StandingSession::pose(const Changes& changes) const {
+  const Scenario& current = *posed_.scenario;
+  if (changes.empty() && current.data_files.empty()) return posed_;
+  ReadOptions options = reading_.options;
+  options.overrides = changed(current.overrides, changes);
+  const auto scenario = std::make_shared<Scenario>(parse_scenario(current.text, current.file, options));
+  require_same_mesh(current, *scenario);
+  Posed posed{scenario, check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true})};
+  try {
+    refuse_if_faulty(posed.findings);
+  } catch (const InputError& error) {
+    throw UnsoundGame(error.what());
+  }
+  return posed;
+}
+
+const Restart* StandingSession::point_in(const Scenario& scenario) const {
+  // A given schedule is a trajectory from the scenario's start.
+  const bool fits = point_ && scenario.settings.method.schedule.automatic() &&
+                    same_unknowns(posed_.scenario->game, scenario.game);
+  return fits ? &*point_ : nullptr;
+}
+
+const std::vector<double>& StandingSession::standpoint(const Scenario& scenario) const {
+  const Restart* point = point_in(scenario);
+  return point != nullptr ? point->x : scenario.game.start;
+}
+
+std::shared_ptr<const Planner> StandingSession::plan(const std::shared_ptr<const Scenario>& scenario,
+                                                     std::uint64_t request, double due) {
+  const Restart* point = point_in(*scenario);
+  const auto held = std::exchange(held_, std::nullopt);
+  const auto next = std::make_shared<OwningPlanner>(OwningPlanner{scenario});
+  const auto keys = stage_->keys();
+  // A simulation's clock is not the deadline's, so it is stopped from outside.
+  Turn turn{request, attempts_++, held && point != nullptr,
+            keys.empty() ? infinity : std::max(0.0, due - monotonic_seconds())};
+  if (turn.carry_over)
+    turn.carry_over = next->planner.emplace(*scenario, run_, keys, std::nullopt, turn).structure() == held;
+  if (!turn.carry_over)
+    next->planner.emplace(*scenario, run_, keys, point != nullptr ? point_ : std::nullopt, turn);
+  return std::exchange(planner_, {next, &next->planner.value()});
+}
+
+const Record& StandingSession::solve(const Request& request, double asked, Cancellation cancellation) {
+  const Posed posed = pose(request.changes);
+  const double due = asked + request.deadline;
+  ++requests_;
+  const Coordinator* coordinator = nullptr;
+  while (coordinator == nullptr || !coordinator->result()) {
+    const auto before = plan(posed.scenario, requests_, due);
+    coordinator = &stage_->play(*planner_, standpoint(*posed.scenario), folder_, due, cancellation);
+  }
+  stage_->pass_on_exception();
+  Record record = coordinator->result().value();
+  if (record.ending.cause == Cause::refused) throw UnsoundGame(record.ending.reason);
+  if (!game_is_to_blame(record.ending)) keep(posed, *coordinator, record);
+  record.findings = posed.findings;
+  record.seconds = monotonic_seconds() - asked;
+  try {
+    table_.add(record);
+  } catch (const SystemError& error) {
+    // A controller needs its answers more than their record.
+    if (!std::exchange(table_failed_, true))
+      folder_.write({Level::error, "", 0, "storage", error.what(), true});
+  }
+  return last_.emplace(std::move(record));
+}
+
+void StandingSession::keep(const Posed& posed, const Coordinator& coordinator, Record& record) {
+  Restart point = point_reached(*planner_, coordinator.members(), coordinator.latest());
+  const Ending& ending = record.ending;
+  if (ending.cause == Cause::deadline) record.last.violation = violation_at(posed.scenario->game, point.x);
+  if (all_finite(point.x)) {
+    point_ = std::move(point);
+  } else {
+    point_.reset();
+  }
+  posed_ = posed;
+  // Players that were stopped stand at different sweeps, and cannot go on each from its own.
+  if (has_answer(ending.status) && planner_->on_parts() && !coordinator.outdated())
+    held_ = planner_->structure();
+}
+
+void StandingSession::close(bool with_report) {
+  if (last_) {
+    const Record record = folder_.store_result(*last_);
+    stage_->close(folder_);
+    if (!folder_.result_stored()) throw SystemError(record.ending.reason);
+    if (with_report) write_run_report(folder_.path(), record);
+  } else {
+    stage_->close(folder_);
+    folder_.close_unused();
+  }
+}
+
+}  // namespace nashmesh
