@@ -91,7 +91,10 @@ class _Game:
         result = Result(json.loads(reply["json"]), self.heed(reply["remarks"], 3), folder, self.kept)
         if result.cause == "refused":
             raise Refusal(result.reason)
-        if (not result.answered and result.cause != "deadline") or result.data.get("far"):
+        if result.data["far_off"]:
+            figures = f"the residual is {result.residual:.2g} and the violation {result.violation:.2g}"
+            warnings.warn(f"finished: the last point is far from the answer; {figures}.", NoAnswerWarning, stacklevel=3)
+        elif not result.answered and result.cause != "deadline":
             warnings.warn(f"{result.status}: {result.reason}", NoAnswerWarning, stacklevel=3)
         return result
 

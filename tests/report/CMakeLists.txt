@@ -17,3 +17,8 @@ foreach(suite browser csv)
     COMMAND ${NASHMESH_REPORT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py $<TARGET_FILE:write_test_pages>)
   set_tests_properties(report.${suite} PROPERTIES LABELS report TIMEOUT 600 SKIP_RETURN_CODE 77)
 endforeach()
+
+add_test(NAME report.commands COMMAND ${NASHMESH_REPORT_PYTHON} -B -m unittest -v commands_test
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+set_tests_properties(report.commands PROPERTIES LABELS report TIMEOUT 600
+                     ENVIRONMENT "NASHMESH=$<TARGET_FILE:nashmesh>;PYTHONPATH=../system")

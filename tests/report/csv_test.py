@@ -12,6 +12,7 @@ except ImportError:
     pandas = None
 
 TEXT_COLUMNS = {"player", "event", "text", "from", "to", "constraint", "owner", "measured_to", "reported"}
+TEXT_COLUMNS |= {"sense", "status", "cause"}
 
 
 class CsvTest(pages.PagesTest):

@@ -149,6 +149,14 @@ TEST(Summary, SaysFirstThatAFinishedRunIsFarOff) {
   EXPECT_THAT(summary(record, ""), HasSubstr("far from an equilibrium, and violates 'cap' by 100"));
 }
 
+TEST(Summary, CallsTheRowsOfAFamilyByItsMembersNames) {
+  MadeUpRun run = run_with_arrays();
+  for (auto& array : run.record.arrays) {
+    if (!array.axes.empty()) array.axes[0].labels.clear();
+  }
+  EXPECT_THAT(summary(run.record, ""), ::testing::ContainsRegex("\n  p3 +2 +4\n"));
+}
+
 TEST(Summary, NamesTheCauseAndClaimsNothingForAForcedRun) {
   MadeUpRun run;
   run.record.assumed = true;

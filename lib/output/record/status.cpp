@@ -184,10 +184,18 @@ RunStatus read_status(const fs::path& folder) {
   return status_at_the_end(folder);
 }
 
+void await_first_record(const fs::path& folder) {
+  std::error_code error;
+  for (int tenths = 0; tenths < 10 * unresponsive_after_seconds; ++tenths) {
+    if (fs::exists(so_far_file(folder), error) || !lock_is_held(folder) || !is_under_way(folder)) return;
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  }
+}
+
 Record read_record_so_far(const fs::path& folder) {
   if (std::error_code error; !fs::exists(so_far_file(folder), error)) {
     throw InputError({folder.string()},
-                     "this run has only just begun, and has nothing to show yet. Try again in a moment.");
+                     "this run has posted nothing to show. See `nashmesh status` for how it is.");
   }
   return read_record_file(so_far_file(folder));
 }

@@ -66,6 +66,8 @@ class StatusBoard {
 bool is_under_way(const std::filesystem::path& folder);
 /// Throws InputError if the folder holds no run.
 RunStatus read_status(const std::filesystem::path& folder);
+/// Waits while a run that has only just begun has posted no result yet.
+void await_first_record(const std::filesystem::path& folder);
 /// The last that StatusBoard posted of the result. Throws InputError.
 Record read_record_so_far(const std::filesystem::path& folder);
 

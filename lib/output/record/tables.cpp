@@ -76,6 +76,22 @@ Distance distance_to_answer(const Record& record, std::span<const double> x) {
   return {largest * std::sqrt(squares), largest};
 }
 
+ArrayRecord labelled_by_players(const Record& record, ArrayRecord array) {
+  if (array.kind != ArrayRecord::Kind::variable || array.axes.empty()) return array;
+  Axis& members = array.axes[0];
+  if (!members.players || !members.labels.empty()) return array;
+  std::vector<std::size_t> ends;
+  ends.reserve(record.players.size());
+  for (const auto& player : record.players)
+    ends.push_back(player.variables + (ends.empty() ? 0 : ends.back()));
+  for (std::size_t member = 0; member < members.size; ++member) {
+    const std::size_t variable = array.entries[member * (array.size() / members.size)];
+    const auto owner = static_cast<std::size_t>(std::ranges::upper_bound(ends, variable) - ends.begin());
+    members.labels.push_back(owner < ends.size() ? record.players[owner].name : "");
+  }
+  return array;
+}
+
 std::uint64_t bytes_sent(const Record& record) {
   std::uint64_t bytes = 0;
   for (const auto& link : record.links) bytes += link.bytes;

@@ -15,6 +15,9 @@ struct Distance {
 /// From `x` to the scenario's reference, or else to the run's final point.
 Distance distance_to_answer(const Record& record, std::span<const double> x);
 
+/// The array, with the names of a family's members as labels where its variables are only numbered.
+ArrayRecord labelled_by_players(const Record& record, ArrayRecord array);
+
 /// Over all links.
 std::uint64_t bytes_sent(const Record& record);
 

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "base/files.h"
+#include "output/record/far_off.h"
 #include "output/record/json_writer.h"
 #include "output/record/record.h"
 #include "output/record/solves.h"
@@ -115,6 +116,7 @@ void write_answer(JsonWriter& json, const Record& record) {
   write_quantities(json.key("definitions"), record, ArrayRecord::Kind::definition);
   write_quantities(json.key("states"), record, ArrayRecord::Kind::state);
   write_last_state(json, record);
+  json.key("far_off").boolean(finished_far_off(record).has_value());
   json.key("assumed").boolean(record.assumed).key("warnings").array(in_lines);
   for (const auto& finding : record.findings) {
     if (finding.verdict == Finding::Verdict::warning) json.text(finding.text);

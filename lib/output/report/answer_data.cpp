@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "output/record/tables.h"
 #include "output/report/plot_data.h"
 #include "output/terminal/wording.h"
 
@@ -41,7 +42,8 @@ class AnswerFigures {
 
   void write() {
     for (const auto& array : record_.arrays) {
-      if (array.kind != ArrayKind::constraint && !array.axes.empty()) write_values(array);
+      if (array.kind != ArrayKind::constraint && !array.axes.empty())
+        write_values(labelled_by_players(record_, array));
     }
     write_single_variables();
     for (const bool shared : {true, false}) {

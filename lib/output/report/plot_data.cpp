@@ -232,6 +232,7 @@ std::string plot_data(const std::vector<ShownRun>& runs) {
   for (const auto& run : runs) {
     const Record& record = run.record;
     json.object().key("label").text(one_line(clipped(run.label, 200)));
+    json.key("underWay").boolean(run.under_way.has_value());
     json.key("hasAnswer").boolean(has_answer(record.ending.status));
     json.key("measuredTo").text(run.measured_to).key("seconds").number(record.seconds, 6);
     json.key("rounds").count(record.last.round).key("bytes").count(bytes_sent(record));

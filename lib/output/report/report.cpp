@@ -68,6 +68,7 @@ ShownRun shown_run(const std::filesystem::path& folder, Record record) {
 }
 
 ShownRun read_run(const std::filesystem::path& folder) {
+  await_first_record(folder);
   if (is_under_way(folder)) {
     RunStatus status = read_status(folder);
     if (status.state != RunStatus::State::ended && status.state != RunStatus::State::refused) {

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <cmath>
 
+#include "base/text.h"
 #include "output/record/history.h"
 #include "output/report/html.h"
 #include "output/terminal/wording.h"
@@ -20,11 +21,20 @@ std::string fact_html(const char* name, const std::string& value) {
 }
 
 std::string headline(const ShownRun& run) {
-  std::string sentence = run.under_way ? state_sentence(*run.under_way) : ending_sentence(run.record);
-  if (run.under_way) sentence.erase(0, sentence.find(' ') + 1);
-  if (!run.under_way || !sentence.starts_with(run.record.name))
-    sentence[0] = static_cast<char>(std::toupper(sentence[0]));
+  // A page is read later, so it does not say how long ago something was.
+  std::string sentence = run.under_way
+                             ? fmt::format("this page shows the run after {}, and it had not ended.",
+                                           duration_text(run.record.seconds))
+                             : ending_sentence(run.record);
+  sentence[0] = static_cast<char>(std::toupper(sentence[0]));
   return html_text(sentence);
+}
+
+std::string missing_sentence(const ShownRun& run) {
+  if (!run.under_way) return "";
+  std::vector<std::string> missing = run.under_way->never_joined;
+  missing.insert(missing.end(), run.under_way->silent.begin(), run.under_way->silent.end());
+  return missing.empty() ? "" : fmt::format("Missing: {}.", listed(missing, 40));
 }
 
 std::string verdict_html(const ShownRun& run) {
@@ -33,7 +43,7 @@ std::string verdict_html(const ShownRun& run) {
   const char* const tone = finished_far_off(record) ? "limit" : run.status();
   std::string html = fmt::format("<section class=\"verdict {}\"><h2><span class=status>{}</span> {}</h2>\n",
                                  tone, run.status(), headline(run));
-  for (const auto& sentence : {reason_sentence(ending), stop_sentence(ending)}) {
+  for (const auto& sentence : {reason_sentence(ending), stop_sentence(ending), missing_sentence(run)}) {
     if (!sentence.empty()) html += fmt::format("<p>{}</p>\n", html_text(sentence));
   }
   if (!has_answer(ending.status)) html += "<p>The values below are the last state, not an equilibrium.</p>\n";
@@ -107,7 +117,7 @@ std::string players_html(const ShownRun& run) {
     const PlayerRecord& player = record.players[i];
     const bool lost = !player.reported && !run.under_way;
     table.add({player.name + (lost ? " (did not report)" : ""), cost_text(player, !payoffs),
-               gain_text(player.standing), grouped(sent[i]), grouped(player.restarts)},
+               gain_text(player.standing), run.under_way ? "-" : grouped(sent[i]), grouped(player.restarts)},
               lost ? "refusal" : "");
   }
   const char* const note = record.assumed
@@ -172,7 +182,7 @@ std::string constraints_html(const ShownRun& run) {
       if (rank_of(constraint) != rank || table.skips()) continue;
       table.add({constraint.name, figure(constraint.multiplier, 7), state_text(constraint),
                  figure(constraint.value + constraint.offset, 7), bounds_text(constraint),
-                 constraint.owner.empty() ? "all players" : constraint.owner});
+                 constraint.owner.empty() ? "all" : constraint.owner});
     }
   }
   return run.record.constraints.empty() ? "" : html_section("Constraints", table.html("constraints.csv"));

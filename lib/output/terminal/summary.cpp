@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "output/logging/safe_text.h"
+#include "output/record/tables.h"
 #include "output/terminal/text_table.h"
 #include "output/terminal/wording.h"
 
@@ -101,7 +102,7 @@ std::string vector_tables(const Record& record) {
   for (const auto& array : record.arrays) {
     if (!is_vector(array)) continue;
     if (++count <= most_vector_tables) {
-      text += vector_table(record, array);
+      text += vector_table(record, labelled_by_players(record, array));
     } else {
       left_out.push_back(array.name);
     }

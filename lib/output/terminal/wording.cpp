@@ -6,23 +6,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "output/record/tables.h"
-
 namespace nashmesh {
 namespace {
-
-/// To the nearer bound; negative past it.
-double slack_of(const ConstraintRecord& constraint) {
-  return std::min(constraint.upper - constraint.value, constraint.value - constraint.lower);
-}
 
 bool at_bound(const ConstraintRecord& constraint) {
   return std::isfinite(constraint.value) &&
          std::abs(slack_of(constraint)) <= 1e-6 * std::max(1.0, std::abs(constraint.value));
 }
-
-/// A thousand times the default tolerance: an error that shows in a plot.
-constexpr double far_share = 1e-3;
 
 /// Completes "there is no answer: ".
 const char* clause_for(const Ending& ending) {
@@ -67,23 +57,12 @@ const char* clause_for(const Ending& ending) {
   return ending.status == Status::diverged ? "the actions did not settle" : "the run could not go on";
 }
 
-/// Completes "the last point is far from ", or is empty if nothing says so.
-std::string sign_of_being_far(const Record& record) {
-  const ConstraintRecord* worst = nullptr;
-  double worst_share = far_share;
-  for (const auto& constraint : record.constraints) {
-    const double share = -slack_of(constraint) / std::max(1.0, std::abs(constraint.value));
-    if (share > worst_share) std::tie(worst, worst_share) = std::pair(&constraint, share);
-  }
-  if (worst != nullptr)
-    return fmt::format("an equilibrium, and violates '{}' by {}", worst->name, figure(-slack_of(*worst), 2));
-  double total = 0;
-  for (const double action : record.last.x) total += std::abs(action);
-  const double far = far_share * std::max(1.0, total / static_cast<double>(record.last.x.size()));
-  const double error = record.reference.empty() ? 0 : distance_to_answer(record, record.last.x).largest;
-  if (record.last.residual > far)
-    return "an equilibrium, with a residual of " + figure(record.last.residual, 2);
-  return error > far ? "the reference answer, by up to " + figure(error, 2) : "";
+/// Completes "the last point is far from ".
+std::string clause_for(const FarOff& far) {
+  const std::string amount = figure(far.amount, 2);
+  if (far.sign == FarOff::Sign::reference) return "the reference answer, by up to " + amount;
+  if (far.sign == FarOff::Sign::residual) return "an equilibrium, with a residual of " + amount;
+  return fmt::format("an equilibrium, and violates '{}' by {}", far.constraint, amount);
 }
 
 }  // namespace
@@ -112,19 +91,15 @@ std::string duration_text(double seconds) {
   return fmt::format("{} h {} min", whole / 3600, whole / 60 % 60);
 }
 
-bool finished_far_off(const Record& record) {
-  return record.ending.status == Status::finished && !sign_of_being_far(record).empty();
-}
-
 std::string ending_sentence(const Record& record) {
   const std::string effort =
       fmt::format("{} and {}", counted(record.last.round, "round"), duration_text(record.seconds));
   const std::string residual = figure(record.last.residual, 2);
   if (!has_answer(record.ending.status))
     return fmt::format("there is no answer after {}: {}.", effort, clause_for(record.ending));
-  if (finished_far_off(record)) {
+  if (const auto far = finished_far_off(record)) {
     return fmt::format("the last point is far from {}; the run stopped where it was asked to, after {}.",
-                       sign_of_being_far(record), effort);
+                       clause_for(*far), effort);
   }
   if (record.ending.status == Status::finished)
     return fmt::format("the run went as far as it was asked to in {}, to a residual of {}.", effort,

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string>
 
+#include "output/record/far_off.h"
 #include "output/record/status.h"
 
 // The words and numbers that the terminal and the page share.
@@ -17,8 +18,6 @@ std::string counted(std::uint64_t count, const std::string& noun);
 /// "35 ms", "4.2 s", "3 min 5 s", "2 h 10 min"
 std::string duration_text(double seconds);
 
-/// Whether a run went as far as it was asked to, and is plainly not at an equilibrium there.
-bool finished_far_off(const Record& record);
 /// How the run ended, as one sentence that starts in lower case.
 std::string ending_sentence(const Record& record);
 /// What the coordinator is doing, as a sentence that starts with the state or the status.

@@ -185,7 +185,7 @@ function showFigures() {
     convergence: () => convergenceFigures(runs),
     "compared-schedules": () => comparedScheduleFigures(runs),
     schedules: scheduleFigures,
-    traffic: trafficFigures,
+    traffic: (run) => (run.underWay ? [] : trafficFigures(run)),
     timeline: timelineFigures,
   };
   for (const slot of document.querySelectorAll(".figures")) {
