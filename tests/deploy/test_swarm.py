@@ -17,13 +17,14 @@ from harness import EXAMPLES, settings
 NODES = {"desk": "10.75.0.1", "lab": "10.75.0.2", "yard": "10.75.0.3"}
 OUT = "stack/out"
 BATTERIES = EXAMPLES / "home-batteries-private.yaml"
+# Long messages bring checkpoints soon, and after two the neighbours can no longer replay the start.
 TRIO = """data: wishes.csv
 players:
-  - {name: ann, variables: [a], cost: '(a - wish[1])^2'}
+  - {name: ann, variables: {a: {}, wide: {size: 500}}, cost: '(a - wish[1])^2'}
   - {name: bob, variables: [b], cost: '(b - wish[2])^2'}
   - {name: cleo, variables: [c], cost: '(c - wish[40000])^2'}
 method: {integrator: explicit}
-stop: {rounds: 3000}
+stop: {rounds: 2000}
 network: {delay: 5ms}
 """
 
@@ -107,7 +108,7 @@ class Swarm(EngineTest):
     def await_round(self, least):
         def reached():
             status = self.script("status", "--json")
-            return status.wait(120) == 0 and json.loads(status.out)["round"] >= least
+            return status.wait(120) == 0 and json.loads(status.out)["rounds"] >= least
 
         self.slowly_until(reached)
 
@@ -136,7 +137,9 @@ class Swarm(EngineTest):
         self.write("wishes.csv", "wish\n" + "".join(f"{k % 7 + 1}.00000000000000\n" for k in range(40_000)))
         game = self.write("trio.yaml", TRIO)
         self.deploy(game, "--place=bob=lab")
-        self.await_round(600)
+        self.await_round(200)
+        # This holds the run still, however long the move takes.
+        self.on("lab", "pause", self.container("lab", "bob"))
         bob = f"{self.stack}_bob"
         ties = json.loads(
             self.on("desk", "service", "inspect", "-f", "{{json .Spec.TaskTemplate.Placement.Constraints}}", bob)
