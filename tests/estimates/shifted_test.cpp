@@ -29,6 +29,12 @@ TEST(Shifted, RunsOnDirectedAndChangingGraphs) {
   }
 }
 
+TEST(Shifted, ReportsNoMultiplierForAConstraintThatBoundOnlyAtFirst) {
+  Players run(games::pair("start: 50", "(u - 1)^2", "start: 50", "(v - 2)^2", "shared: [u + v <= 4]"), {use_shifted, "stop.rounds=300"});
+  run.play();
+  EXPECT_EQ(run.player(0).multipliers()[0], 0);
+}
+
 TEST(Shifted, IsNotSlowedByUnequalUnits) {
   const std::string text = R"yaml(
 parameters: {unit: [1, 1]}

@@ -338,6 +338,11 @@ Sample EstimateIntegrator::sample() {
 
 std::vector<double> EstimateIntegrator::multipliers() const {
   Numbers all = multipliers_, gradient(gradient_.size()), force(gradient_.size());
+  // The multiplier of a slack constraint fades for ever. Once it can move no action, it is reported as 0.
+  const double least_move = 1e-16 * view_.scale(estimates_);
+  for (std::size_t k = 0; k < shared_.size(); ++k) {
+    if (reach_[k] > 0 && std::abs(all[shared_[k]]) * reach_[k] < least_move) all[shared_[k]] = 0;
+  }
   if (!add_force(multipliers_, gradient, force)) return all;
   const Numbers owned = own_.probe(estimates_, force).multipliers;
   for (std::size_t k = 0, next = 0; k < all.size() && next < owned.size(); ++k) {

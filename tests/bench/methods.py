@@ -1,0 +1,112 @@
+"""Compares all five methods on three games. Each rival runs with its automatic gain, and with one found by a search."""
+
+import math
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from measure import EXAMPLES, command, read_result, scratch
+
+TOLERANCE = 1e-6
+# The gain that is tuned, and the schedule's entry under which a result shows its automatic value.
+RIVALS = {"forward-backward": ("c", "w"), "proximal-point": ("alpha", "gamma")}
+SEARCH_FACTORS = (4, 2, math.sqrt(2))
+
+
+@dataclass(frozen=True)
+class Game:
+    name: str
+    most_rounds: int
+    trial_rounds: int  # A trial that does not converge in these is judged by its error.
+
+
+GAMES = (
+    Game("robots", 200_000, 40_000),
+    Game("cournot-20x7", 200_000, 20_000),
+    Game("home-batteries", 15_000, 1500),
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: dict[str, Any]
+    seconds: float
+    error: float
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.result["status"] == "converged")
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        return (self.result["rounds"] if self.converged else math.inf, self.error)
+
+
+def simulate(game: Game, settings: Sequence[str]) -> tuple[dict[str, Any], float]:
+    """A run that reaches its limit or diverges is a result too."""
+    with scratch() as out:
+        began = time.perf_counter()
+        words = command(EXAMPLES / f"{game.name}.yaml", out, settings, ["--simulate"])
+        done = subprocess.run(words, capture_output=True, text=True, check=False)
+        if done.returncode not in (0, 1):
+            raise RuntimeError(f"{game.name} {settings} did not run: {done.stderr}")
+        return read_result(out), time.perf_counter() - began
+
+
+class Contest:
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        exact = simulate(game, ["stop.tolerance=1e-10"])[0]
+        if exact["status"] != "converged":
+            raise RuntimeError(f"{game.name} has no answer to measure errors from: {exact['reason']}")
+        self.answer: dict[str, float] = exact["x"]
+
+    def play(self, method: str, rounds: int, gain: float | None = None) -> Outcome:
+        settings = [f"method.integrator={method}", f"stop.tolerance={TOLERANCE}", f"stop.rounds={rounds}"]
+        if gain is not None:
+            settings.append(f"method.{RIVALS[method][0]}={gain}")
+        result, seconds = simulate(self.game, settings)
+        x = result["x"]
+        gaps = [math.inf if x.get(name) is None else abs(x[name] - value) for name, value in self.answer.items()]
+        return Outcome(result, seconds, max(gaps) / max(1, *map(abs, self.answer.values())))
+
+    def tune(self, method: str, start: float) -> float:
+        """Climbs from `start` in ever finer steps, for as long as a step helps."""
+        best, merit = start, self.play(method, self.game.trial_rounds, start).merit
+        tried = {f"{start:.3g}"}
+        for factor in SEARCH_FACTORS:
+            for step in (factor, 1 / factor):
+                while f"{best * step:.3g}" not in tried:
+                    tried.add(f"{best * step:.3g}")
+                    trial = self.play(method, int(min(self.game.trial_rounds, merit[0])), best * step)
+                    if trial.merit < merit:
+                        best, merit = best * step, trial.merit
+        return best
+
+    def row(self, method: str, gain: str, outcome: Outcome) -> list[object]:
+        rounds, links = outcome.result["rounds"], outcome.result["links"]
+        kilobytes = sum(link["bytes"] for link in links) / len(links) / 1000
+        figures = [f"{kilobytes:,.0f}", f"{outcome.seconds:.2f}", f"{outcome.error:.0e}"]
+        return [self.game.name, method, gain, f"{'' if outcome.converged else 'over '}{rounds:,}", *figures]
+
+    def rows(self) -> Iterator[list[object]]:
+        for method in ("implicit", "explicit", "shifted", *RIVALS):
+            automatic = self.play(method, self.game.most_rounds)
+            yield self.row(method, "automatic", automatic)
+            if method in RIVALS:
+                key, shown_as = RIVALS[method]
+                gain = self.tune(method, automatic.result["schedule"][shown_as])
+                yield self.row(method, f"{key} = {gain:.3g}", self.play(method, self.game.most_rounds, gain))
+
+
+def methods(_: object = None) -> Iterator[list[object]]:
+    yield ["Game", "Method", "Gain", "Rounds", "kB a link", "Simulated, s", "Error"]
+    for game in GAMES:
+        yield from Contest(game).rows()
+
+
+if __name__ == "__main__":
+    for line in methods():
+        print("|", " | ".join(map(str, line)), "|", flush=True)
