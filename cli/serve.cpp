@@ -51,9 +51,12 @@ bool send_line(StandingSession& session, const Descriptor& answers, std::string 
   return true;
 }
 
-std::string unsound_line(const char* reason, double seconds) {
+std::string unsound_line(const UnsoundGame& error, double seconds) {
+  const char* reason = error.what();
   JsonWriter json(JsonWriter::Layout::one_line);
-  json.object().key("error").text(reason).key("status").text(name_of(Status::failed));
+  json.object();
+  if (error.solve > 0) json.key("solve").count(error.solve);
+  json.key("error").text(reason).key("status").text(name_of(Status::failed));
   json.key("cause").text(name_of(Cause::refused)).key("reason").text(reason);
   json.key("x").object().close().key("multipliers").object().close();
   return json.key("rounds").count(0).key("seconds").number(seconds).close().json();
@@ -73,9 +76,9 @@ std::optional<std::string> answer_next(StandingSession& session, LineReader& req
         say(stderr, remark);
     }
     warned = std::move(remarks);
-    return answer_line(record);
+    return session.answer();
   } catch (const UnsoundGame& error) {
-    return unsound_line(error.what(), monotonic_seconds() - asked);
+    return unsound_line(error, monotonic_seconds() - asked);
   } catch (const InputError& error) {
     return error_line(error.what());
   }

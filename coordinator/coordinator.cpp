@@ -85,8 +85,10 @@ void Coordinator::receive(std::size_t player, const pb::Report& report, const st
   }
   roster_[player].report_seen = report.number();
   seat(player, report.identity(), route);
+  const std::size_t finals = finals_;
   absorb(player, report, now);
-  if (!report.leaving()) add_directory(guide(player), player, report.directory());
+  // In a standing game the next plan usually follows at once, and is answer enough.
+  if (!report.leaving() && !(plan_.turn && finals_ > finals)) add_directory(guide(player), player, report.directory());
   if (finals_ == roster_.members().size()) conclude_if_settled(now);
 }
 

@@ -81,7 +81,7 @@ SolveResult StandingGame::solve(const std::string& changes, std::optional<double
   state_->run([&](std::function<bool()> cancelled) {
     const Record& record = state_->session->solve({parse_changes(changes), deadline.value_or(infinity)},
                                                   asked, Cancellation(std::move(cancelled)));
-    result = state_->game.result(record, answer_line(record, true));
+    result = state_->game.result(record, state_->session->answer(true));
   });
   return result;
 }

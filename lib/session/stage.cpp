@@ -30,13 +30,13 @@ class SimulatedStage final : public Stage {
     coordinator_ = std::make_unique<Coordinator>(planner, std::nullopt, now_);
   }
 
-  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due,
-                          Cancellation& cancellation) override {
-    const auto interruption = [&] {
-      return due < infinity && monotonic_seconds() >= due ? deadline_ending() : cancellation.ending();
+  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due, const Interruption& interruption) override {
+    const auto stop = [&] {
+      auto ending = interruption();
+      return !ending && monotonic_seconds() >= due ? deadline_ending() : ending;
     };
     open(planner, x);
-    while (!players_.measured(planner.plan()->turn.value().request) && !interruption()) idle(folder, 0, -1);
+    while (!players_.measured(planner.plan()->turn.value().request) && !stop()) idle(folder, 0, -1);
     const auto observe = [&](Coordinator& coordinator, double now) {
       // Every simulated solve has its players join, and end.
       std::erase_if(coordinator.effects().notes, [](const Note& note) { return note.level <= Level::info; });
@@ -44,7 +44,7 @@ class SimulatedStage final : public Stage {
     };
     try {
       const Record record = simulate(planner, {.observe = observe,
-                                               .interruption = interruption,
+                                               .interruption = stop,
                                                .players = players_.all(),
                                                .agents = &agents_,
                                                .coordinator = &coordinator_});
@@ -96,14 +96,14 @@ class LinkedStage final : public Stage {
     }
   }
 
-  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due,
-                          Cancellation& cancellation) override {
+  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due, const Interruption& interruption) override {
     open(planner, x);
     Coordinator& coordinator = *coordinator_;
     count_attempt(planner.plan()->turn.value().request);
     while (!coordinator.result() && !coordinator.outdated()) {
+      const auto ending = interruption();
       const double now = monotonic_seconds();
-      if (const auto& ending = cancellation.ending()) coordinator.stop(*ending, now, 1);
+      if (ending) coordinator.stop(*ending, now, 1);
       if (now >= due) coordinator.stop(deadline_ending(), now, time_to_hand_in);
       server_.turn(folder, supervise_, now >= due ? time_to_hand_in / 4 : std::min(stage_tick, due - now));
     }

@@ -11,6 +11,9 @@ namespace nashmesh {
 /// Where a standing game's plans are played: in a simulation, or by agents over real links.
 class Stage {
  public:
+  /// Asked often. An ending stops the solve.
+  using Interruption = std::function<std::optional<Ending>()>;
+
   virtual ~Stage() = default;
 
   /// The players' public keys; none in a simulation.
@@ -22,7 +25,7 @@ class Stage {
   virtual void assemble(RunFolder& /*folder*/, Cancellation& /*cancellation*/) {}
   /// Plays a plan until its coordinator has a result or is outdated. `due` is on the monotonic clock.
   virtual const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder,
-                                  double due, Cancellation& cancellation) = 0;
+                                  double due, const Interruption& interruption) = 0;
   /// Throws what a callback on another thread threw during that.
   virtual void pass_on_exception() {}
   /// Looks after the agents for at most `patience` seconds, or until `descriptor` is readable. False if they

@@ -1,5 +1,7 @@
 #include "session/standing_session.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -17,6 +19,13 @@ bool game_is_to_blame(const Ending& ending) {
   constexpr Cause causes[] = {Cause::infeasible,     Cause::runaway,  Cause::stalled,
                               Cause::undefined_cost, Cause::schedule, Cause::better_reply};
   return std::ranges::find(causes, ending.cause) != std::end(causes);
+}
+
+std::optional<Ending> refusal_in(const std::vector<Finding>& findings) try {
+  refuse_if_faulty(findings);
+  return std::nullopt;
+} catch (const InputError& error) {
+  return Ending{.status = Status::failed, .reason = error.what(), .cause = Cause::refused};
 }
 
 /// A planner that keeps its scenario alive.
@@ -58,13 +67,17 @@ StandingSession::Posed StandingSession::pose(const Changes& changes) const {
   options.overrides = changed(current.overrides, changes);
   const auto scenario = std::make_shared<Scenario>(parse_scenario(current.text, current.file, options));
   require_same_mesh(current, *scenario);
-  Posed posed{scenario, check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true})};
-  try {
-    refuse_if_faulty(posed.findings);
-  } catch (const InputError& error) {
-    throw UnsoundGame(error.what());
-  }
+  Posed posed{scenario,
+              check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true}),
+              scenario};
+  if (const auto refusal = refusal_in(posed.findings)) throw UnsoundGame(refusal->reason);
   return posed;
+}
+
+std::optional<Ending> StandingSession::search(Posed& posed) const {
+  if (const auto scenario = std::exchange(posed.unsearched, nullptr))
+    posed.findings = check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true});
+  return refusal_in(posed.findings);
 }
 
 const Restart* StandingSession::point_in(const Scenario& scenario) const {
@@ -95,35 +108,55 @@ std::shared_ptr<const Planner> StandingSession::plan(const std::shared_ptr<const
   return std::exchange(planner_, {next, &next->planner.value()});
 }
 
+/// Searching for a feasible point takes longer than a warm solve, whose answer is one. So the search waits
+/// until the solve has taken twice as long as the last, or half of its time.
+const Coordinator& StandingSession::play(Posed& posed, double asked, double deadline, Cancellation& cancellation) {
+  const double doubt = asked + std::min(deadline / 2, last_ ? 2 * last_->seconds : 0);
+  const auto interruption = [&] {
+    if (cancellation.ending()) return cancellation.ending();
+    return posed.unsearched && monotonic_seconds() >= doubt ? search(posed) : std::nullopt;
+  };
+  for (;;) {
+    const auto before = plan(posed.scenario, requests_, asked + deadline);
+    const Coordinator& coordinator =
+        stage_->play(*planner_, standpoint(*posed.scenario), folder_, asked + deadline, interruption);
+    if (coordinator.result()) return coordinator;
+  }
+}
+
 const Record& StandingSession::solve(const Request& request, double asked, Cancellation cancellation) {
-  const Posed posed = pose(request.changes);
-  const double due = asked + request.deadline;
+  Posed posed = pose(request.changes);
   ++requests_;
-  const Coordinator* coordinator = nullptr;
-  while (coordinator == nullptr || !coordinator->result()) {
-    const auto before = plan(posed.scenario, requests_, due);
-    coordinator = &stage_->play(*planner_, standpoint(*posed.scenario), folder_, due, cancellation);
-  }
-  stage_->pass_on_exception();
-  Record record = coordinator->result().value();
-  if (record.ending.cause == Cause::refused) throw UnsoundGame(record.ending.reason);
-  if (!game_is_to_blame(record.ending)) keep(posed, *coordinator, record);
+  const Coordinator& coordinator = play(posed, asked, request.deadline, cancellation);
+  Record record = coordinator.result().value();
+  if (record.ending.status == Status::converged) posed.unsearched = nullptr;
+  record.ending = search(posed).value_or(record.ending);
   record.findings = posed.findings;
-  record.seconds = monotonic_seconds() - asked;
-  try {
-    table_.add(record);
-  } catch (const SystemError& error) {
-    // A controller needs its answers more than their record.
-    if (!std::exchange(table_failed_, true))
-      folder_.write({Level::error, "", 0, "storage", error.what(), true});
+  if (record.ending.cause == Cause::deadline) {
+    record.last.violation = violation_at(
+        posed.scenario->game, point_reached(*planner_, coordinator.members(), coordinator.latest()).x);
   }
+  record.seconds = monotonic_seconds() - asked;
+  tabulate(record);
+  stage_->pass_on_exception();
+  if (record.ending.cause == Cause::refused) throw UnsoundGame(record.ending.reason, requests_);
+  if (!game_is_to_blame(record.ending)) keep(posed, coordinator, record.ending);
   return last_.emplace(std::move(record));
 }
 
-void StandingSession::keep(const Posed& posed, const Coordinator& coordinator, Record& record) {
+std::string StandingSession::answer(bool whole) const {
+  return fmt::format(R"({{"solve": {}, {})", requests_, answer_line(last_.value(), whole).substr(1));
+}
+
+void StandingSession::tabulate(const Record& record) try {
+  table_.add(record);
+} catch (const SystemError& error) {
+  // A controller needs its answers more than their record.
+  if (!std::exchange(table_failed_, true)) folder_.write({Level::error, "", 0, "storage", error.what(), true});
+}
+
+void StandingSession::keep(const Posed& posed, const Coordinator& coordinator, const Ending& ending) {
   Restart point = point_reached(*planner_, coordinator.members(), coordinator.latest());
-  const Ending& ending = record.ending;
-  if (ending.cause == Cause::deadline) record.last.violation = violation_at(posed.scenario->game, point.x);
   if (all_finite(point.x)) {
     point_ = std::move(point);
   } else {

@@ -13,7 +13,9 @@ namespace nashmesh {
 /// A request that was understood, but for a game that cannot be solved.
 class UnsoundGame : public InputError {
  public:
-  using InputError::InputError;
+  explicit UnsoundGame(const std::string& text, std::uint64_t number = 0) : InputError(text), solve(number) {}
+
+  std::uint64_t solve;  ///< Its number, if the players began on it; or 0.
 };
 
 /// The coordinator's side of a standing game: it turns each request into a plan, and keeps what carries over.
@@ -32,6 +34,8 @@ class StandingSession {
   /// `asked` is when the request came, on the monotonic clock. The record lasts until the next call. Throws
   /// InputError, and then changes nothing.
   const Record& solve(const Request& request, double asked, Cancellation cancellation);
+  /// The answer_line of that solve, with its number.
+  std::string answer(bool whole = false) const;
   /// Call this between solves, or the agents take the coordinator for gone. As Stage::idle.
   void idle(double patience, int descriptor = -1);
   /// Ends the agents, and stores the last solve as the folder's result, if there was one.
@@ -43,16 +47,21 @@ class StandingSession {
   struct Posed {
     std::shared_ptr<const Scenario> scenario;
     std::vector<Finding> findings;
+    std::shared_ptr<Scenario> unsearched;  ///< The same, until a feasible point has been searched for.
   };
 
   Posed pose(const Changes& changes) const;
+  /// Why the game is refused after all, if it is.
+  std::optional<Ending> search(Posed& posed) const;
+  const Coordinator& play(Posed& posed, double asked, double deadline, Cancellation& cancellation);
+  void tabulate(const Record& record);
   /// Makes the next plan, and returns the one before, which must outlive the handing out of this.
   std::shared_ptr<const Planner> plan(const std::shared_ptr<const Scenario>& scenario, std::uint64_t request,
                                       double due);
   const Restart* point_in(const Scenario& scenario) const;
   const std::vector<double>& standpoint(const Scenario& scenario) const;
   void open_links();
-  void keep(const Posed& posed, const Coordinator& coordinator, Record& record);
+  void keep(const Posed& posed, const Coordinator& coordinator, const Ending& ending);
 
   Reading reading_;
   RunFolder folder_;

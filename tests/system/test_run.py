@@ -43,6 +43,22 @@ class Answers(SystemTest):
                 self.nashmesh("run", EXAMPLES / f"{name}.yaml", *flags, "--out", out)
                 self.assert_same_as_simulated(EXAMPLES / f"{name}.yaml", *flags, out=out)
 
+    def test_progress_moves_from_the_start(self):
+        for name in ("robots", "charging"):
+            self.nashmesh("run", EXAMPLES / f"{name}.yaml", "--simulate", "--out", name)
+            progress = [float(row["progress"]) for row in self.table("metrics.csv", name)]
+            self.assertEqual(progress, sorted(progress))
+            self.assertGreaterEqual(progress[1], 0.01)
+            self.assertEqual(progress[-1], 1)
+
+    def test_a_warm_start_takes_the_multipliers_and_pays(self):
+        for name in ("robots", "platoon"):
+            self.nashmesh("run", EXAMPLES / f"{name}.yaml", "--simulate", "--out", name)
+            self.nashmesh("run", EXAMPLES / f"{name}.yaml", *settings(f"warm_start={self.folder / name}"), "--out", f"{name}2")
+            cold, warm = self.result(name), self.result(f"{name}2")
+            self.assert_close(warm["x"], list(cold["x"].values()), 1e-5)
+            self.assertLessEqual(warm["rounds"], 8)  # Two sweeps: one to look, and one to confirm.
+
     def test_a_program_plays_beside_ordinary_agents(self):
         market = EXAMPLES / "callback-player" / "market.yaml"
         run = self.nashmesh("run", market, "--program", "battery=" + os.environ["NASHMESH_BATTERY"], "--out", "out")

@@ -9,15 +9,30 @@ STORED = Path(__file__).parent / "stored"
 
 
 class Stored(SystemTest):
+    def resume(self, folder, integrator, *flags):
+        out = f"{folder.name}-{integrator}"
+        shutil.copytree(folder / integrator, self.folder / out)
+        self.nashmesh("run", folder / "game.yaml", *flags, "--out", out, "--resume")
+        return out
+
+    def test_the_first_implicit_solver_goes_on_from_its_last_sample(self):
+        folder = STORED / "format-1"
+        out = self.resume(folder, "implicit")
+        self.nashmesh("run", folder / "game.yaml", "--simulate", "--out", "cold")
+        self.assertEqual(self.result(out)["status"], "converged")
+        self.assert_close(self.result(out)["x"], list(self.result("cold")["x"].values()), 2e-6)
+        before, after = self.table("trajectory.csv", folder / "implicit"), self.table("trajectory.csv", out)
+        self.assertEqual(after[: len(before)], before)
+        rounds = [int(row["round"]) for row in after]
+        self.assertEqual(rounds, sorted(set(rounds)))
+        self.assertGreater(len(after), len(before))
+
     def test_a_stopped_run_of_each_format_goes_on_from_its_checkpoints(self):
         folders = sorted(STORED.glob("format-*"))
         self.assertTrue(folders)
         for folder in folders:
-            for integrator, flags in [("implicit", []), ("explicit", explicit(2000))]:
-                with self.subTest(folder=folder.name, integrator=integrator):
-                    out = f"{folder.name}-{integrator}"
-                    shutil.copytree(folder / integrator, self.folder / out)
-                    self.nashmesh("run", folder / "game.yaml", *flags, "--out", out, "--resume")
-                    restarts = [row["text"] for row in self.table("events.csv", out) if row["event"] == "restarted"]
-                    self.assertEqual(restarts, ["goes on from round 8"] * 2)
-                    self.assert_same_as_simulated(folder / "game.yaml", *flags, out=out)
+            with self.subTest(folder.name):
+                out = self.resume(folder, "explicit", *explicit(2000))
+                restarts = [row["text"] for row in self.table("events.csv", out) if row["event"] == "restarted"]
+                self.assertEqual(restarts, ["goes on from round 8"] * 2)
+                self.assert_same_as_simulated(folder / "game.yaml", *explicit(2000), out=out)

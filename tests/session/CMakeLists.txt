@@ -1,0 +1,6 @@
+nashmesh_test(session SOURCES plans_test.cpp USES nashmesh_coordinator nashmesh_agent)
+
+# Sees only what a user's program does.
+nashmesh_test(library SOURCES library_test.cpp USES nashmesh::player)
+target_compile_definitions(library_test PRIVATE NASHMESH_PROGRAM="$<TARGET_FILE:nashmesh>")
+add_dependencies(library_test nashmesh)
