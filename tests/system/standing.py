@@ -27,14 +27,14 @@ class Talker(subprocess.Popen):
     """A process that takes and gives lines of JSON."""
 
     def __init__(self, words, folder):
-        self.errors = tempfile.TemporaryFile("w+", dir=folder)  # noqa: SIM115
+        self.said = tempfile.TemporaryFile("w+", dir=folder)  # noqa: SIM115
         pipe = subprocess.PIPE
-        super().__init__([PROGRAM, *map(str, words)], cwd=folder, stdin=pipe, stdout=pipe, stderr=self.errors, bufsize=0)
+        super().__init__([PROGRAM, *map(str, words)], cwd=folder, stdin=pipe, stdout=pipe, stderr=self.said, bufsize=0)
 
     @property
     def err(self):
-        self.errors.seek(0)
-        return self.errors.read()
+        self.said.seek(0)
+        return self.said.read()
 
     def say(self, line):
         self.stdin.write((line if isinstance(line, str) else json.dumps(line)).encode() + b"\n")
@@ -55,7 +55,7 @@ class Talker(subprocess.Popen):
     def end(self):
         self.kill()
         self.wait()
-        for stream in (self.stdin, self.stdout, self.errors):
+        for stream in (self.stdin, self.stdout, self.said):
             stream.close()
 
 
