@@ -88,7 +88,8 @@ void Coordinator::receive(std::size_t player, const pb::Report& report, const st
   const std::size_t finals = finals_;
   absorb(player, report, now);
   // In a standing game the next plan usually follows at once, and is answer enough.
-  if (!report.leaving() && !(plan_.turn && finals_ > finals)) add_directory(guide(player), player, report.directory());
+  if (!report.leaving() && !(plan_.turn && finals_ > finals))
+    add_directory(guide(player), player, report.directory());
   if (finals_ == roster_.members().size()) conclude_if_settled(now);
 }
 

@@ -30,7 +30,8 @@ class SimulatedStage final : public Stage {
     coordinator_ = std::make_unique<Coordinator>(planner, std::nullopt, now_);
   }
 
-  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due, const Interruption& interruption) override {
+  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due,
+                          const Interruption& interruption) override {
     const auto stop = [&] {
       auto ending = interruption();
       return !ending && monotonic_seconds() >= due ? deadline_ending() : ending;
@@ -96,7 +97,8 @@ class LinkedStage final : public Stage {
     }
   }
 
-  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due, const Interruption& interruption) override {
+  const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder, double due,
+                          const Interruption& interruption) override {
     open(planner, x);
     Coordinator& coordinator = *coordinator_;
     count_attempt(planner.plan()->turn.value().request);

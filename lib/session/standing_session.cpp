@@ -67,8 +67,7 @@ StandingSession::Posed StandingSession::pose(const Changes& changes) const {
   options.overrides = changed(current.overrides, changes);
   const auto scenario = std::make_shared<Scenario>(parse_scenario(current.text, current.file, options));
   require_same_mesh(current, *scenario);
-  Posed posed{scenario,
-              check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true}),
+  Posed posed{scenario, check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true}),
               scenario};
   if (const auto refusal = refusal_in(posed.findings)) throw UnsoundGame(refusal->reason);
   return posed;
@@ -110,7 +109,8 @@ std::shared_ptr<const Planner> StandingSession::plan(const std::shared_ptr<const
 
 /// Searching for a feasible point takes longer than a warm solve, whose answer is one. So the search waits
 /// until the solve has taken twice as long as the last, or half of its time.
-const Coordinator& StandingSession::play(Posed& posed, double asked, double deadline, Cancellation& cancellation) {
+const Coordinator& StandingSession::play(Posed& posed, double asked, double deadline,
+                                         Cancellation& cancellation) {
   const double doubt = asked + std::min(deadline / 2, last_ ? 2 * last_->seconds : 0);
   const auto interruption = [&] {
     if (cancellation.ending()) return cancellation.ending();
@@ -152,7 +152,8 @@ void StandingSession::tabulate(const Record& record) try {
   table_.add(record);
 } catch (const SystemError& error) {
   // A controller needs its answers more than their record.
-  if (!std::exchange(table_failed_, true)) folder_.write({Level::error, "", 0, "storage", error.what(), true});
+  if (!std::exchange(table_failed_, true))
+    folder_.write({Level::error, "", 0, "storage", error.what(), true});
 }
 
 void StandingSession::keep(const Posed& posed, const Coordinator& coordinator, const Ending& ending) {

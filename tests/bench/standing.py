@@ -33,7 +33,9 @@ def one_percent_changes(name: str, seed: int) -> Iterator[Changes]:
     chooser = random.Random(seed)
     steps = {key: [0] * len(values) for key, values in GAMES[name].items()}
     while True:
-        steps = {key: [k + chooser.choice([d for d in (-1, 1) if abs(k + d) <= 3]) for k in steps[key]] for key in steps}
+        steps = {
+            key: [k + chooser.choice([d for d in (-1, 1) if abs(k + d) <= 3]) for k in steps[key]] for key in steps
+        }
         yield {key: [value * (1 + k / 100) for value, k in zip(GAMES[name][key], steps[key])] for key in steps}
 
 

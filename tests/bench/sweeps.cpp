@@ -1,5 +1,6 @@
 // The method's own computing in a standing game, with no link, coordinator or reading of the scenario.
-//   bench_sweeps SCENARIO < REQUESTS    prints for each the seconds of all players together, and of the slowest
+//   bench_sweeps SCENARIO < REQUESTS    prints for each the seconds of all players together, and of the
+//   slowest
 #include <algorithm>
 #include <iostream>
 #include <numeric>
@@ -67,7 +68,8 @@ int main(int count, char** words) try {
     Scenario scenario = read_scenario(words[1], options);
     check_scenario(scenario, {.assumptions_only = true});
     const auto seconds = solve_again(scenario, solvers);
-    std::cout << std::accumulate(seconds.begin(), seconds.end(), 0.0) << ' ' << std::ranges::max(seconds) << '\n';
+    std::cout << std::accumulate(seconds.begin(), seconds.end(), 0.0) << ' ' << std::ranges::max(seconds)
+              << '\n';
   }
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

@@ -121,7 +121,8 @@ TEST_P(Library, AStandingPlayerMeasuresAndActsLocally) {
 
 TEST(LibraryStart, AMissingProgramIsNamed) {
   const SolveOptions options{.file = testing::source_path("examples/robots.yaml"), .program = "/no/nashmesh"};
-  EXPECT_THAT([&] { StandingGame game(options); }, ThrowsMessage<std::runtime_error>(HasSubstr("/no/nashmesh")));
+  EXPECT_THAT([&] { StandingGame game(options); },
+              ThrowsMessage<std::runtime_error>(HasSubstr("/no/nashmesh")));
   EXPECT_THAT(solve(options).reason, HasSubstr("/no/nashmesh"));
 }
 

@@ -25,7 +25,8 @@ TEST(StandingPlans, SendOnlyWhatChanged) {
   later.succeed(earlier, before.game.start);
   ASSERT_EQ(later.effects().replies.size(), before.game.players.size());
   for (std::size_t player = 0; player < before.game.players.size(); ++player) {
-    pb::Reply &whole = earlier.effects().replies.at(player).reply, &patch = later.effects().replies[player].reply;
+    pb::Reply &whole = earlier.effects().replies.at(player).reply,
+              &patch = later.effects().replies[player].reply;
     EXPECT_GT(whole.ByteSizeLong(), 5000U);
     EXPECT_LT(patch.ByteSizeLong(), 120U);
     PlanInbox inbox;

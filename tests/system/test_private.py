@@ -79,7 +79,9 @@ class PrivateFiles(StandingTest):
 
         def agent(name, *flags):
             keys = ["--key", f"{name}.key", "--coordinator-key", "coordinator.pub"]
-            return self.talk("agent", "--player", name, "--coordinator", address, "--listen", "127.0.0.1", *keys, *flags)
+            return self.talk(
+                "agent", "--player", name, "--coordinator", address, "--listen", "127.0.0.1", *keys, *flags
+            )
 
         def coordinator(*flags):
             keys = ["--key", "coordinator.key", "--player-keys", "."]

@@ -54,7 +54,9 @@ class Answers(SystemTest):
     def test_a_warm_start_takes_the_multipliers_and_pays(self):
         for name in ("robots", "platoon"):
             self.nashmesh("run", EXAMPLES / f"{name}.yaml", "--simulate", "--out", name)
-            self.nashmesh("run", EXAMPLES / f"{name}.yaml", *settings(f"warm_start={self.folder / name}"), "--out", f"{name}2")
+            self.nashmesh(
+                "run", EXAMPLES / f"{name}.yaml", *settings(f"warm_start={self.folder / name}"), "--out", f"{name}2"
+            )
             cold, warm = self.result(name), self.result(f"{name}2")
             self.assert_close(warm["x"], list(cold["x"].values()), 1e-5)
             self.assertLessEqual(warm["rounds"], 8)  # Two sweeps: one to look, and one to confirm.
