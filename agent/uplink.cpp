@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "net/refusal.h"
 #include "proto/version.h"
 
 namespace nashmesh {
@@ -44,6 +45,7 @@ std::optional<pb::Reply> Uplink::receive(double now) {
   while (const auto bytes = dialer_.receive()) {
     pb::Reply reply;
     if (!reply.ParseFromArray(bytes->data(), static_cast<int>(bytes->size()))) continue;
+    if (reply.refusal() == NoRun::refusal) throw NoRun(refuse(reply.refusal()));
     if (reply.has_refusal()) throw refuse(reply.refusal());
     if (reply.version() != protocol_version) {
       throw refuse(

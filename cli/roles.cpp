@@ -54,7 +54,7 @@ void pass_refusal_on(const CoordinatorArguments& arguments, const Address& liste
   // The reason itself may quote the scenario, with other players' costs.
   pb::Reply reply;
   reply.set_version(protocol_version);
-  reply.set_refusal("it could not start the run. Its own last message gives the cause.");
+  reply.set_refusal(NoRun::refusal);
   turn_callers_away(listen, load_secret_key(arguments.key), arguments.player_keys,
                     [&](std::string_view bytes) {
                       pb::Report report;
@@ -113,7 +113,8 @@ int agent_command(const AgentArguments& arguments) {
     const bool answered = has_answer(run_agent(config).ending.status);
     return answered || config.supervised ? exit_answer : exit_no_answer;
   } catch (const InputError& error) {
-    complain(fmt::format("{}: {}", printable(config.player), error.what()));
+    if (!config.quiet || dynamic_cast<const NoRun*>(&error) == nullptr)
+      complain(fmt::format("{}: {}", printable(config.player), error.what()));
     return config.supervised ? exit_answer : exit_refused;
   }
 }

@@ -45,14 +45,15 @@ class DeployTest(SystemTest):
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         return super().write(name, text)
 
-    def start_script(self, folder, *words, **variables):
+    def start_script(self, folder, *words, requests=os.devnull, **variables):
         """Starts a deployed folder's start.sh. A variable that is None is taken out of its environment."""
         environment = {
             key: str(value)
             for key, value in {**os.environ, "NASHMESH": PROGRAM, **variables}.items()
             if value is not None
         }
-        process = self.start(*words, program=self.folder / folder / "start.sh", env=environment, start_new_session=True)
+        command = ["-c", 'exec "$@" <"$0"', requests, self.folder / folder / "start.sh", *words]
+        process = self.start(*command, program="sh", env=environment, start_new_session=True)
         self.addCleanup(lambda: process.poll() is None and os.killpg(process.pid, signal.SIGKILL))
         return process
 
@@ -95,6 +96,40 @@ class DeployTest(SystemTest):
         self.call(program, "run", market, "--program", f"battery={battery}", "--out", "out", "--archive")
         # Worked out in tests/system/test_run.py.
         self.assert_close(self.result()["x"], [43 / 12, 31 / 12, 17 / 6], 1e-5)
+
+    def open_pipe(self, name):
+        """A named pipe that anyone may use. What is written waits there for a reader."""
+        os.mkfifo(self.folder / name)
+        (self.folder / name).chmod(0o666)
+        return self.enterContext(open(self.folder / name, "r+b", buffering=0))
+
+    def assert_serves(self, start, bobs_folder, kill_bob):
+        """Runs release 0.1's game as a standing one, in which bob measures his wish. `start` takes a pipe's path."""
+        self.write(f"{bobs_folder}/cost.yaml", "parameters: {wish: 0}\ncost: (b - wish)^2").chmod(0o644)
+        measurements, requests = self.open_pipe(f"{bobs_folder}/measurements"), self.open_pipe("requests")
+        server = start(self.folder / "requests")
+
+        def ask(request):
+            answered = server.out.count("\n")
+            requests.write(json.dumps(request).encode() + b"\n")
+            self.until(lambda: server.out.count("\n") > answered or server.poll() is not None)
+            self.assertIsNone(server.poll(), server.err)
+            return json.loads(server.out.splitlines()[answered])
+
+        def assert_solves(cap, wish):
+            measurements.write(json.dumps({"set": {"wish": wish}}).encode() + b"\n")
+            answer = ask({"set": {"cap": cap}})
+            self.assertEqual(answer["status"], "converged", answer)
+            excess = 2 + wish - cap
+            self.assert_close(answer["x"], [2 - excess / 2, wish - excess / 2], 1e-5)
+
+        assert_solves(cap=4, wish=3)
+        self.assertIn("error", ask({"set": {"cup": 3}}))
+        assert_solves(cap=3, wish=4.5)
+        kill_bob()
+        assert_solves(cap=2, wish=1)
+        requests.close()
+        self.assertEqual(self.finish(server).out.count("\n"), 4)
 
 
 class Lan:

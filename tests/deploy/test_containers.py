@@ -18,11 +18,9 @@ class Containers(EngineTest):
         self.image = yaml.safe_load((project / "docker-compose.yml").read_text())["x-process"]["image"]
         self.clean_up_project(self.image)
 
-    def script(self, *words):
-        compose = shlex.join(self.compose_words)
-        return self.start_script(
-            "project", *words, COMPOSE_PROJECT_NAME=self.project, NASHMESH_COMPOSE=compose, NASHMESH_BASE=BASE
-        )
+    def script(self, *words, **options):
+        options |= {"COMPOSE_PROJECT_NAME": self.project, "NASHMESH_COMPOSE": shlex.join(self.compose_words)}
+        return self.start_script("project", *words, NASHMESH_BASE=BASE, **options)
 
     def edit(self, name, old, new):
         file = self.folder / "project" / name
@@ -100,7 +98,8 @@ class Containers(EngineTest):
         self.edit("game/game.yaml", "(a - 2)", "(typo - 2)")
         up = self.finish(self.compose("up"))
         self.assert_all_exited(coordinator=2)
-        self.assertRegex([line for line in up.out.splitlines() if " |" in line][-1], "coordinator.*typo")
+        (said,) = (line for line in up.out.splitlines() if " |" in line)
+        self.assertRegex(said, "coordinator.*typo")
         self.assertFalse((self.folder / OUT / "result.json").exists())
         self.assert_close(self.result(f"{OUT}/earlier/1")["x"], PAIR, 1e-5)
         self.assertIn("typo", self.finish(self.script(), 2).err.splitlines()[-1])
@@ -111,6 +110,19 @@ class Containers(EngineTest):
         self.finish(self.script("--afresh"))
         self.assert_close(self.result(OUT)["x"], PAIR, 1e-5)
         self.assertEqual(self.result(f"{OUT}/earlier/2")["status"], "failed")
+
+    def test_a_standing_game_answers_on_standard_output_and_outlives_a_player(self):
+        self.deploy(RELEASED / "game.yaml")
+
+        def kill_bob():
+            bob = self.containers()["bob"]["Id"]
+            self.until(lambda: '"solve":2' in self.docker("logs", bob).replace(" ", ""))
+            self.docker("exec", "-d", bob, "sh", "-c", "kill -9 $(pidof nashmesh)")
+            self.until(lambda: self.containers()["bob"]["RestartCount"] == 1)
+
+        self.assert_serves(lambda pipe: self.script("--serve", requests=pipe), "project/private/bob", kill_bob)
+        self.assert_all_exited()
+        self.assertTrue((self.folder / OUT / "report.html").exists())
 
     def test_release_0_1s_file_runs_with_this_image_even_after_keys_were_damaged(self):
         self.deploy(RELEASED / "game.yaml")

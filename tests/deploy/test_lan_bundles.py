@@ -1,12 +1,13 @@
 """What `deploy lan` writes, and its start scripts on loopback."""
 
+import json
 import os
 import shutil
 import signal
 from pathlib import Path
 
 import yaml
-from deployed import MORE_ODD_NAMES, ODD_NAMES, DeployTest, odd_game
+from deployed import MORE_ODD_NAMES, ODD_NAMES, RELEASED, DeployTest, odd_game
 from harness import EXAMPLES, PROGRAM, children, explicit
 
 TRIO = odd_game(["ann", "bob", "cleo"])
@@ -185,6 +186,23 @@ class StartScripts(LanTest):
         self.assert_same_as_simulated(game, *slow, out=out, trajectory=False)
         self.assertEqual(self.result(f"{out}/earlier/1")["status"], "failed")
         self.assertTrue(list(self.folder.glob("lan/127.0.0.2/ann/earlier/1/*.checkpoint")))
+
+    def test_a_standing_game_takes_requests_on_one_machine_and_measurements_on_another(self):
+        self.deploy_on_loopback(RELEASED / "game.yaml", ["ann", "bob"])
+        others = []
+
+        def start(requests):
+            others.extend(self.machine(2, name) for name in ("ann", "bob"))
+            return self.machine(1, "--serve", requests=requests)
+
+        def kill_bob():
+            self.until(lambda: others[1].out.count("\n") == 2)
+            os.kill(children(children(others[1].pid)[0])[0], signal.SIGKILL)
+            self.until(lambda: "starting it again" in others[1].err)
+
+        self.assert_serves(start, "lan/127.0.0.2/bob/private", kill_bob)
+        _, bob = (self.finish(machine) for machine in others)
+        self.assertEqual([round(json.loads(line)["x"]["b"], 4) for line in bob.out.splitlines()], [2.5, 2.75, 0.5])
 
     def test_a_program_in_local_bin_is_found_on_systemds_path(self):
         self.deploy_on_loopback(self.write("game.yaml", TRIO), ["ann", "bob", "cleo"])
