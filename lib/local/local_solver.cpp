@@ -60,6 +60,11 @@ bool LocalSolver::solve(const MatrixEntries& metric, std::span<const double> cen
   } else if (!CurvedProgram(work_->set, work_->curved).minimise(quadratic, work_->last)) {
     return false;
   }
+  // A variable that Newton's method takes to 0 would end among the numbers whose squares underflow.
+  for (std::size_t j = 0; j < z.size(); ++j) {
+    double& entry = work_->last.point[j];
+    if (std::abs(entry) < 1e-150) entry = std::clamp(0.0, work_->set.lower[j], work_->set.upper[j]);
+  }
   std::ranges::copy(work_->last.point, z.begin());
   return true;
 }

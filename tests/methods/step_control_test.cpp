@@ -21,7 +21,7 @@ class Control : public testing::Test {
                           .over_rounding = 1e12};
     orders_ = {.length = orders_.length, .damping = orders_.damping};
     control_.advise(headway, orders_);
-    if (orders_.move == Move::newton) control_.aimed(1, 0, headway, orders_);
+    if (orders_.move == Move::newton) control_.aimed(1, 0);
     return orders_.move;
   }
 

@@ -54,9 +54,7 @@ Bounds bounds_at(const Part& part, const OwnCost& cost, std::span<const double> 
     const double slope = bound;
     bound = std::min(1e100, slope > 0 ? std::max(slope, push / tuning::longest_gradient_step) : push);
     if (bound < 1e-100) bound = 0;
-    bounds.stabiliser[j] +=
-        std::max(0.0, bound - slope) + tuning::idle_stabiliser * std::min(slope, push) +
-        tuning::least_curvature * (bounds.dominance[j] < bounds.diagonal[j] / 2 ? slope : 0);
+    bounds.stabiliser[j] += std::max(0.0, bound - slope);
     bounds.rounding[j] = tuning::unit_roundoff * (bounds.rounding[j] + std::abs(gradient[j]));
   }
   // Own constraints pass one variable's error on to the others.

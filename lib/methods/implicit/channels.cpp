@@ -249,7 +249,6 @@ Numbers Channels::pivot(double ridge) const {
       std::int8_t next = system.sides[k];
       if (next == 0) {
         next = side(k, value, 0);
-        if (std::abs(value - (next > 0 ? limit(k).upper : limit(k).lower)) <= channel.rounding) next = 0;
       } else if (multiplier * next < 0 && limit(k).lower < limit(k).upper) {
         next = 0;
       }
@@ -260,12 +259,6 @@ Numbers Channels::pivot(double ridge) const {
     }
     if (!changed) break;
   }
-  Numbers reached = iterate_.point;
-  add_scaled(reached, 1, move);
-  const Numbers unclipped = reached;
-  clip_multipliers(hub_, reached);
-  for (std::size_t k = sums_; k < size; ++k)
-    move[k] = reached[k] == unclipped[k] ? move[k] : -iterate_.point[k];
   return move;
 }
 

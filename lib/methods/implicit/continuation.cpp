@@ -44,8 +44,7 @@ class Continuation final : public Stepper {
   enum class Phase : std::uint8_t {
     descending,
     direct,      ///< There is one equilibrium, and the step has delta = 0.
-    testing,     ///< This sweep looks at the extrapolated end,
-    retesting,   ///< and this one at its nearest point in the own sets.
+    testing,     ///< This sweep looks at the extrapolated end.
     perturbing,  ///< The end has passed, but rounding may have moved it along a line of equilibria.
     confirming,  ///< The same for a direct answer, which may be as flat as a line.
     polishing,   ///< The end stands, and a finer tolerance was asked for.
@@ -122,7 +121,6 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
     case Phase::direct:
       return judge_direct(sweep, orders);
     case Phase::testing:
-    case Phase::retesting:
       return judge_end(sweep, orders);
     case Phase::perturbing:
     case Phase::confirming:
@@ -191,8 +189,10 @@ void Continuation::descend(const Sweep& sweep, Orders& orders) {
     orders.solved = true;
     if (deltas_.size() == tuning::most_solved_points) deltas_.pop_back();
     deltas_.insert(deltas_.begin(), unit_ * level_);
-    end = estimate_end(
-        {deltas_, {measures.moved.value, measures.misses[0], measures.misses[1]}, measures.creep});
+    end = estimate_end({deltas_,
+                        {measures.moved.value, measures.misses[0], measures.misses[1]},
+                        measures.creep,
+                        measures.unsettled.value * orders.step.accuracy * scale_of(sweep)});
     error_ = end.error / scale_of(sweep);
     uncertainty_ = measures.uncertainty;
     const bool doubled = deltas_.size() > 1 && measures.scale > 2 * std::max(1.0, last_scale_);
@@ -243,15 +243,12 @@ void Continuation::judge_direct(const Sweep& sweep, Orders& orders) {
 }
 
 void Continuation::judge_end(const Sweep& sweep, Orders& orders) {
-  if (sweep.measures.residual <= residual_allowed(tolerance_, level_) * scale_of(sweep)) {
-    orders.show = true;
-    if (uncertainty_ <= tolerance_ / 2) return conclude(orders);
-    phase_ = Phase::perturbing;
-    return perturb(Step::Hold::perturbed, orders);
-  }
-  if (phase_ == Phase::retesting) return lower_level(sweep, orders);
-  phase_ = Phase::retesting;
-  orders.move = Move::to_answer;
+  if (!(sweep.measures.residual <= residual_allowed(tolerance_, level_) * scale_of(sweep)))
+    return lower_level(sweep, orders);
+  orders.show = true;
+  if (uncertainty_ <= tolerance_ / 2) return conclude(orders);
+  phase_ = Phase::perturbing;
+  perturb(Step::Hold::perturbed, orders);
 }
 
 /// Pulls variables aside with a force so weak that only a direction with no curvature gives way.
@@ -269,7 +266,9 @@ void Continuation::perturb(Step::Hold hold, Orders& orders) const {
 }
 
 void Continuation::judge_perturbation(const Sweep& sweep, Orders& orders) {
-  const bool held = sweep.measures.moved.value <= tuning::perturbation / 20 * scale_of(sweep);
+  // At a flat minimum even the direct step's delta moves the answer, and this step has none.
+  const double allowed = phase_ == Phase::confirming ? tolerance_ / 2 : tuning::perturbation / 20;
+  const bool held = sweep.measures.moved.value <= allowed * scale_of(sweep);
   if (phase_ == Phase::confirming && held) {
     orders.bulletin.ending = by_residual(error_, unique_text);
   } else if (phase_ == Phase::confirming) {

@@ -30,9 +30,6 @@ class Evaluation {
   double scale() const {
     return std::max(tuning::least_scale, orders_.scale > 0 ? orders_.scale : largest_entry(found_.x));
   }
-  double others_share(std::size_t read) const {
-    return orders_.values[wiring_.read_places[read]] - wiring_.own_share(read, trial_);
-  }
   /// The step's own curvature for a variable. An error in its force moves it by at most that error over this.
   double resolution(std::size_t j) const { return orders_.step.delta + state_.path.inertia[j]; }
 
@@ -45,7 +42,7 @@ class Evaluation {
   Numbers measure_step(const Numbers& stabiliser, const Numbers& error);
   void describe_channels();
   void add_channel_errors(const Numbers& stabiliser);
-  bool respond(Numbers imbalance);
+  void respond(Numbers imbalance);
   bool measure_game();
 
   const Part& part_;
@@ -77,13 +74,8 @@ Found Evaluation::run() {
 
 void Evaluation::read_channels() {
   found_.x = trial_;
-  // A trial point may lie outside the sets, where a curved cost need be neither defined nor monotone. On a
-  // given schedule the law itself may start out there.
-  const bool confined = !cost_.affine() && orders_.step.theta == 1;
-  for (std::size_t k = 0; k < part_.reads.size(); ++k) {
-    const double others = others_share(k);
-    found_.x.push_back(confined ? std::clamp(others, part_.reads[k].lower, part_.reads[k].upper) : others);
-  }
+  for (std::size_t k = 0; k < part_.reads.size(); ++k)
+    found_.x.push_back(orders_.values[wiring_.read_places[k]] - wiring_.own_share(k, trial_));
   for (std::size_t k = 0; k < part_.contributions.size(); ++k) {
     const bool sum = part_.contributions[k].channel < part_.sums;
     found_.multipliers.push_back(sum ? 0 : orders_.values[wiring_.contribution_places[k]]);
@@ -159,7 +151,8 @@ bool Evaluation::solve() {
   if (!error || !settle_bounds()) return false;
   Numbers imbalance = measure_step(start->stabiliser, *error);
   add_channel_errors(start->stabiliser);
-  return respond(std::move(imbalance));
+  respond(std::move(imbalance));
+  return true;
 }
 
 /// Returns the force that the answer leaves in the step.
@@ -167,24 +160,19 @@ Numbers Evaluation::measure_step(const Numbers& stabiliser, const Numbers& error
   const Bounds& bounds = found_.bounds;
   const Numbers weights = springs().total_weights(size_);
   Numbers imbalance = error, uncertain(size_);
-  // What the clamp of the others' shares held back.
-  for (const auto& [j, k, value] : cost_.derivatives().reads)
-    imbalance[j] += value * (others_share(k) - found_.x[size_ + k]);
   found_.residual.resize(size_);
   std::size_t worst = 0;
   for (std::size_t j = 0; j < size_; ++j) {
     const double x = found_.x[j], metric = state_.metric[j],
                  distance = std::abs(x - state_.iterate.anchor[j]);
     const double last_digit = tuning::unit_roundoff * std::max(std::abs(x), cost_.affine() ? scale() : 0);
-    // A stabiliser that was sized beside a pole excuses no residual away from it.
-    const double spring = std::min(stabiliser[j], 4 * bounds.lipschitz[j]) + weights[j];
+    const double spring = stabiliser[j] + weights[j];
     const double rounding = orders_.rounding_allowance * (bounds.rounding[j] + spring * last_digit);
     found_.residual[j] = stabiliser[j] * (x - trial_[j]);
     const double damped = std::abs(found_.residual[j]) + std::abs(error[j]) + stabiliser[j] * last_digit;
     const double undamped = damped + orders_.damping * metric * distance;
     const double allowed = orders_.step.accuracy * resolution(j) * scale();
     imbalance[j] -= found_.residual[j];
-    if (damped <= rounding) imbalance[j] = 0;
     uncertain[j] = std::max(bounds.rounding[j], undamped > allowed ? undamped : 0);
     if (share_.note_residual(damped, undamped, rounding, allowed, metric)) worst = j;
     share_.squared_distance += metric * distance * distance;
@@ -245,21 +233,20 @@ void Evaluation::add_channel_errors(const Numbers& stabiliser) {
   }
 }
 
-bool Evaluation::respond(Numbers imbalance) {
+void Evaluation::respond(Numbers imbalance) {
   const Numbers lead = difference(answer(), trial_);
-  for (const double ridge : tuning::player_ridges) {
-    Numbers weights = springs().total_weights(size_), force = imbalance;
-    for (std::size_t j = 0; j < size_; ++j) {
-      const double extra = std::max(0.0, ridge * found_.bounds.lipschitz[j] - weights[j]);
-      weights[j] += extra;
-      force[j] += extra * lead[j];
-    }
-    const Response& response = found_.response.emplace(part_, wiring_, cost_, bench_.solver, found_.x,
-                                                       weights, std::move(force), lead);
-    if (response.predict(share_.channels, !part_.matrix_free)) return true;
+  Numbers weights = springs().total_weights(size_);
+  for (std::size_t j = 0; j < size_; ++j) {
+    const double extra = std::max(0.0, tuning::ridge * found_.bounds.lipschitz[j] - weights[j]);
+    weights[j] += extra;
+    imbalance[j] += extra * lead[j];
   }
+  const Response& response = found_.response.emplace(part_, wiring_, cost_, bench_.solver, found_.x, weights,
+                                                     std::move(imbalance), lead);
+  if (response.predict(share_.channels, !part_.matrix_free)) return;
+  // Its system is singular at this point, so the player keeps its answer for a sweep, as one on a bound does.
   found_.response.reset();
-  return false;
+  for (ChannelShare& channel : share_.channels) channel.predicted = channel.value;
 }
 
 bool Evaluation::measure_game() {

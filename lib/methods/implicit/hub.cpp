@@ -67,12 +67,13 @@ Orders Hub::decide(Share total) {
   const Share measures = channels.measures();
   Orders orders = next_orders();
   orders.bulletin.unsettled = measures.unsettled.name;
-  if (orders_.task == Task::survey && survey_again(channels, measures, orders))
-    return issue(channels, measures, orders);
-  if (measures.undefined) {
-    if (!control_.retreat(orders)) orders.bulletin.ending = undefined_cost(measures.unsettled.name, false);
-    return issue(channels, measures, orders);
+  orders.bulletin.undefined = measures.undefined && orders_.task == Task::survey;
+  if (orders.bulletin.undefined) {
+    try_another_start(measures, orders);
+  } else if (measures.undefined && !control_.retreat(orders)) {
+    orders.bulletin.ending = undefined_cost(measures.unsettled.name, false);
   }
+  if (measures.undefined) return issue(channels, orders);
   steer(channels, measures, orders);
   if (!orders.bulletin.ending) check_limits(measures, orders);
   // A penalty that has grown huge also shows as a stall, or as rounding.
@@ -80,7 +81,7 @@ Orders Hub::decide(Share total) {
       cause == Cause::stalled || cause == Cause::rounding) {
     if (auto ending = channels.infeasibility(tuning::suspect_push)) orders.bulletin.ending = ending;
   }
-  if (orders.move != Move::newton) return issue(channels, measures, orders);
+  if (orders.move != Move::newton) return issue(channels, orders);
   const double radius = control_.radius(headway_of(measures));
   if (part_.matrix_free) {
     NewtonSystem system = channels.system(channels.ridge_for(radius));
@@ -89,7 +90,7 @@ Orders Hub::decide(Share total) {
     return ask_for_product();
   }
   orders.direction = channels.newton_move(radius);
-  return issue(channels, measures, orders);
+  return issue(channels, orders);
 }
 
 /// The same task in the same step, with nothing kept and no move.
@@ -104,20 +105,13 @@ Orders Hub::next_orders() const {
           .bulletin = orders_.bulletin};
 }
 
-/// A start is judged with the sums that belong to it, and those are known only a sweep after it has moved.
-bool Hub::survey_again(const Channels& channels, const Share& measures, Orders& orders) {
-  orders.bulletin.undefined = measures.undefined;
-  const bool stale = orders_.move != Move::to_answer && measures.curved &&
-                     largest_gap(channels.answer(), iterate_.point) > 1e-12 * largest_entry(iterate_.point);
-  if (stale) {
-    orders.move = Move::to_answer;
-  } else if (measures.undefined && starts_tried_ == most_nudges) {
+void Hub::try_another_start(const Share& measures, Orders& orders) {
+  if (starts_tried_ == most_nudges) {
     orders.bulletin.ending = undefined_cost(measures.unsettled.name, true);
-  } else if (measures.undefined) {
-    orders.move = Move::restart;
-    orders.attempt = starts_tried_++;
+    return;
   }
-  return stale || measures.undefined;
+  orders.move = Move::restart;
+  orders.attempt = starts_tried_++;
 }
 
 void Hub::steer(const Channels& channels, const Share& measures, Orders& orders) {
@@ -177,7 +171,7 @@ Orders Hub::multiply_again(const Share& total) {
   pending_.reset();
   done.orders.direction = done.system.unscaled(done.krylov.solution());
   const Channels channels(hub_, orders_, iterate_, done.share);
-  return issue(channels, channels.measures(), done.orders);
+  return issue(channels, done.orders);
 }
 
 Orders Hub::judge_replies(const Share& total) const {
@@ -190,11 +184,9 @@ Orders Hub::judge_replies(const Share& total) const {
 }
 
 /// Moves the hub's own point as the orders will move the players'.
-Orders Hub::issue(const Channels& channels, const Share& measures, Orders orders) {
-  if (orders.move == Move::newton) {
-    control_.aimed(channels.multiplier_length(orders.direction), channels.push(orders.direction),
-                   headway_of(measures), orders);
-  }
+Orders Hub::issue(const Channels& channels, Orders orders) {
+  if (orders.move == Move::newton)
+    control_.aimed(channels.multiplier_length(orders.direction), channels.push(orders.direction));
   if (orders.show) {
     ++orders.bulletin.moment;
     orders.totals = channels.totals();

@@ -23,13 +23,13 @@ class Hub {
  private:
   void start_at(const Numbers& point, bool warm);
   Orders next_orders() const;
-  bool survey_again(const Channels& channels, const Share& measures, Orders& orders);
+  void try_another_start(const Share& measures, Orders& orders);
   void steer(const Channels& channels, const Share& measures, Orders& orders);
   void check_limits(const Share& measures, Orders& orders) const;
   Orders multiply_again(const Share& total);
   Orders ask_for_product() const;
   Orders judge_replies(const Share& total) const;
-  Orders issue(const Channels& channels, const Share& measures, Orders orders);
+  Orders issue(const Channels& channels, Orders orders);
 
   const Part& part_;
   const HubPart& hub_;

@@ -105,8 +105,7 @@ void ChannelShare::visit(Archive& archive) {
 
 bool Share::note_residual(double damped, double undamped, double rounding, double allowed, double metric) {
   const double noise = std::max(tuning::rounding_margin * rounding, 1e-300);
-  // The rounding errors of large players must not drown what is left of the small players' residual.
-  if (damped > noise) squared_residual += damped * damped / metric;
+  squared_residual += damped * damped / metric;
   if (undamped > allowed) raise(over_rounding, damped / noise);
   const double excess = undamped / std::max(allowed, noise);
   if (!(excess > unsettled.value)) return false;

@@ -20,7 +20,7 @@ PathEnd estimate_end(const PathRecord& record) {
     product *= deltas[degree];
     if (!(move < least)) continue;
     least = move;
-    end = {degree, std::max({move, rest, record.creep})};
+    end = {degree, std::max({move, rest, record.creep, record.inaccuracy})};
   }
   return end;
 }

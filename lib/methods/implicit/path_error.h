@@ -12,7 +12,8 @@ struct PathRecord {
   std::span<const double> deltas;  ///< Its own, then those of the earlier points, newest first.
   /// Its distances from the last point, from the line through two, and from the parabola through three.
   std::array<double, 3> misses{};
-  double creep = 0;  ///< As in Share.
+  double creep = 0;       ///< As in Share.
+  double inaccuracy = 0;  ///< How far it may be from the path itself.
 };
 
 struct PathEnd {
@@ -21,7 +22,8 @@ struct PathEnd {
 };
 
 /// Takes the degree whose end moved least with the newest point. The error is that move, or the rest of the
-/// way if that is longer, since the path may still turn a corner there.
+/// way if that is longer, since the path may still turn a corner there. It is never below
+/// the newest point's own, since two roughly solved points can agree.
 PathEnd estimate_end(const PathRecord& record);
 
 /// The most that the original game's residual may be at the extrapolated end. A force too faint to have bent

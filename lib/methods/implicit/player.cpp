@@ -97,8 +97,8 @@ void Player::follow(const Orders& orders) {
 
 Numbers Player::newton_move(const Numbers& answer, const Orders& orders) {
   Numbers move = difference(answer, state_.iterate.point);
-  if (orders.move != Move::newton || !found_.response) return move;
-  const Numbers response = found_.response->move(orders.direction);
+  if (orders.move != Move::newton) return move;
+  const Numbers response = found_.response ? found_.response->move(orders.direction) : Numbers();
   if (!response.empty()) add_scaled(move, 1, response);
   state_.first_push = inner_product(move, found_.residual);
   return move;

@@ -95,14 +95,11 @@ double StepControl::radius(const Headway& headway) const {
                   tuning::multiplier_reach * (headway.size + headway.residual));
 }
 
-void StepControl::aimed(double length, double push, const Headway& headway, Orders& orders) {
+void StepControl::aimed(double length, double push) {
   move_length_ = length;
   channel_push_ = push;
   near_ = far_ = {};
   trials_ = 0;
-  // Multipliers need not be unique, and a leap to huge ones would drown the actions in rounding.
-  const double reach = 1e3 * (headway.size + headway.residual);
-  if (length > reach) orders.length = reach / length;
 }
 
 bool StepControl::retreat(Orders& orders) {

@@ -27,7 +27,7 @@ class StepControl {
   /// The multipliers' move should be no longer than this.
   double radius(const Headway& headway) const;
   /// Takes the length of that move, and the channels' part of its first push.
-  void aimed(double length, double push, const Headway& headway, Orders& orders);
+  void aimed(double length, double push);
   /// For a trial point at which a cost is undefined. False once no shorter move is worth trying.
   bool retreat(Orders& orders);
 

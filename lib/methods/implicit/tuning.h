@@ -20,13 +20,8 @@ inline constexpr double least_scale = 1e-4;
 /// holds back the actions that drive it; at 0.001 a linear cost leaps from bound to bound. Either takes ten
 /// times the sweeps.
 inline constexpr double idle_stabiliser = 0.1;
-/// Times D: added where the player's own curvature may be singular, since a local problem must be strictly
-/// convex.
-inline constexpr double least_curvature = 1e-3;
 /// Times D: added to the matrix of the slopes, which is singular along a line of equilibria at delta = 0.
 inline constexpr double ridge = 1e-13;
-/// A player tries these in turn, since its own terms in the sums can cancel its curvature.
-inline constexpr double player_ridges[] = {ridge, 1e-6, 1, 1e6};
 /// A nearly linear cost gets the D at which a gradient step spans this many scales.
 inline constexpr double longest_gradient_step = 100;
 /// Times the scale: how far inside a bound a cost is read that is undefined on it, as x log x is at 0.
