@@ -7,7 +7,7 @@
 #include "game/hashing.h"
 #include "methods/table.h"
 #include "proto/fingerprint.h"
-#include "scenario/scenario.h"
+#include "scenario/private_view.h"
 
 namespace nashmesh {
 namespace {
@@ -28,13 +28,6 @@ std::string entry_name(const NamedSums& sums, std::size_t entry) {
 }
 
 Affine variable_at(std::size_t place) { return {{{static_cast<std::uint32_t>(place), 1}}}; }
-
-PrivateView private_view(const Part& part, std::uint32_t member) {
-  PrivateView view{part.name, member, part.variables, part.start, part.set};
-  for (const Read& read : part.reads) view.inputs.push_back({read.lower, read.upper, read.start});
-  for (const auto& [name, shape, entries] : part.inputs) view.reads.push_back({name, shape, entries});
-  return view;
-}
 
 }  // namespace
 

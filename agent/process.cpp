@@ -99,7 +99,10 @@ class AgentProcess {
   /// Logs, and prints too.
   void tell(Level level, std::string_view event, const std::string& text) {
     log(level, event, text);
-    if (config_.quiet || level < config_.log.level) return;
+    if (!config_.quiet && level >= config_.log.level) print(event, text);
+  }
+
+  void print(std::string_view event, const std::string& text) const {
     std::fputs(fmt::format("{}: {}: {}\n", printable(config_.player), event, printable(text)).c_str(),
                stderr);
   }
@@ -231,8 +234,9 @@ class AgentProcess {
   } catch (const InputError& error) {
     // Started by hand, it can be mended and started again while the others wait.
     if (hooks_.make_cost || !(plan->turn || launched() || config_.supervised)) throw;
-    tell(Level::error, "refused", error.what());
-    // The text may quote the private file.
+    log(Level::error, "refused", error.what());
+    // The text may quote the private file, so a coordinator elsewhere is not told it.
+    if (!launched()) print("refused", error.what());
     const std::string why =
         launched() ? error.what()
                    : config_.player + " cannot use its private file or measurements. Its log says why.";

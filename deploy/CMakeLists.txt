@@ -12,4 +12,4 @@ file(CONFIGURE OUTPUT assets.cpp CONTENT "@text@" @ONLY)
 nashmesh_module(deploy
   SOURCES bundle.cpp bundled_files.cpp compose.cpp edited_scenario.cpp hosts.cpp hosts_file.cpp image.cpp lan.cpp
           names.cpp services.cpp swarm.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
-  USES nashmesh_net nashmesh_proto nashmesh_scenario)
+  USES nashmesh_division nashmesh_net nashmesh_proto)

@@ -9,6 +9,7 @@
 #include "deploy/assets.h"
 #include "deploy/edited_scenario.h"
 #include "deploy/names.h"
+#include "scenario/private_view.h"
 
 namespace nashmesh {
 namespace {
@@ -67,16 +68,21 @@ void add_scenario_files(Bundle& bundle, const fs::path& folder, const Scenario& 
     bundle.add(folder / place, read_file(scenario.data_files.at(name)));
 }
 
-bool add_private_cost(Bundle& bundle, const fs::path& folder, const Scenario& scenario, std::size_t player,
-                      unsigned mode) {
-  const fs::path& file = scenario.costs[player].file;
+PrivateFile PrivateCosts::read(std::size_t player) {
+  const CostSource& cost = scenario_.costs[player];
+  if (!cost.reads) return read_private_file(cost.file, scenario_.game, player);
+  if (!division_) division_.emplace(scenario_);
+  return read_private_file(cost.file, private_view(division_->part(player), cost.member));
+}
+
+bool PrivateCosts::add(Bundle& bundle, const fs::path& folder, std::size_t player) {
+  const fs::path& file = scenario_.costs[player].file;
   if (file.empty() || !fs::exists(file)) {
-    bundle.add(folder / "README.txt", empty_slot_note(scenario.game, scenario.game.players[player]));
+    bundle.add(folder / "README.txt", empty_slot_note(scenario_.game, scenario_.game.players[player]));
     return false;
   }
-  std::map<std::string, fs::path> data_files;
-  read_private_cost(file, scenario.game, player, &data_files);
-  bundle.add(folder / private_cost_name, read_file(file), mode);
+  const auto data_files = read(player).data_files;
+  bundle.add(folder / private_cost_name, read_file(file), mode_);
   for (const auto& [name, found] : data_files) {
     const fs::path place = place_inside(name, found);
     if (place.empty()) {
@@ -86,7 +92,7 @@ bool add_private_cost(Bundle& bundle, const fs::path& folder, const Scenario& sc
                       "and name it by a relative path.",
                       printable(name)));
     }
-    bundle.add(folder / place, read_file(found), mode);
+    bundle.add(folder / place, read_file(found), mode_);
   }
   return true;
 }

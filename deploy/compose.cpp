@@ -128,13 +128,14 @@ std::string write_compose_project(const Deployment& deployment, const ContainerO
   const Image image = add_image(bundle, folder, options.source);
   std::string text = compose_coordinator(deployment, image, add_game(bundle, scenario, folder),
                                          container_wait(scenario, services.size()));
+  PrivateCosts costs(scenario, Bundle::shared);
   std::string volumes, chores;
   for (const Service& service : services) {
     text += compose_service(service, scenario.game);
     volumes += fmt::format("  {}.own:\n", service.name);
     const fs::path slot = "private/" + service.name;
     const std::size_t player = service.players.front();
-    if (service.is_private && !add_private_cost(bundle, slot, scenario, player, Bundle::shared)) {
+    if (service.is_private && !costs.add(bundle, slot, player)) {
       chores += fmt::format("First put the private cost of {} in {}, readable by all.\n",
                             printable(scenario.game.players[player].name),
                             (folder / slot / private_cost_name).string());

@@ -138,7 +138,7 @@ class LanWriter {
   /// Returns the cost's file, from the player's folder.
   fs::path add_cost(std::size_t player, const fs::path& folder) {
     fs::path file = fs::path("private") / private_cost_name;
-    if (!add_private_cost(bundle_, folder / "private", scenario_, player, Bundle::secret)) {
+    if (!costs_.add(bundle_, folder / "private", player)) {
       parts_[hosts_.players[player].machine].chores +=
           fmt::format("  put    the private cost of {} in ~/{}/{}/{}\n",
                       printable(scenario_.game.players[player].name), home_, names_[player], file.string());
@@ -186,6 +186,7 @@ class LanWriter {
   const KeyPair coordinator_keys_ = make_key_pair();
   std::vector<Part> parts_;
   Bundle bundle_;
+  PrivateCosts costs_{scenario_, Bundle::secret};
 };
 
 }  // namespace

@@ -50,8 +50,8 @@ $(command -v setsid) docker logs --follow --since "$since" "$coordinator" &
 await $!
 code=$(docker wait "$coordinator") || code=1
 [ "$code" -le 2 ] || code=1
-if [ "$code" = 1 ]; then
-  advise
+[ "$code" != 1 ] || advise
+if [ "$code" != 0 ]; then
   # Players print only what they could not tell the coordinator, such as the fault in a private file.
   for container in $($compose ps -aq); do
     [ "$container" = "$coordinator" ] || docker logs --since "$since" "$container" >&2

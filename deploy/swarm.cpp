@@ -235,7 +235,7 @@ class StackWriter {
   StackFiles::Mounts add_cost(const Service& service) {
     const fs::path slot = "private/" + service.name;
     const std::size_t player = service.players.front();
-    if (add_private_cost(bundle_, slot, scenario_, player, Bundle::secret))
+    if (costs_.add(bundle_, slot, player))
       return secrets_.mount_folder(service.name + ".cost", slot, "/private");
     chores_ +=
         fmt::format("Put the private cost of {} in {}.\n", printable(scenario_.game.players[player].name),
@@ -292,6 +292,7 @@ class StackWriter {
   const std::vector<std::string> names_;
   const KeyPair coordinator_keys_ = make_key_pair();
   Bundle bundle_;
+  PrivateCosts costs_{scenario_, Bundle::secret};
   StackFiles secrets_{bundle_, true};
   StackFiles configs_{bundle_, false};
   std::string player_keys_;  ///< A line for each: the name of its file, and the key.

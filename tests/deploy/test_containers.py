@@ -105,11 +105,12 @@ class Containers(EngineTest):
         self.assertIn("typo", self.finish(self.script(), 2).err.splitlines()[-1])
         self.edit("game/game.yaml", "(typo - 2)", "(a - 2)")
         self.edit("private/bob/cost.yaml", "(b - 3)", "(slip - 3)")
-        self.assertIn("slip", self.finish(self.script(), 1).err.splitlines()[-1])
+        self.assertIn("slip", self.finish(self.script(), 2).err.splitlines()[-1])
         self.edit("private/bob/cost.yaml", "(slip - 3)", "(b - 3)")
         self.finish(self.script("--afresh"))
         self.assert_close(self.result(OUT)["x"], PAIR, 1e-5)
-        self.assertEqual(self.result(f"{OUT}/earlier/2")["status"], "failed")
+        kept = [self.result(file.parent)["status"] for file in sorted(self.folder.glob(f"{OUT}/earlier/*/result.json"))]
+        self.assertEqual(kept, ["converged", "failed"])
 
     def test_a_standing_game_answers_on_standard_output_and_outlives_a_player(self):
         self.deploy(RELEASED / "game.yaml")

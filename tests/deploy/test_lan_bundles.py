@@ -100,6 +100,11 @@ class Files(LanTest):
         self.assertEqual(len({key.read_text() for key in keys}), 9)
         self.assertEqual({key.stat().st_mode & 0o777 for key in keys}, {0o600})
 
+    def test_a_private_file_that_reads_a_definition_goes_to_its_player_alone(self):
+        hosts = "A: [coordinator, home1, home2, home3, home4]\nB: cottage"
+        self.deploy(EXAMPLES / "home-batteries-private.yaml", with_addresses(hosts))
+        self.assertEqual(self.holders("lan", "stored[T]"), ["192.0.2.2/cottage/private/cost.yaml"])
+
     def test_keys_are_never_overwritten(self):
         arguments = self.write("game.yaml", TRIO), with_addresses(FORMS[0])
         self.deploy(*arguments)
