@@ -31,5 +31,5 @@ players:
     cost: {file: private/cottage.yaml}
     reads: [price]
 shared:
-  - feeder: load <= 1.7*(n + 1)
+  - feeder: load <= 1.64*(n + 1)
 graph: ring

@@ -27,5 +27,5 @@ players:
       - s[i, t] == s[i, t-1] + dt*(efficiency*c[i, t] - d[i, t]/efficiency) for t in 2..T
       - s[i, T] >= capacity[i]/2
 shared:
-  - feeder: load <= 1.7*n
+  - feeder: load <= 1.64*n
 graph: random

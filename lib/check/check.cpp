@@ -40,7 +40,9 @@ std::vector<Finding> check_scenario(Scenario& scenario, const CheckOptions& opti
   const Section assumptions(findings, "Assumptions"), settings(findings, "Settings"),
       model(findings, "Model");
 
-  check::Region region(scenario);
+  const bool searches =
+      !options.without_search || !std::ranges::all_of(game.constraints, &Constraint::affine);
+  check::Region region(scenario, searches);
   const auto constraints = check::report_constraint_convexity(scenario, region, assumptions);
   region.add_curves(constraints.convex);
   check::CostCutter cutter(scenario);
@@ -48,7 +50,14 @@ std::vector<Finding> check_scenario(Scenario& scenario, const CheckOptions& opti
   game.monotone = survey.monotone;
   game.unique = survey.strict && constraints.proved;
   game.assumed = check::report_costs(scenario, survey, options.force, assumptions);
-  region.report(assumptions);
+  const auto refuses = [](const Finding& finding) { return finding.verdict == Verdict::refusal; };
+  if (!searches && (!survey.affine || game.assumed || std::ranges::any_of(findings, refuses))) {
+    // Samples need feasible points, and the search may show that a witness's move is not allowed.
+    CheckOptions whole = options;
+    whole.without_search = false;
+    return check_scenario(scenario, whole);
+  }
+  if (searches) region.report(assumptions);
   const bool connected = check::report_connectivity(scenario, assumptions);
 
   if (!options.assumptions_only) {

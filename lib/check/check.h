@@ -11,6 +11,8 @@ namespace nashmesh {
 struct CheckOptions {
   bool force = false;  ///< A game that is not convex or not monotone gets a note instead of a refusal.
   bool assumptions_only = false;  ///< Leave out the constants and the theorems, which never refuse a game.
+  /// Leave feasibility to the caller, with no finding on it, where nothing else needs a feasible point.
+  bool without_search = false;
 };
 
 /// Tests the paper's assumptions and theorems on a scenario, and sets its game's `monotone`, `unique` and

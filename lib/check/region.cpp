@@ -32,7 +32,7 @@ Demands only_involved(Demands demands, const Conflict& conflict, double least) {
 
 }  // namespace
 
-Region::Region(const Scenario& scenario) : scenario_(scenario) {
+Region::Region(const Scenario& scenario, bool searches) : scenario_(scenario) {
   gather_demands();
   own_box_ = {demands_.lower, demands_.upper};
   for (const auto& [first, ball] : demands_.balls) {
@@ -56,7 +56,7 @@ Region::Region(const Scenario& scenario) : scenario_(scenario) {
     inner_point_.push_back(std::min(std::max(0.0, demands_.lower[j]), demands_.upper[j]));
   }
   double work = 2 * search_work();
-  find_point(work);
+  if (searches) find_point(work);
 }
 
 double Region::search_work() const {

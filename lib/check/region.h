@@ -17,8 +17,8 @@ namespace nashmesh::check {
 class Region {
  public:
   /// Looks for a point, and then for one that meets each inequality with room to spare. It leaves out the
-  /// constraints that are not affine.
-  explicit Region(const Scenario& scenario);
+  /// constraints that are not affine. Unless it `searches`, it knows only the bounds and the rows as written.
+  explicit Region(const Scenario& scenario, bool searches = true);
   /// Takes in those constraints, which must be convex, by their places in Game::constraints.
   void add_curves(const Indices& constraints);
 

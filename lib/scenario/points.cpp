@@ -143,7 +143,9 @@ void read_warm_multipliers(Reader& reader) {
     by_name.emplace(key->text, plain_number(value->text).value_or(0));
   for (const auto& constraint : reader.scenario.game.constraints) {
     const auto found = by_name.find(constraint.name);
-    reader.scenario.start_multipliers.push_back(found == by_name.end() ? 0 : found->second);
+    // A result shows the multiplier of a lower bound alone as positive.
+    const double sign = constraint.row.upper == infinity ? -1 : 1;
+    reader.scenario.start_multipliers.push_back(found == by_name.end() ? 0 : sign * found->second);
   }
 }
 

@@ -193,8 +193,9 @@ PrivateFile read_private_file(const std::filesystem::path& file, const Game& gam
 }
 
 Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player,
-                          std::map<std::string, std::filesystem::path>* data_files) {
-  PrivateFile read = read_private_file(file, game, player);
+                          std::map<std::string, std::filesystem::path>* data_files,
+                          const ReadOptions& options) {
+  PrivateFile read = read_private_file(file, game, player, options);
   const Player& own = game.players[player];
   if (!read.variables.empty() || !read.constraints.empty() || read.set.rows.size() != own.set.rows.size() ||
       read.set.lower != own.set.lower || read.set.upper != own.set.upper ||

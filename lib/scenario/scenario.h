@@ -161,6 +161,7 @@ PrivateFile read_private_file(const std::filesystem::path& file, const Game& gam
 /// Reads the file in which a player keeps its cost. It may use the game's variables and its own parameters.
 /// `data_files`, if given, receives the other files that were read.
 Formula read_private_cost(const std::filesystem::path& file, const Game& game, std::size_t player,
-                          std::map<std::string, std::filesystem::path>* data_files = nullptr);
+                          std::map<std::string, std::filesystem::path>* data_files = nullptr,
+                          const ReadOptions& options = {});
 
 }  // namespace nashmesh

@@ -41,7 +41,7 @@ class Outcome:
 
     @property
     def merit(self) -> tuple[float, float]:
-        return (self.result["rounds"] if self.converged else math.inf, self.error)
+        return (self.result["rounds"], 0) if self.converged else (math.inf, self.error)
 
 
 def simulate(game: Game, settings: Sequence[str]) -> tuple[dict[str, Any], float]:
@@ -73,7 +73,7 @@ class Contest:
         return Outcome(result, seconds, max(gaps) / max(1, *map(abs, self.answer.values())))
 
     def tune(self, method: str, start: float) -> float:
-        """Climbs from `start` in ever finer steps, for as long as a step helps."""
+        """Climbs from `start` in ever finer steps, for as long as a step helps by 2% or more."""
         best, merit = start, self.play(method, self.game.trial_rounds, start).merit
         tried = {f"{start:.3g}"}
         for factor in SEARCH_FACTORS:
@@ -81,7 +81,7 @@ class Contest:
                 while f"{best * step:.3g}" not in tried:
                     tried.add(f"{best * step:.3g}")
                     trial = self.play(method, int(min(self.game.trial_rounds, merit[0])), best * step)
-                    if trial.merit < merit:
+                    if trial.merit < (0.98 * merit[0], 0.98 * merit[1]):
                         best, merit = best * step, trial.merit
         return best
 

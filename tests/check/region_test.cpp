@@ -7,6 +7,17 @@ Checked sharing(const std::string& rows, const std::string& bounds = "min: 0, ma
   return Checked(game_of({"a^2", "b^2", "c^2"}, "shared: [" + rows + "]", bounds));
 }
 
+TEST(FeasibleSet, IsLeftToTheCallerOnlyWhereNoOtherTestNeedsIt) {
+  const auto finding = [](const std::string& cost, const std::string& shared) {
+    return Checked(game_of({cost, "b^2"}, "shared: [" + shared + "]"),
+                   {.without_search = true})[feasible_topic];
+  };
+  EXPECT_EQ(finding("a^2", "a + b >= 9"), "absent");
+  EXPECT_THAT(finding("exp(a)", "a + b >= 9"), refused_with("empty"));
+  EXPECT_THAT(finding("a^2", "a^2 + b^2 <= 9"), passed_with("Not empty"));
+  EXPECT_THAT(finding("-a^2", "a + b <= 0"), passed_with("Not empty"));
+}
+
 TEST(Feasible, RefusalNamesTheRowAndTheBounds) {
   EXPECT_THAT(sharing("c <= 3, a + b >= 9")[feasible_topic],
               AllOf(StartsWith("refused: scenario.yaml:5:"),

@@ -37,6 +37,10 @@ TEST(Theorem2, ThePapersScheduleMeetsTheConditionOnThetaOnlyLate) {
   for (const auto& finding : findings) EXPECT_EQ(finding.verdict, Verdict::holds) << finding.topic;
 }
 
+TEST(Theorem2, TakesAScheduleOfWAloneAsAutomatic) {
+  EXPECT_THAT(scheduled("w: 10")["Schedule"], noted_with("Automatic."));
+}
+
 TEST(Theorem2, DecidesPowerLawsAtTheirBorders) {
   EXPECT_THAT(power_law("(1 + t)^4.1", "1")[lag_topic], noted_with("Fails: it tends to 19.2"));
   EXPECT_THAT(power_law("(1 + t)^4.100001", "1")[lag_topic], passed_with("t^-1e-06"));

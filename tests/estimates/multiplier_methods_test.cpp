@@ -45,6 +45,11 @@ TEST_P(MultiplierMethod, TakesACurveThatIsFlatAtTheStart) {
   expect_solution(games::pair("", "(u + 10)^2", "", "(v - 10)^2", "shared: [(u - v)^2 <= 16]"), {-2, 2}, {2});
 }
 
+TEST_P(MultiplierMethod, StartsWhereACurveIsUndefined) {
+  expect_solution(games::pair("min: 0", "u^2", "min: 0", "v^2", "shared: [log(u) + log(v) >= 0]"), {1, 1},
+                  {2});
+}
+
 TEST_P(MultiplierMethod, RestsOnAKinkAndInsideOwnConstraints) {
   expect_solution(games::pair("", "(u - v)^2 + 5*abs(u - 1)", "", "(v - 4)^2 + max(0, 2*v)"), {1, 3});
   expect_solution(R"(

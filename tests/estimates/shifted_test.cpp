@@ -30,9 +30,25 @@ TEST(Shifted, RunsOnDirectedAndChangingGraphs) {
 }
 
 TEST(Shifted, ReportsNoMultiplierForAConstraintThatBoundOnlyAtFirst) {
-  Players run(games::pair("start: 50", "(u - 1)^2", "start: 50", "(v - 2)^2", "shared: [u + v <= 4]"), {use_shifted, "stop.rounds=300"});
+  Players run(games::pair("start: 50", "(u - 1)^2", "start: 50", "(v - 2)^2", "shared: [u + v <= 4]"),
+              {use_shifted, "stop.rounds=300"});
   run.play();
   EXPECT_EQ(run.player(0).multipliers()[0], 0);
+}
+
+TEST(Shifted, IsNotThrownBackByASteepConstraint) {
+  Players run(
+      games::pair("min: 0", "(u - 400)^2", "min: 0", "(v - 400)^2", "shared: [exp(u) + exp(v) <= 2*exp(6)]"),
+      {use_shifted, "stop={tolerance: 1e-6, rounds: 20000}"});
+  EXPECT_EQ(run.play().status, Status::converged);
+  EXPECT_LE(largest_gap(run.x(), Numbers{6, 6}), 6e-6);
+}
+
+TEST(Shifted, KeepsItsStepsShortWhereOnlyACurveActs) {
+  Players run(games::pair("", "0", "", "0", "shared: [u^2 + v^2 <= 25]"),
+              {use_shifted, "method.nearest={u: 6, v: 8}", "stop={tolerance: 1e-6, rounds: 50000}"});
+  EXPECT_EQ(run.play().status, Status::converged);
+  EXPECT_LE(largest_gap(run.x(), Numbers{3, 4}), 5e-2);
 }
 
 TEST(Shifted, IsNotSlowedByUnequalUnits) {

@@ -100,6 +100,15 @@ TEST_P(EstimateMethod, DoesNotCallARunFrozenAtAPoleConverged) {
   }
 }
 
+TEST_P(EstimateMethod, DoesNotCallAConstraintMetAtItsPole) {
+  for (const std::string start : {"0", "1e-30"}) {
+    Players run(read(games::pair("", "(u - 5)^2", "min: 0, start: " + start, "v^2", "shared: [u^2/v <= 1]"),
+                     {"stop.tolerance=1e-3", "stop.rounds=2000"}));
+    const bool converged = run.play().status == Status::converged;
+    EXPECT_TRUE(!converged || run.x()[0] * run.x()[0] <= 1.01 * run.x()[1]) << start;
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Each, EstimateMethod, testing::ValuesIn(methods_on_estimates()));
 
 }  // namespace

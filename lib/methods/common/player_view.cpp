@@ -72,10 +72,31 @@ void PlayerView::add_price(const Share& share, std::span<const double> x, double
   }
 }
 
-void PlayerView::add_prices(std::span<const double> multipliers, std::span<double> own) const {
-  for (const Share& share : shares_) {
-    for (const auto& [j, a] : share.own) own[j - player_.first] += a * multipliers[share.index];
+bool PlayerView::curves_defined(std::span<const double> x, bool own_too) {
+  return std::ranges::all_of(shares_, [&](const Share& share) {
+    const Constraint& constraint = game_.constraints[share.index];
+    if (constraint.curve.empty() || (constraint.owner && !own_too)) return true;
+    const auto [value, gradient] = constraints_.at(share.index, x);
+    if (value <= share.row->upper) return true;
+    return std::isfinite(value) &&
+           std::ranges::all_of(gradient, [](const Coefficient& entry) { return std::isfinite(entry.value); });
+  });
+}
+
+double PlayerView::distance_to(const Share& share, std::span<const double> x, double tolerance) {
+  const auto [value, gradient] = constraints_.at(share.index, x);
+  if (value >= share.row->lower && value <= share.row->upper) return 0;
+  const double slope = length_of(gradient), distance = std::abs(share.row->excess(value)) / slope;
+  if (std::isnan(value) || std::isnan(distance)) return infinity;
+  if (game_.constraints[share.index].curve.empty() || distance >= tolerance) return distance;
+  const std::vector<Coefficient> normal(gradient.begin(), gradient.end());
+  std::copy(x.begin(), x.end(), scratch_.begin());
+  // Shorter moves are tried too, since a long one may cross a small set.
+  for (const double move : {10 * tolerance, tolerance, 2 * distance}) {
+    for (const auto& [j, a] : normal) scratch_[j] = x[j] - move * a / slope;
+    if (constraints_.at(share.index, scratch_).value <= share.row->upper) return distance;
   }
+  return 10 * tolerance;
 }
 
 PlayerView::RowSums PlayerView::row_sums(std::span<const double> x, std::span<const double> gradient,

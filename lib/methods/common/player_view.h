@@ -42,8 +42,11 @@ class PlayerView {
   std::span<const double> gradient_near(std::span<const double> x, std::span<double> own);
   /// Adds the multiplier times the player's block of the constraint's gradient.
   void add_price(const Share& share, std::span<const double> x, double multiplier, std::span<double> own);
-  /// Adds the player's block of A'(multipliers).
-  void add_prices(std::span<const double> multipliers, std::span<double> own) const;
+  /// Whether each curved constraint that the player is in is met, or has a finite value and slope to follow.
+  bool curves_defined(std::span<const double> x, bool own_too);
+  /// The distance to the points that meet a constraint, by its tangent. Near a pole the tangent makes any
+  /// violation look small, so a distance below `tolerance` counts only if such a short move does mend it.
+  double distance_to(const Share& share, std::span<const double> x, double tolerance);
 
   /// For each own variable, the sum over all variables k of |dF/dx_k| * weights[k]; no weights means ones.
   struct RowSums {

@@ -179,7 +179,7 @@ Numbers EstimateIntegrator::laplacian(std::span<const Heard> heard) const {
 
 bool EstimateIntegrator::add_force(std::span<const double> multipliers, std::span<double> gradient,
                                    std::span<double> force) const {
-  if (!view_.gradient(estimates_, gradient)) return false;
+  if (!view_.gradient(estimates_, gradient) || !view_.curves_defined(estimates_, false)) return false;
   std::copy(gradient.begin(), gradient.end(), force.begin());
   for (const PlayerView::Share& share : view_.shares()) {
     if (multipliers[share.index] != 0) view_.add_price(share, estimates_, multipliers[share.index], force);
@@ -220,13 +220,14 @@ void EstimateIntegrator::note_multiplier(std::size_t shared, double move, double
 Culprit EstimateIntegrator::own_worst() const {
   Numbers gradient(gradient_.size()), force(gradient_.size());
   if (!add_force(multipliers_, gradient, force)) return {not_known, view_.player().first};
-  const OwnProblem::Probe probe =
-      own_.probe(estimates_, force, tolerance_.value_or(0) * view_.scale(estimates_));
+  const double tolerance = tolerance_.value_or(0) * view_.scale(estimates_);
+  const OwnProblem::Probe probe = own_.probe(estimates_, force, tolerance);
   Culprit worst{probe.residual, probe.variable};
   for (const PlayerView::Share& share : view_.shares()) {
     if (game_.constraints[share.index].owner) continue;
     const auto [value, slopes] = view_.constraints().at(share.index, estimates_);
-    const double residual = row_residual(*share.row, value, slopes, multipliers_[share.index], bounds_);
+    double residual = row_residual(*share.row, value, slopes, multipliers_[share.index], bounds_);
+    if (residual < tolerance) residual = std::max(residual, view_.distance_to(share, estimates_, tolerance));
     if (residual > worst.residual) worst = {residual, estimates_.size() + share.index};
   }
   return worst;

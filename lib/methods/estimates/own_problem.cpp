@@ -21,6 +21,9 @@ constexpr double least_coupling = 1e-6;
 /// Where a cost is nearly linear, a step is kept within this many times the actions' scale.
 constexpr double longest_step = 100;
 
+/// A step may not break a shared curve where that is this many times steeper than where the step began.
+constexpr double wall_ratio = 4;
+
 constexpr int most_halvings = 60;
 
 }  // namespace
@@ -40,9 +43,11 @@ OwnProblem::OwnProblem(const PlayerContext& context, PlayerView& view)
       prober_(player_.set, owned_),
       coupling_(player_.size(), 1),
       bounds_(coupling_),
+      ignored_(player_.size()),
       trial_gradient_(player_.size()) {
   for (const PlayerView::Share& share : view.shares()) {
     if (game_.constraints[share.index].owner) continue;
+    if (!game_.constraints[share.index].affine()) shared_curves_.push_back(share.index);
     for (const std::uint32_t j : variables_of(game_.constraints[share.index])) {
       if (j - player_.first < player_.size()) shared_[j - player_.first] = 1;
     }
@@ -63,6 +68,10 @@ void OwnProblem::measure(std::span<const double> y, std::span<const double> mult
 bool OwnProblem::take_jacobian(const Point& at) {
   if (!view_.gradient(at.y, trial_gradient_) || !cost_.jacobian(at.y, player_.size(), jacobian_))
     return false;
+  for (std::size_t j = 0; j < ignored_.size(); ++j) ignored_[j] = trial_gradient_[j] == 0 ? 1 : 0;
+  for (const auto& [row, column, value] : jacobian_) {
+    if (value != 0) ignored_[row] = 0;
+  }
   MatrixEntries curved;
   for (const PlayerView::Share& share : view_.shares()) {
     view_.constraints().add_hessian(share.index, at.y, at.multipliers[share.index], curved);
@@ -114,14 +123,14 @@ void OwnProblem::raise_to_floors(const Point& at) {
   double sum = 0, count = 0;
   for (std::size_t j = 0; j < floors.size(); ++j) {
     floors[j] = std::abs(trial_gradient_[j]) / (bounds_[j] > 0 ? longest_step * scale : scale);
-    sum += std::max(bounds_[j], floors[j]);
-    count += bounds_[j] > 0 || floors[j] > 0 ? 1 : 0;
+    sum += ignored_[j] != 0 ? 0 : std::max(bounds_[j], floors[j]);
+    count += ignored_[j] != 0 ? 0 : 1;
   }
   const double typical = sum > 0 ? sum / count : largest_entry(at.bounds);
   for (std::size_t j = 0; j < floors.size(); ++j) {
     // A helper, or a state that the cost ignores, follows the other variables and must not hold them back.
-    const bool follows = game_.is_helper(player_.first + j) || (bounds_[j] == 0 && floors[j] == 0);
-    if (follows && bounds_[j] == 0) floors[j] = shared(j) ? typical : least_coupling * typical;
+    const bool follows = ignored_[j] != 0 || (game_.is_helper(player_.first + j) && bounds_[j] == 0);
+    if (follows) floors[j] = shared(j) ? typical : least_coupling * typical;
     const double raise = std::max({0.0, floors[j] - bounds_[j], least_coupling * bounds_[j] - coupling_[j]});
     coupling_[j] += raise;
     bounds_[j] += raise;
@@ -168,10 +177,20 @@ bool OwnProblem::gradient_step(std::span<const double> y, std::span<const double
   return true;
 }
 
+// A slack constraint has no price, so a step could land far up an exponential, and be thrown back for ever.
+bool OwnProblem::meets_a_wall(std::span<const double> y, std::span<const double> trial) {
+  return std::ranges::any_of(shared_curves_, [&](std::size_t index) {
+    const auto [value, gradient] = view_.constraints().at(index, trial);
+    if (value <= game_.constraints[index].row.upper) return false;
+    const double slope = length_of(gradient);
+    return !std::isfinite(value) || slope > wall_ratio * length_of(view_.constraints().at(index, y).gradient);
+  });
+}
+
 // Toward the pole of a logarithm, or up an exponential, the curvature at x would let a step overshoot.
 void OwnProblem::shorten(std::span<const double> y, std::span<const double> gradient,
                          std::span<const double> weights, bool with_hessian, std::span<double> z) {
-  if (view_.affine()) return;
+  if (view_.affine() && shared_curves_.empty()) return;
   const auto x = player_.block(y);
   trial_.assign(y.begin(), y.end());
   for (int halvings = 0; halvings < most_halvings; ++halvings) {
@@ -186,8 +205,10 @@ void OwnProblem::shorten(std::span<const double> y, std::span<const double> grad
       added += weights[j] * (z[j] - x[j]) * (z[j] - x[j]);
       rounding += 1e-14 * std::abs(z[j] - x[j]) * (std::abs(gradient[j]) + bounds_[j] * std::abs(x[j]));
     }
-    if (!defined || std::abs(found - expected) > (expected + added) / 4 + rounding) outdated_ = true;
-    if (defined && found <= 1.5 * ((with_hessian ? expected : 0) + added) + rounding) return;
+    if (!view_.affine() && (!defined || std::abs(found - expected) > (expected + added) / 4 + rounding))
+      outdated_ = true;
+    const bool gentle = defined && found <= 1.5 * ((with_hessian ? expected : 0) + added) + rounding;
+    if ((view_.affine() || gentle) && !meets_a_wall(y, trial_)) return;
     for (std::size_t j = 0; j < x.size(); ++j) z[j] = (x[j] + z[j]) / 2;
   }
 }

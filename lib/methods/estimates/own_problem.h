@@ -63,6 +63,7 @@ class OwnProblem {
   bool solve(LocalSolver& solver, bool with_hessian, std::span<const double> weights,
              std::span<const double> x, std::span<const double> force, std::span<double> z) const;
   Numbers thawing_factors(std::span<const double> y, double move) const;
+  bool meets_a_wall(std::span<const double> y, std::span<const double> trial);
   void shorten(std::span<const double> y, std::span<const double> gradient, std::span<const double> weights,
                bool with_hessian, std::span<double> z);
 
@@ -72,6 +73,7 @@ class OwnProblem {
   Cost& cost_;
   std::vector<Constraint> owned_;
   std::vector<char> shared_;
+  std::vector<std::size_t> shared_curves_;  ///< Among the game's constraints, those that the player is in.
   LocalSolver solver_;
   mutable LocalSolver prober_;
 
@@ -79,6 +81,7 @@ class OwnProblem {
   bool outdated_ = false;
   MatrixEntries hessian_;  ///< Symmetric, and shifted if it may not be positive semidefinite.
   Numbers coupling_, bounds_;
+  std::vector<char> ignored_;  ///< By own variable: whether the cost has neither slope nor curvature in it.
 
   MatrixEntries jacobian_;  // Scratch.
   mutable MatrixEntries metric_;

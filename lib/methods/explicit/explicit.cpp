@@ -269,7 +269,7 @@ double ExplicitIntegrator::price_gap() const {
 
 /// Leaves F + the penalty's gradient in force_.
 bool ExplicitIntegrator::force_at_estimates() {
-  if (!view_.gradient(now_.estimates, force_)) return false;
+  if (!view_.gradient(now_.estimates, force_) || !view_.curves_defined(now_.estimates, true)) return false;
   for (const auto& share : view_.shares()) {
     const double multiplier = multiplier_of(share.index);
     if (multiplier != 0 || context_.game.constraints[share.index].affine())
@@ -282,12 +282,9 @@ double ExplicitIntegrator::own_residual() {
   if (!force_at_estimates()) return not_known;
   std::fill(sums_.begin(), sums_.end(), own_.lipschitz > 0 ? own_.lipschitz : 1);
   double residual = checked_residual(view_, now_.estimates, force_, sums_);
-  for (const auto& share : view_.shares()) {
-    const auto [value, gradient] = view_.constraints().at(share.index, now_.estimates);
-    residual = std::isnan(value)
-                   ? infinity
-                   : std::max(residual, std::abs(share.row->excess(value)) / length_of(gradient));
-  }
+  const double tolerance = view_.tolerance() * view_.scale(now_.estimates);
+  for (const auto& share : view_.shares())
+    residual = std::max(residual, view_.distance_to(share, now_.estimates, tolerance));
   return residual;
 }
 
