@@ -29,7 +29,13 @@ def plain(value: Any, where: str, keyed: bool = False) -> Any:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(value, pandas.DataFrame):
         rows = [row for _, row in value.iterrows()]
-        value = dict(zip(value.index, rows)) if keyed and _labelled(value.index) else rows
+        if keyed and _labelled(value.index):
+            value = dict(zip(value.index, rows))
+        elif keyed and _labelled(value.columns):
+            # A list cannot hold maps, and without its labels a column could go to the wrong player.
+            value = dict(enumerate(rows, 1))
+        else:
+            value = rows
     elif pandas and isinstance(value, pandas.Series) and keyed and _labelled(value.index):
         value = value.to_dict()
     elif hasattr(value, "tolist"):

@@ -64,10 +64,16 @@ class Answers(PackageTest):
                 self.assert_near(simulate(market(parameters={"cost": cost, "cap": 8})).x["q"], [3, 4, 1])
 
     def test_a_data_frame_is_a_table(self):
-        family = {"names": ["ann", "bob"], "name": "f", "variables": {"p": {"size": 2}}, "cost": "sum((p[i] - w[i])^2)"}
-        for index, expected in ((None, [[1, 3], [2, 4]]), (["bob", "ann"], [[2, 4], [1, 3]])):
-            wish = pd.DataFrame({"east": [1, 2], "north": [3, 4]}, index=index)
-            self.assert_near(simulate({"parameters": {"w": wish}, "players": [family]}).x["p"], expected)
+        family = {"names": ["ann", "bob"], "name": "f", "variables": {"p": {"size": 2}}}
+        by_player = pd.DataFrame([[2, 4], [1, 3]], index=["bob", "ann"])
+        for wish, own in (
+            (pd.DataFrame({"east": [1, 2], "north": [3, 4]}), "w[i]"),
+            (by_player, "w[i]"),
+            (by_player.set_axis(["east", "north"], axis="columns"), "w[i]"),
+            (by_player.T, "w[:, i]"),
+        ):
+            scenario = {"parameters": {"w": wish}, "players": [family | {"cost": f"sum((p[i] - {own})^2)"}]}
+            self.assert_near(simulate(scenario).x["p"], [[1, 3], [2, 4]])
 
     def test_a_large_parameter_and_awkward_text_arrive_whole(self):
         name = 'a "b": [c], \\ #é 🎲'
@@ -103,7 +109,9 @@ class QuadraticGames(PackageTest):
         # x[0] is at its lower bound, the first row binds, the second is slack, and the third is an equality.
         x, prices = np.array([0, 1, 2, 3, 4, 5.0]), np.array([2, 0, -1.5])
         q = -M @ x - A.T @ prices + np.eye(6)[0]
-        game = nashmesh.quadratic_game(M, q, [1, 3, 2], lower=0, A=A[:2], b=A[:2] @ x + [0, 1], A_eq=A[2], b_eq=A[2] @ x)
+        game = nashmesh.quadratic_game(
+            M, q, [1, 3, 2], lower=0, A=A[:2], b=A[:2] @ x + [0, 1], A_eq=A[2], b_eq=A[2] @ x
+        )
         result = simulate(game)
         self.assert_near(result.vector, x)
         self.assert_near(result.x["x2"], x[1:4])

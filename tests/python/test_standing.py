@@ -45,7 +45,9 @@ class Standing(PackageTest):
         for simulate in (False, True):
             answers, out = [], self.folder / f"out-{simulate}"
             bob = nashmesh.Player(measure=lambda solve: {"wish": [solve, 271828]}, on_answer=answers.append)
-            with nashmesh.StandingGame(pair(), players={"bob": bob}, costs={"bob": file}, simulate=simulate, out=out) as g:
+            with nashmesh.StandingGame(
+                pair(), players={"bob": bob}, costs={"bob": file}, simulate=simulate, out=out
+            ) as g:
                 for solve in (1, 2, 3):
                     self.assert_near(g.solve().x["a"], 1 - solve / 2)
                     self.assertEqual(answers[-1].solve, solve)

@@ -104,7 +104,9 @@ class BrowserTest(pages.PagesTest):
     def test_only_a_directed_edge_has_an_arrow(self):
         for run, arrows in (("plain", 0), ("directed", 3)):
             self.open(run)
-            self.assertEqual(self.browser.evaluate(f"{figure('Traffic per link')}.querySelectorAll('path').length"), arrows)
+            self.assertEqual(
+                self.browser.evaluate(f"{figure('Traffic per link')}.querySelectorAll('path').length"), arrows
+            )
 
     def test_a_dense_graph_is_a_matrix(self):
         self.open("complete")
