@@ -40,7 +40,8 @@ class Truck:
 
 
 def speed_limit(time: float) -> float:
-    return 15 if 20 <= time < 35 else 25
+    """It falls gently, since a plan that needs the full brakes cannot be kept after a gust."""
+    return float(np.interp(time, [15, 20, 35, 36], [25, 15, 15, 25]))
 
 
 def drive(seconds: float, simulate: bool = False, out: Path | None = None) -> pd.DataFrame:
@@ -67,7 +68,7 @@ def plot(log: pd.DataFrame, file: Path) -> None:
     figure = Figure(figsize=(8, 7), layout="constrained")
     top, middle, bottom = np.ravel(np.asarray(figure.subplots(3, sharex=True)))
     top.plot(speed, label=list(speed.columns))
-    top.step(speed.index, speed.index.map(speed_limit), "k--", where="post", linewidth=1, label="limit")
+    top.plot(speed.index, speed.index.map(speed_limit), "k--", linewidth=1, label="limit")
     top.set_ylabel("Speed (m/s)")
     top.legend(loc="lower right", ncols=2, fontsize="small")
     middle.plot(position.shift(axis="columns") - position - (5 + 0.5 * speed))

@@ -56,7 +56,7 @@ def _bytes(text: str) -> bytes:
 
 
 def _numbers(address: int, size: int) -> Array:
-    return np.frombuffer((ctypes.c_double * size).from_address(address)) if size else np.empty(0)
+    return np.asarray((ctypes.c_double * size).from_address(address), float) if size else np.empty(0)
 
 
 class Session:

@@ -203,6 +203,8 @@ class StandingGame:
     @property
     def report(self) -> Report:
         """The page of the solves so far."""
+        if not (self._game.folder / "solves.csv").exists():
+            raise Error("this game has no solve to report yet.")
         with tempfile.TemporaryDirectory(prefix="nashmesh-") as folder:
             page = Path(folder, "report.html")
             words = [bundled("nashmesh"), Path("report"), self._game.folder, f"--out={page}"]

@@ -26,7 +26,7 @@ class ClosedLoop(PackageTest):
         self.assertGreater(v.loc[59.75].min(), 20)
 
         for time in (0, 17.5, 40):
-            limit = [15 if 20 <= time + k / 4 < 35 else 25 for k in range(1, 21)]
+            limit = np.interp(time + np.arange(1, 21) / 4, [15, 20, 35, 36], [25, 15, 15, 25])
             self.assert_near(self.cold_plan(p.loc[time].values, v.loc[time].values, limit)[:, 0], a.loc[time], 1e-3)
 
     def cold_plan(self, p0, v0, limit):

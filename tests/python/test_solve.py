@@ -177,7 +177,8 @@ class Endings(PackageTest):
             with self.subTest(name):
                 code = (
                     "import signal, nashmesh; signal.signal(signal.SIGINT, signal.default_int_handler);"
-                    f"game, options = [{str(EXAMPLES / 'five-players.yaml')!r}], dict(settings={settings}, out={name!r});"
+                    f"game = [{str(EXAMPLES / 'five-players.yaml')!r}];"
+                    f"options = dict(settings={settings}, out={name!r});"
                     f"nashmesh.{call}"
                 )
                 python = self.start("-c", code, program=sys.executable)

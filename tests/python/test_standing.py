@@ -33,6 +33,7 @@ class Standing(PackageTest):
                 self.assertRaisesRegex(nashmesh.Refusal, "Did you mean 'cap'", game.solve, {"cop": 1})
                 self.assertRaisesRegex(nashmesh.Refusal, "deadline", game.solve, deadline=0)
                 self.assert_near(game.solve().x["q"], [5, 4, 2])
+                self.assertIn("ended as converged", game.report.html)
 
     def test_a_deadline_gives_the_point_so_far_and_no_warning(self):
         endless = {"method.integrator": "explicit", "stop.rounds": 10**12}

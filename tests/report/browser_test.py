@@ -89,9 +89,8 @@ class BrowserTest(pages.PagesTest):
 
     def test_a_map_has_one_scale_for_both_axes(self):
         self.open("arrays")
-        (x0, y0), _, (x2, y2) = self.browser.evaluate(
-            f"[...{figure('p in the plane')}.querySelectorAll('circle')].map(c => [c.cx.baseVal.value, c.cy.baseVal.value])"
-        )
+        dots = f"[...{figure('p in the plane')}.querySelectorAll('circle')]"
+        (x0, y0), _, (x2, y2) = self.browser.evaluate(dots + ".map(c => [c.cx.baseVal.value, c.cy.baseVal.value])")
         # The third robot is 2 east and 4 north of the first.
         self.assertAlmostEqual((y0 - y2) / (x2 - x0), 2, places=2)
 

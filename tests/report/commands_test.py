@@ -3,8 +3,9 @@
 import json
 import os
 import signal
+import subprocess
 
-from harness import EXAMPLES, SystemTest, agents_by_name, explicit, settings
+from harness import EXAMPLES, PATIENCE, PROGRAM, SystemTest, agents_by_name, explicit, settings
 
 ROBOTS = EXAMPLES / "robots.yaml"
 PAIR = """players:
@@ -54,6 +55,24 @@ class Endings(SystemTest):
         self.assertRegex(done.out, r"^limit \(rounds\): there is no answer")
         status = json.loads(self.nashmesh("status", "out", "--json", code=1).out)
         self.assertEqual((status["state"], status["status"], status["cause"]), ("ended", "limit", "rounds"))
+
+
+class Standing(SystemTest):
+    def test_status_and_report_show_the_solves_while_the_game_stands(self):
+        words = [PROGRAM, "serve", self.write("game.yaml", PAIR), "--out", self.folder / "out"]
+        with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as game:
+            for _ in range(2):
+                game.stdin.write(b"{}\n")
+                rounds = json.loads(game.stdout.readline())["rounds"]
+            self.until(lambda: len(self.table("solves.csv")) == 2)
+            last = json.loads(self.nashmesh("status", "out", "--json").out)["last_solve"]
+            self.assertEqual((last["solve"], last["status"], last["rounds"]), (2, "converged", rounds))
+            self.assertIn("solve 2 ended as converged", self.nashmesh("status", "out").out)
+            self.nashmesh("report", "out")
+            self.assertRegex((self.folder / "out/report.html").read_text(), "running<.*solve 2 ended as converged")
+            game.stdin.close()
+            self.assertEqual(game.wait(PATIENCE), 0)
+        self.assertRegex((self.folder / "out/report.html").read_text(), "closed<.*solve 2 ended as converged")
 
 
 class Watching(SystemTest):

@@ -53,5 +53,12 @@ TEST(Solves, AreAnsweredInOneLine) {
   EXPECT_EQ(error_line("a \"b\"\nc"), R"({"error": "a \"b\"\nc"})");
 }
 
+TEST(Solves, OfALargeGameKeepWhatEachPlayerDoesNext) {
+  const Scratch scratch;
+  SolveTable(scratch.path()).add(run_with_arrays(2, 40).record);
+  EXPECT_THAT(read_solves(scratch.path()).variables,
+              ::testing::ElementsAre("p[1][1]", "u[1][1]", "p[2][1]", "u[2][1]"));
+}
+
 }  // namespace
 }  // namespace nashmesh::testing

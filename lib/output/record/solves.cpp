@@ -12,6 +12,25 @@ constexpr const char* solve_columns[] = {"solve",  "time",    "status",   "cause
 constexpr const char* newer_solves = "solves.csv";
 constexpr const char* older_solves = "solves-before.csv";
 
+/// All if they are few. Otherwise the first entry of each of a player's variables: what it does next, if they
+/// are plans.
+std::vector<std::size_t> recorded_variables(const Record& record) {
+  const auto& names = record.variables;
+  if (names.size() <= SolveTable::most_variables) return spread_over(names.size(), names.size());
+  const auto stem = [&](std::size_t k) { return std::string_view(names[k]).substr(0, names[k].find('[')); };
+  std::vector<std::size_t> leading;
+  std::size_t first = 0;
+  for (const auto& player : record.players) {
+    for (std::size_t k = first; k < first + player.variables; ++k) {
+      if (k == first || stem(k) != stem(k - 1)) leading.push_back(k);
+    }
+    first += player.variables;
+  }
+  auto chosen = spread_over(leading.size(), SolveTable::most_variables);
+  for (std::size_t& variable : chosen) variable = leading[variable];
+  return chosen;
+}
+
 }  // namespace
 
 SolveTable::SolveTable(std::filesystem::path folder, std::size_t most_bytes)
@@ -44,7 +63,7 @@ void SolveTable::add(const Record& record) {
   row.count(++solves_).number(now.count()).text(name_of(record.ending.status));
   row.text(name_of(cause_of(record.ending))).count(record.last.round).number(record.seconds);
   row.number(record.last.residual).number(record.last.violation);
-  for (const std::size_t variable : spread_over(record.variables.size(), most_variables)) {
+  for (const std::size_t variable : recorded_variables(record)) {
     header.text(record.variables[variable]);
     row.number(variable < record.last.x.size() ? record.last.x[variable] : not_known);
   }

@@ -91,6 +91,29 @@ RunStatus status_at_the_end(const fs::path& folder) {
   return status;
 }
 
+RunStatus read_run_status(const fs::path& folder) {
+  using State = RunStatus::State;
+  if (std::error_code error; fs::exists(refusal_file(folder), error)) {
+    std::string reason = read_file(refusal_file(folder));
+    reason.erase(reason.find_last_not_of('\n') + 1);
+    return {.state = State::refused, .age = age_of(refusal_file(folder)), .ending = {.reason = reason}};
+  }
+  if (is_under_way(folder)) {
+    const bool alive = lock_is_held(folder) || posts_again(folder);
+    try {
+      RunStatus status = read_posted_status(folder);
+      status.state = !alive                                    ? State::dead
+                     : status.age > unresponsive_after_seconds ? State::unresponsive
+                                                               : State::running;
+      return status;
+    } catch (const InputError&) {
+      // It may have ended while we looked.
+      if (is_under_way(folder)) throw;
+    }
+  }
+  return status_at_the_end(folder);
+}
+
 void post_file(const fs::path& file, const std::string& json) {
   try {
     write_file(file, json + '\n', {.sync = false});
@@ -130,6 +153,12 @@ std::string status_json(const RunStatus& status) {
   json.key("players").count(status.joined.size() + missing.size());
   json.key("joined").texts(status.joined).key("missing").texts(missing);
   json.key("never_joined").texts(status.never_joined).key("silent").texts(status.silent);
+  if (const auto& solve = status.last_solve) {
+    json.key("last_solve").object().key("solve").count(solve->solve).key("time").number(solve->time);
+    json.key("status").text(solve->status).key("cause").text(solve->cause).key("rounds").count(solve->rounds);
+    json.key("seconds").number(solve->latency).key("residual").number(solve->residual);
+    json.key("violation").number(solve->violation).close();
+  }
   return json.key("waiting_for").texts(progress.waiting_for).close().json();
 }
 
@@ -162,26 +191,9 @@ bool is_under_way(const fs::path& folder) {
 }
 
 RunStatus read_status(const fs::path& folder) {
-  using State = RunStatus::State;
-  if (std::error_code error; fs::exists(refusal_file(folder), error)) {
-    std::string reason = read_file(refusal_file(folder));
-    reason.erase(reason.find_last_not_of('\n') + 1);
-    return {.state = State::refused, .age = age_of(refusal_file(folder)), .ending = {.reason = reason}};
-  }
-  if (is_under_way(folder)) {
-    const bool alive = lock_is_held(folder) || posts_again(folder);
-    try {
-      RunStatus status = read_posted_status(folder);
-      status.state = !alive                                    ? State::dead
-                     : status.age > unresponsive_after_seconds ? State::unresponsive
-                                                               : State::running;
-      return status;
-    } catch (const InputError&) {
-      // It may have ended while we looked.
-      if (is_under_way(folder)) throw;
-    }
-  }
-  return status_at_the_end(folder);
+  RunStatus status = read_run_status(folder);
+  if (auto rows = read_solves(folder).rows; !rows.empty()) status.last_solve = std::move(rows.back());
+  return status;
 }
 
 void await_first_record(const fs::path& folder) {

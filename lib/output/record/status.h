@@ -6,6 +6,7 @@
 
 #include "base/files.h"
 #include "output/record/record.h"
+#include "output/record/solves.h"
 
 // How a run that is going shows itself to other processes.
 namespace nashmesh {
@@ -33,8 +34,9 @@ struct RunStatus {
   Progress progress;
   /// Each player is in one of these three.
   std::vector<std::string> joined, never_joined, silent;
-  double age = 0;  ///< How many seconds ago the coordinator wrote this.
-  Ending ending;   ///< If it ended. Of a refusal there is only the reason.
+  double age = 0;                      ///< How many seconds ago the coordinator wrote this.
+  Ending ending;                       ///< If it ended. Of a refusal there is only the reason.
+  std::optional<SolveRow> last_solve;  ///< Of a standing game. Only `read_status` sets it.
 };
 
 const char* name_of(RunStatus::State state);

@@ -68,11 +68,13 @@ ShownRun shown_run(const std::filesystem::path& folder, Record record) {
 }
 
 ShownRun read_run(const std::filesystem::path& folder) {
-  await_first_record(folder);
+  if (is_under_way(folder) && !read_status(folder).last_solve) await_first_record(folder);
   if (is_under_way(folder)) {
     RunStatus status = read_status(folder);
     if (status.state != RunStatus::State::ended && status.state != RunStatus::State::refused) {
-      ShownRun run = shown_run(folder, read_record_so_far(folder));
+      // A game that stands has only its solves to show.
+      ShownRun run =
+          shown_run(folder, status.last_solve ? Record{.name = status.name} : read_record_so_far(folder));
       run.under_way = std::move(status);
       return run;
     }

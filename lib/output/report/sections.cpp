@@ -69,7 +69,6 @@ std::string warnings_html(const ShownRun& run) {
 
 std::string solves_html(const ShownRun& run) {
   const auto& rows = run.solves.rows;
-  if (rows.empty()) return "";
   const auto quantile = [&](auto SolveRow::*field, double share) {
     auto sorted = std::vector<const SolveRow*>(rows.size());
     std::ranges::transform(rows, sorted.begin(), [](const SolveRow& row) { return &row; });
@@ -87,9 +86,13 @@ std::string solves_html(const ShownRun& run) {
       fact_html("Median rounds", grouped(quantile(&SolveRow::rounds, 0.5))) +
       fact_html("Median latency", latency(0.5)) + fact_html("99th percentile", latency(0.99)) +
       fact_html("Slowest", latency(1));
-  return html_section(
-      "Solves", fmt::format("<dl>{}</dl>\n{}<p class=quiet>The rest of this page shows the last solve.</p>\n",
-                            facts, figure_slot("solves", run.index)));
+  const char* const tone = run.under_way ? run.status() : unanswered > 0 ? "limit" : "finished";
+  return fmt::format(
+             "<section class=\"verdict {}\"><h2><span class=status>{}</span> A standing game, whose {}</h2>\n"
+             "<p>{}</p><dl>{}</dl></section>\n",
+             tone, run.under_way ? run.status() : "closed", html_text(solve_sentence(rows.back())),
+             html_text(missing_sentence(run)), facts) +
+         html_section("Solves", figure_slot("solves", run.index));
 }
 
 std::string gain_text(const Standing& standing) {
@@ -246,7 +249,10 @@ std::string side_by_side(const std::string& left, const std::string& right) {
 
 std::string answer_html(const ShownRun& run) {
   const bool answered = has_answer(run.record.ending.status) && !finished_far_off(run.record);
-  return html_section(answered ? "The answer" : "The last state", figure_slot("answer", run.index)) +
+  const char* const title = !answered                 ? "The last state"
+                            : run.solves.rows.empty() ? "The answer"
+                                                      : "The last answer";
+  return html_section(title, figure_slot("answer", run.index)) +
          side_by_side(html_section(answered ? "Final actions" : "Last actions", actions_html(run)),
                       html_section("Players", players_html(run))) +
          side_by_side(constraints_html(run), quantities_html(run));
@@ -268,10 +274,15 @@ std::string run_details(const ShownRun& run) {
 
 std::string run_body(const ShownRun& run) {
   const Record& record = run.record;
+  const bool standing = !run.solves.rows.empty();
+  if (standing && run.under_way) {
+    return fmt::format("<header><h1>{}</h1></header>\n", html_text(run.label, 200)) + solves_html(run) +
+           html_section("Timeline", timeline_html(run));
+  }
   return fmt::format("<header><h1>{}</h1><p class=quiet>{}, {}, {}</p></header>\n", html_text(run.label, 200),
                      counted(record.players.size(), "player"), counted(record.variables.size(), "variable"),
                      counted(record.constraints.size(), "constraint")) +
-         verdict_html(run) + warnings_html(run) + solves_html(run) + answer_html(run) +
+         (standing ? solves_html(run) : verdict_html(run)) + warnings_html(run) + answer_html(run) +
          html_section("Actions during the run", figure_slot("actions")) +
          html_section("Convergence", figure_slot("convergence")) + background_html(run);
 }

@@ -156,7 +156,15 @@ std::string status_text(const RunStatus& status) {
   std::string text = one_line(state_sentence(status)) + "\n";
   Progress figures = status.progress;
   figures.waiting_for.clear();
-  for (const auto& line : live_lines(figures, 80)) text += line + '\n';
+  if (const auto& solve = status.last_solve) {
+    text += one_line(solve_sentence(*solve)) + fmt::format("\nresidual {}  violation {}\n",
+                                                           measure_text(solve->residual),
+                                                           measure_text(solve->violation));
+  }
+  // Between two solves there is nothing in progress.
+  if (!status.last_solve || (status.state != RunStatus::State::ended && figures.rate > 0)) {
+    for (const auto& line : live_lines(figures, 80)) text += line + '\n';
+  }
   const auto add = [&](const std::string& title, const std::vector<std::string>& names, std::size_t most) {
     if (!names.empty()) text += one_line(fmt::format("{}: {}", title, listed(names, most))) + '\n';
   };

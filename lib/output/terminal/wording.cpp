@@ -114,6 +114,12 @@ std::string ending_sentence(const Record& record) {
   return fmt::format("{} found an equilibrium in {}, to a residual of {}.", players, effort, residual);
 }
 
+std::string solve_sentence(const SolveRow& solve) {
+  return fmt::format("solve {} ended as {}{} after {} and {}.", grouped(solve.solve), solve.status,
+                     solve.cause == name_of(Cause::none) ? "" : " (" + solve.cause + ")",
+                     counted(solve.rounds, "round"), duration_text(solve.latency));
+}
+
 std::string state_sentence(const RunStatus& status) {
   const std::string age = duration_text(status.age);
   switch (status.state) {

@@ -20,6 +20,8 @@ std::string duration_text(double seconds);
 
 /// How the run ended, as one sentence that starts in lower case.
 std::string ending_sentence(const Record& record);
+/// "solve 7 ended as converged after 12 rounds and 3 ms."
+std::string solve_sentence(const SolveRow& solve);
 /// What the coordinator is doing, as a sentence that starts with the state or the status.
 std::string state_sentence(const RunStatus& status);
 /// The ending's reason as a sentence, or "" if it only repeats the status.
