@@ -46,10 +46,9 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
     cost_ = source.make_cost(cost_view());
     return;
   }
-  if (!part && !source.overrides.empty()) throw InputError("measurements need 'integrator: implicit'.");
   Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
                     : part              ? read_into_part(source)
-                                        : read_private_cost(source.file, game, role_.player);
+                                        : read_private_cost(source.file, game, role_.player, nullptr, {source.overrides});
   if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
   fingerprint_ += nashmesh::fingerprint(formula);
   cost_ = formula_cost(std::move(formula), first_, names_.size());

@@ -269,7 +269,11 @@ void Coordinator::conclude_if_settled(double now) {
   };
   if (result_ || (now < stop_deadline_ && !std::ranges::all_of(roster_.members(), settled))) return;
   result_ = assemble_record(planner_, roster_.members(), collector_.latest(), verdict());
-  if (!plan_.turn) effects_.samples.push_back(result_->last);
+  if (!plan_.turn) return effects_.samples.push_back(result_->last);
+  // A standing game has no samples, so its status shows the figures of its last solve.
+  Sample figures = result_->last;
+  figures.x = collector_.latest().x;
+  collector_.set_latest(std::move(figures));
 }
 
 Ending Coordinator::verdict() const {

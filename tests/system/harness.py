@@ -12,11 +12,22 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 PROGRAM = os.environ.get("NASHMESH", str(ROOT / "build" / "nashmesh"))
+GATED = os.environ.get("NASHMESH_GATED", str(ROOT / "build" / "tests" / "system" / "gated_player"))
 PATIENCE = 120
 
 # The equilibria that Sun and Hu publish.
 FIVE_PLAYERS = [-0.2] * 5
 ROBOTS = [5.4018, 4.7259, 4.7316, 5.1702, 5.6088, 6.0473, 6.5569, 6.4018]
+
+# For a run that is held at a chosen round: cleo is played by gated_player.cpp.
+GATED_GAME = """players:
+  - {name: ann, variables: {a: {min: 0, max: 4}}, cost: (a - 2)^2 + a*b/2}
+  - {name: bob, variables: {b: {min: 0, max: 4}}, cost: (b - 2)^2 + b^4/8 - a*b/2}
+  - {name: cleo, variables: {c: {min: 0, max: 4}}, cost: {file: cleo.yaml}}
+shared: [a + b + c <= 3]
+graph: path
+"""
+GATED_FLAGS = ["--program", f"cleo={GATED}"]
 
 
 def settings(*pairs):
@@ -110,6 +121,19 @@ class SystemTest(unittest.TestCase):
 
     def await_round(self, least, out="out"):
         self.until(lambda: any(int(row["round"]) >= least for row in self.table("metrics.csv", out)[-2:]))
+
+    def gated_game(self, gate):
+        self.write("cleo.yaml", "cost: (c - 2)^2\n")
+        self.move_gate(gate)
+        self.addCleanup(self.move_gate, 0)
+        return self.write("gated.yaml", GATED_GAME)
+
+    def move_gate(self, gate):
+        """0 opens it for good."""
+        self.write("next-gate", str(gate)).replace(self.folder / "gate")
+
+    def await_gate(self, gate):
+        self.until((self.folder / f"held-{gate}").exists)
 
     def await_event(self, event, out="out"):
         return self.until(lambda: [row for row in self.table("events.csv", out) if row["event"] == event])[0]

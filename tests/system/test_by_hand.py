@@ -4,7 +4,7 @@ import shutil
 import signal
 import socket
 
-from harness import SystemTest, explicit, settings
+from harness import GATED, SystemTest, explicit, settings
 
 GAME = """name: trio
 players:
@@ -15,7 +15,7 @@ shared: [a + b + c <= 3]
 graph: path
 """
 PLAYERS = ["ann", "bob", "cleo"]
-SLOW = explicit(3000, "network.delay=0.5ms")
+LONG = explicit(1000)
 
 
 class ByHand(SystemTest):
@@ -102,33 +102,43 @@ class ByHand(SystemTest):
         self.finish_all([self.agent("cleo"), ann, bob, coordinator])
         self.assert_same_as_simulated(self.game)
 
+    def start_held(self):
+        """Returns the coordinator and the agents of a run that stands at round 100 until the gate is opened."""
+        self.game = self.gated_game(100)
+        own = ["player", "cleo", "key", "cleo.key", "coordinator", self.address, "coordinator-key", "coordinator.pub"]
+        cleo = self.start(*own, "listen", "127.0.0.1", program=GATED)
+        processes = self.coordinator(*LONG), self.agent("ann"), self.agent("bob"), cleo
+        self.await_gate(100)
+        return processes
+
     def test_without_the_coordinator_agents_go_on_and_one_moves(self):
-        coordinator = self.coordinator(*SLOW)
-        ann, bob, cleo = map(self.agent, PLAYERS)
-        self.await_round(100)
+        coordinator, ann, bob, cleo = self.start_held()
         coordinator.end()
         bob.end()
         bob = self.agent("bob", listen="127.0.0.3")
+        self.move_gate(0)
         self.until(lambda: all("finished" in agent.err for agent in (ann, bob, cleo)))
-        self.finish_all([self.coordinator(*SLOW, "--resume"), ann, bob, cleo])
-        self.assert_same_as_simulated(self.game, *SLOW)
+        self.finish_all([self.coordinator(*LONG, "--resume"), ann, bob, cleo])
+        self.assert_same_as_simulated(self.game, *LONG)
 
     def test_a_frozen_coordinator_does_not_hold_the_agents_up(self):
-        coordinator = self.coordinator(*SLOW)
-        agents = [self.agent(player) for player in PLAYERS]
-        self.await_round(100)
+        coordinator, *agents = self.start_held()
         coordinator.send_signal(signal.SIGSTOP)
+        self.move_gate(0)
         self.until(lambda: all("finished" in agent.err for agent in agents))
         coordinator.send_signal(signal.SIGCONT)
         self.finish_all([coordinator, *agents])
-        self.assert_same_as_simulated(self.game, *SLOW)
+        self.assert_same_as_simulated(self.game, *LONG)
 
     def test_a_missing_player_ends_the_run_by_name_and_it_can_be_resumed(self):
-        coordinator = self.coordinator(*settings("network.wait=3"))
-        self.finish_all([self.agent("ann"), self.agent("bob"), coordinator], 1)
-        self.assertRegex(coordinator.err, "failed: cleo")
-        self.assertEqual(self.result()["status"], "failed")
-        self.assertIn("cleo", self.nashmesh("logs", "logs", "--level", "warning").out)
+        # The wait may end before the others have joined, so nothing here rests on their having done so.
+        agents = [self.agent("ann"), self.agent("bob")]
+        self.until(lambda: all(agent.err for agent in agents))
+        self.assertRegex(self.finish(self.coordinator(*settings("network.wait=2")), 1).err, "failed: .*cleo")
+        self.assertEqual((self.result()["status"], self.result()["cause"]), ("failed", "absent-player"))
+        for agent in agents:
+            agent.terminate()
+        self.finish_all(agents, 1)
         self.finish_all([self.coordinator("--resume"), *map(self.agent, PLAYERS)])
         self.assert_same_as_simulated(self.game, trajectory=False)
 

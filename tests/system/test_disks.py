@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 
-from harness import EXAMPLES, SystemTest, children, explicit, succeeds
+from harness import EXAMPLES, GATED_FLAGS, SystemTest, children, explicit, succeeds
 
 GAME = EXAMPLES / "five-players.yaml"
 
@@ -53,15 +53,17 @@ class Disks(SystemTest):
 
     def test_a_run_resumes_from_a_power_cut_with_every_sample(self):
         disk = self.make_disk()
-        command = [GAME, *explicit(8000, "network.delay=0.3ms")]
-        run = self.start("run", *command, "--out", disk / "out")
-        self.until(lambda: len(list(disk.glob("out/state/agent-*/*.checkpoint"))) == 10)
+        command = [self.gated_game(8500), *explicit(9000)]
+        run = self.start("run", *command, *GATED_FLAGS, "--out", disk / "out")
+        self.await_gate(8500)
+        self.until(lambda: len(list(disk.glob("out/state/agent-*/*.checkpoint"))) == 6)
         processes = [run.pid, *children(run.pid)]
         for number in (signal.SIGSTOP, signal.SIGKILL):
             for pid in reversed(processes):
                 os.kill(pid, number)
         run.wait()
         out = self.cut_power() / "out"
-        self.nashmesh("run", *command, "--out", out, "--resume")
+        self.move_gate(0)
+        self.nashmesh("run", *command, *GATED_FLAGS, "--out", out, "--resume")
         self.assertIn("restarted", [row["event"] for row in self.table("events.csv", out)])
         self.assert_same_as_simulated(*command, out=out)

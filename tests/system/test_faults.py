@@ -1,15 +1,14 @@
 """Signals, kills and failing writes under `nashmesh run`."""
 
 import contextlib
+import itertools
 import os
 import random
 import resource
 import signal
 
-from harness import EXAMPLES, FIVE_PLAYERS, SystemTest, agents_by_name, alive, children, explicit, settings
+from harness import EXAMPLES, FIVE_PLAYERS, GATED_FLAGS, SystemTest, agents_by_name, alive, children, explicit, settings
 
-# The delay makes a run last long enough to be disturbed, on any machine.
-LONG_RUN = [EXAMPLES / "five-players.yaml", *explicit(6000, "network.delay=0.3ms")]
 
 
 class Signals(SystemTest):
@@ -29,51 +28,63 @@ class Signals(SystemTest):
                 self.assertGreaterEqual(result["rounds"], 500)
 
     def test_killing_run_leaves_no_agent_and_the_run_resumes(self):
-        run = self.start("run", *LONG_RUN, "--out", "out")
-        self.await_round(1000)
+        game = [self.gated_game(500), *explicit(2000)]
+        command = ["run", *game, *GATED_FLAGS, "--out", "out"]
+        run = self.start(*command)
+        self.await_gate(500)
         agents = children(run.pid)
         run.end()
+        self.move_gate(0)
         self.until(lambda: not any(map(alive, agents)))
-        self.assertIn("--resume", self.nashmesh("run", *LONG_RUN, "--out", "out", code=2).err)
-        other = self.nashmesh("run", *LONG_RUN, *settings("graph=path"), "--out", "out", "--resume", code=2)
-        self.assertIn("another game", other.err)
-        self.nashmesh("run", *LONG_RUN, "--out", "out", "--resume")
-        self.assert_same_as_simulated(*LONG_RUN)
+        self.assertIn("--resume", self.nashmesh(*command, code=2).err)
+        self.assertIn("another game", self.nashmesh(*command, *settings("graph=ring"), "--resume", code=2).err)
+        self.nashmesh(*command, "--resume")
+        self.assert_same_as_simulated(*game)
 
     def test_a_run_killed_whole_resumes_past_a_torn_checkpoint(self):
-        command = [EXAMPLES / "five-players.yaml", *explicit(12000, "network.delay=0.1ms")]
-        run = self.start("run", *command, "--out", "out")
-        state = self.folder / "out" / "state" / "agent-p2"
+        game = [self.gated_game(8500), *explicit(9000)]
+        command = ["run", *game, *GATED_FLAGS, "--out", "out"]
+        run = self.start(*command)
+        self.await_gate(8500)
+        state = self.folder / "out" / "state" / "agent-bob"
         self.until(lambda: len(list(state.glob("*.checkpoint"))) == 2)
         agents = children(run.pid)
         run.send_signal(signal.SIGSTOP)
         for pid in agents:
             os.kill(pid, signal.SIGKILL)
         run.end()
-        os.truncate(max(state.glob("*.checkpoint"), key=os.path.getmtime), 1000)
-        self.nashmesh("run", *command, "--out", "out", "--resume")
+        self.move_gate(0)
+        os.truncate(max(state.glob("*.checkpoint"), key=os.path.getmtime), 100)
+        self.nashmesh(*command, "--resume")
         self.assertIn("torn-checkpoint", [row["event"] for row in self.table("events.csv")])
-        self.assert_same_as_simulated(*command)
+        self.assert_same_as_simulated(*game)
 
 
 class Kills(SystemTest):
-    def test_agents_killed_at_any_moment_give_the_same_bits(self):
-        implicit = [EXAMPLES / "robots.yaml", *settings("network.delay=50ms")]
+    def kill_along_the_way(self, *flags):
         chooser = random.Random(1)
-        for out, command in [("explicit", LONG_RUN), ("implicit", implicit)]:
-            with self.subTest(out):
-                self.nashmesh("run", *command, "--simulate", "--out", f"{out}-simulated")
-                rounds = self.result(f"{out}-simulated")["rounds"]
-                run = self.start("run", *command, "--out", out)
-                for eighths in range(5):
-                    self.await_round(rounds * eighths // 8, out)
-                    with contextlib.suppress(OSError):  # A slow test may find the run over.
-                        agents = children(run.pid)
-                        for pid in chooser.sample(agents, min(len(agents), chooser.choice([1, 1, 2]))):
-                            os.kill(pid, signal.SIGKILL)
-                self.finish(run)
-                self.assertIn("restarted", [row["event"] for row in self.table("events.csv", out)])
-                self.assert_same_as_simulated(*command, out=out)
+        game = [self.gated_game(0), *flags]
+        self.nashmesh("run", *game, "--simulate", "--out", "simulated")
+        gates = [self.result("simulated")["rounds"] * sixths // 6 for sixths in range(1, 6)]
+        self.move_gate(gates[0])
+        run = self.start("run", *game, *GATED_FLAGS, "--out", "out")
+        for gate, following in itertools.pairwise(gates):
+            self.await_gate(gate)
+            self.move_gate(following)
+            agents = children(run.pid)
+            for pid in chooser.sample(agents, min(len(agents), chooser.choice([1, 1, 2]))):
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+        self.move_gate(0)
+        self.finish(run)
+        self.assertIn("restarted", [row["event"] for row in self.table("events.csv")])
+        self.assert_same_as_simulated(*game)
+
+    def test_killed_agents_give_the_same_bits_under_the_implicit_method(self):
+        self.kill_along_the_way()
+
+    def test_killed_agents_give_the_same_bits_under_the_explicit_method(self):
+        self.kill_along_the_way(*explicit(6000))
 
     def test_a_free_run_goes_on_while_a_player_is_down_and_takes_it_back(self):
         flags = explicit(10**9, "method.pacing=free", "network.loss=0.2")
