@@ -199,7 +199,6 @@ void fill(pb::Part& message, const Part& part) {
     }
   }
   message.set_matrix_free(part.matrix_free);
-  message.set_most_slopes(part.most_slopes);
   message.set_unique(part.unique);
   message.set_monotone(part.monotone);
   message.set_assumed(part.assumed);
@@ -219,7 +218,6 @@ Part read_part(const pb::Part& message, std::size_t links) {
             .sums = message.sums(),
             .channels = message.channels(),
             .matrix_free = message.matrix_free(),
-            .most_slopes = message.most_slopes(),
             .unique = message.unique(),
             .monotone = message.monotone(),
             .assumed = message.assumed(),
@@ -228,7 +226,7 @@ Part read_part(const pb::Part& message, std::size_t links) {
             .start_time = message.start_time()};
   require(part.player < part.players && part.players <= most_part_players && links < part.players, "player");
   require(part.variables.size() == part.size() && part.helpers.size() == part.size(), "variables");
-  require(is_amount(part.start_time) && part.most_slopes <= most_channels, "settings");
+  require(is_amount(part.start_time), "settings");
   part.start = finite_numbers(message.start(), part.size(), "start");
   part.nearest = finite_numbers(message.nearest(), part.size(), "nearest point");
   for (const auto& entry : message.constraints())

@@ -442,7 +442,6 @@ Part Division::part(std::size_t player) const {
             .channels = traffic().channels,
             .route = routes_.of(player),
             .matrix_free = traffic().matrix_free,
-            .most_slopes = traffic().most_slopes,
             .unique = game_.unique,
             .monotone = game_.monotone,
             .assumed = game_.assumed,

@@ -14,7 +14,9 @@ struct Traffic {
   std::uint32_t hub = 0;     ///< Of a tree.
   std::uint32_t rounds = 1;  ///< Of a sweep.
   std::uint32_t sums = 0, channels = 0;
-  std::uint64_t most_slopes = 0;  ///< As in Part.
+  /// The most slopes in a message: all players' tables in a flood, a table between all channels on a tree, or
+  /// one product.
+  std::uint64_t most_slopes = 0;
   /// About what one sweep sends, over all links together and over the busiest.
   std::uint64_t bytes = 0, link_bytes = 0;
 };

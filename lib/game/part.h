@@ -107,9 +107,6 @@ struct Part {
   std::optional<HubPart> hub;
   /// Tables of slopes between channels would be too large to send, so the hub asks for products with them.
   bool matrix_free = false;
-  /// The most slopes in a message: all players' tables in a flood, a table between all channels on a tree, or
-  /// one product.
-  std::uint64_t most_slopes = 0;
 
   bool unique = false, monotone = false, assumed = false;  ///< As in Game.
   bool warm = false;                                       ///< The start is an earlier answer.

@@ -11,6 +11,8 @@ from statistics import median
 
 import cournot
 from measure import COURNOT, EXAMPLES, arithmetic, cpu_seconds, live, memory_mib, read_result, ring, run
+from methods import methods
+from standing import endurance, kills, latency
 
 Table = Iterator[list[object]]
 
@@ -173,7 +175,10 @@ def scale(_: argparse.Namespace) -> Table:
 
 PARTS: dict[str, Callable[[argparse.Namespace], Table]] = {
     part.__name__: part
-    for part in (rounds, dynamics, fleet, share, wide, rate, launch, footprint, growth, gradients, scale, crowd, slow)
+    for part in (
+        *(rounds, dynamics, fleet, share, wide, methods, latency, endurance, kills),
+        *(rate, launch, footprint, growth, gradients, scale, crowd, slow),
+    )
 }
 
 
@@ -183,6 +188,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5, help="pairs of runs behind each median")
     parser.add_argument("--games", type=Path, default=EXAMPLES, help="scenarios for `rounds`")
     parser.add_argument("--agents", type=int, nargs="+", default=[100, 500, 1000], help="sizes for `crowd`")
+    parser.add_argument("--solves", type=int, help="for `latency`, `endurance` and `kills`: 300, 100,000 and 1,000")
+    parser.add_argument("--seed", type=int, default=1, help="of those three parts")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")

@@ -1,5 +1,6 @@
 """Compares all five methods on three games. Each rival runs with its automatic gain, and with one found by a search."""
 
+import argparse
 import math
 import subprocess
 import time
@@ -101,12 +102,7 @@ class Contest:
                 yield self.row(method, f"{key} = {gain:.3g}", self.play(method, self.game.most_rounds, gain))
 
 
-def methods(_: object = None) -> Iterator[list[object]]:
+def methods(_: argparse.Namespace) -> Iterator[list[object]]:
     yield ["Game", "Method", "Gain", "Rounds", "kB a link", "Simulated, s", "Error"]
     for game in GAMES:
         yield from Contest(game).rows()
-
-
-if __name__ == "__main__":
-    for line in methods():
-        print("|", " | ".join(map(str, line)), "|", flush=True)

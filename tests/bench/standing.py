@@ -1,4 +1,4 @@
-"""Measures a standing game, and prints Markdown tables. A wrong answer ends it with an error."""
+"""The benchmark's parts on a standing game. A wrong answer ends it with an error."""
 
 import argparse
 import json
@@ -8,7 +8,7 @@ import re
 import signal
 import subprocess
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -152,22 +152,3 @@ def kills(options: argparse.Namespace) -> Table:
                 if gap > 2e-6:
                     raise RuntimeError(f"{name} is {gap:.1e} from its cold solve with {settings}")
         yield [name, f"{count:,}", killed, f"{gap:.0e}"]
-
-
-PARTS: dict[str, Callable[[argparse.Namespace], Table]] = {part.__name__: part for part in (latency, endurance, kills)}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=PARTS)
-    parser.add_argument("--solves", type=int, help="default: 300, 100,000 and 1,000 for the three parts")
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
-    for number, row in enumerate(PARTS[options.part](options)):
-        print("|", " | ".join(map(str, row)), "|", flush=True)
-        if number == 0:
-            print("|---" * len(row) + "|")
-
-
-if __name__ == "__main__":
-    main()

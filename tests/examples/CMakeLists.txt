@@ -1,1 +1,2 @@
-nashmesh_test(examples SOURCES examples_test.cpp USES nashmesh_check nashmesh_simulator nashmesh_oracle)
+nashmesh_test(examples SOURCES examples_test.cpp planning_test.cpp
+  USES nashmesh_check nashmesh_simulator nashmesh_oracle)

@@ -10,22 +10,12 @@
 #include <sstream>
 #include <utility>
 
-#include "check/check.h"
-#include "simulator/simulation.h"
-#include "tests/oracle/oracle.h"
-#include "tests/support/scratch.h"
+#include "tests/examples/example.h"
 
 namespace nashmesh {
 namespace {
 
 using oracle::AffineGame, oracle::unbounded, oracle::Vector;
-
-Record expect_example_reaches(const std::string& name, const Vector& answer) {
-  Record record = simulate(read_scenario(testing::source_path("examples/" + name + ".yaml")));
-  EXPECT_EQ(record.ending.status, Status::converged) << record.ending.reason;
-  EXPECT_LT(oracle::relative_error(record.last.x, answer), 1e-6);
-  return record;
-}
 
 /// Ones at `count` places, `stride` apart.
 Vector ones_at(std::size_t size, std::size_t first, std::size_t count, std::size_t stride) {

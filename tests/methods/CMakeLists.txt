@@ -13,6 +13,7 @@ nashmesh_test(methods
     projection_test.cpp
     random_test.cpp
     relay_test.cpp
+    safeguards_test.cpp
     state_test.cpp
     step_control_test.cpp
     trajectory_test.cpp

@@ -98,6 +98,16 @@ TEST(Endings, SayThatConstraintsCannotBeMet) {
   }
 }
 
+TEST(Endings, NameAPlayerWhoseOwnSetIsEmpty) {
+  for (const std::string constraints : {"a + b >= 3, a - b >= 3, a <= 1", "a^2 + b^2 <= 1, a + b >= 2"}) {
+    LockStep run("players:\n  - {name: ann, variables: {a: {}, b: {}}, cost: a*c, constraints: [" +
+                 constraints + "]}\n  - {name: bob, variables: {c: {}}, cost: c^2}");
+    const Ending ending = run.play();
+    EXPECT_EQ(ending.cause, Cause::infeasible) << ending.reason;
+    EXPECT_THAT(ending.reason, HasSubstr("'ann'"));
+  }
+}
+
 TEST(Endings, NameWhatWentWrong) {
   expect_no_answer(pair("", "u", "", "(v - 3)^2", "shared: [u + v <= 3]"), Status::diverged, "'u'");
   expect_no_answer(pair("", "u", "", "v"), Status::diverged, "runs away");

@@ -10,16 +10,16 @@ namespace {
 
 using testing::HasSubstr;
 
-/// One cap on a demand of clamp(10 - 2 price, least, 10), in a game with one equilibrium.
+/// One cap on a demand of clamp(wish - 2 price, least, 10), in a game with one equilibrium.
 struct Market {
-  double cap = 4, least = 0;
+  double cap = 4, least = 0, wish = 10;
   bool matrix_free = false, monotone = true, restless = false;
   Orders orders{.values = {0}};
   int sweeps = 0;
 
   Share answer(double& slope) const {
     if (orders.task == Task::multiply) return {.channels = {{.predicted = slope * orders.direction[0]}}};
-    const double wanted = 10 - 2 * orders.values[0], demand = std::clamp(wanted, least, 10.0);
+    const double wanted = wish - 2 * orders.values[0], demand = std::clamp(wanted, least, 10.0);
     slope = demand == wanted ? -2 : 0;
     return {.squared_residual = restless ? 1.0 : 0,
             .squared_size = demand * demand / 2,
@@ -65,6 +65,13 @@ TEST(Hub, PutsNoPriceOnASlackConstraint) {
   Market market{.cap = 20};
   EXPECT_EQ(market.clear().status, Status::converged);
   EXPECT_EQ(market.orders.values[0], 0);
+}
+
+TEST(Hub, RaisesThePriceOfADemandThatStartsOnItsBound) {
+  Market market{.cap = 4, .wish = 30};
+  EXPECT_EQ(market.clear().status, Status::converged);
+  EXPECT_NEAR(market.orders.values[0], 13, 1e-9);
+  EXPECT_LE(market.sweeps, 10);
 }
 
 TEST(Hub, NamesAConstraintThatNoPriceCanMeet) {

@@ -57,9 +57,6 @@ Bounds bounds_at(const Part& part, const OwnCost& cost, std::span<const double> 
     bounds.stabiliser[j] += std::max(0.0, bound - slope);
     bounds.rounding[j] = tuning::unit_roundoff * (bounds.rounding[j] + std::abs(gradient[j]));
   }
-  // Own constraints pass one variable's error on to the others.
-  if (!part.set.rows.empty() || part.set.ball || !part.constraints.empty())
-    std::ranges::fill(bounds.rounding, largest_entry(bounds.rounding));
   return bounds;
 }
 

@@ -69,7 +69,7 @@ class Continuation final : public Stepper {
   double asked_;
   double tolerance_;  ///< For the path. Along directions with no curvature, doubles cannot show much better.
   bool assumed_, warm_;
-  bool shortcut_;  ///< Going straight to delta = 0 is still to be tried.
+  bool shortcut_;  ///< It first tries to go straight to delta = 0.
 
   Phase phase_ = Phase::descending;
   double unit_ = 0;  ///< delta = unit * level
@@ -108,9 +108,7 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
       if (sweep.task == Task::survey) {
         rescale(sweep);
         orders.move = Move::to_answer;
-        // The first step keeps a curved cost's Newton moves within reach of the start.
-        return shortcut_ && (warm_ || !sweep.measures.curved) ? pose_direct(sweep, orders)
-                                                              : pose_level(sweep, orders);
+        return shortcut_ ? pose_direct(sweep, orders) : pose_level(sweep, orders);
       }
       if (deltas_.empty() && rescale(sweep)) {
         if (sweep.solved) orders.move = Move::to_answer;
@@ -170,7 +168,6 @@ void Continuation::pose_level(const Sweep& sweep, Orders& orders) {
 
 void Continuation::pose_direct(const Sweep& sweep, Orders& orders) {
   phase_ = Phase::direct;
-  shortcut_ = false;
   orders.new_step = true;
   orders.task = Task::solve;
   const double delta = tuning::direct_level * std::min(unit_, least_bound(sweep.measures));
@@ -182,7 +179,6 @@ void Continuation::descend(const Sweep& sweep, Orders& orders) {
   const Share& measures = sweep.measures;
   orders.show = true;
   orders.move = Move::to_answer;
-  if (shortcut_) return pose_direct(sweep, orders);
   PathEnd end{0, infinity};
   // A short fixed step would put the points too close together to extrapolate from.
   if (deltas_.empty() || unit_ * level_ < 0.11 * deltas_.front()) {

@@ -67,7 +67,7 @@ Found Evaluation::run() {
   // Another start needs the sums all the same.
   for (std::size_t k = 0; k < part_.contributions.size(); ++k)
     share_.channels[wiring_.contribution_places[k]].value = cost_.contribution(k, found_.x);
-  share_.undefined = true;
+  share_.obstacle = std::max(share_.obstacle, Obstacle::undefined_cost);
   share_.unsettled = {0, quoted_name(part_.name)};
   return std::move(found_);
 }
@@ -120,7 +120,10 @@ bool Evaluation::settle_bounds() {
 
 bool Evaluation::project() {
   const MatrixEntries metric = diagonal_matrix(state_.metric.empty() ? Numbers(size_, 1) : state_.metric);
-  if (!bench_.projector.solve(metric, trial_, Numbers(size_), answer())) return false;
+  if (!bench_.projector.solve(metric, trial_, Numbers(size_), answer())) {
+    if (orders_.task == Task::survey) share_.obstacle = Obstacle::empty_set;
+    return false;
+  }
   if (orders_.task == Task::survey) share_.violation = largest_gap(answer(), trial_);
   return settle_bounds();
 }

@@ -67,13 +67,15 @@ Orders Hub::decide(Share total) {
   const Share measures = channels.measures();
   Orders orders = next_orders();
   orders.bulletin.unsettled = measures.unsettled.name;
-  orders.bulletin.undefined = measures.undefined && orders_.task == Task::survey;
-  if (orders.bulletin.undefined) {
-    try_another_start(measures, orders);
-  } else if (measures.undefined && !control_.retreat(orders)) {
-    orders.bulletin.ending = undefined_cost(measures.unsettled.name, false);
+  orders.bulletin.obstacle = orders_.task == Task::survey ? measures.obstacle : Obstacle::none;
+  if (measures.obstacle != Obstacle::none) {
+    if (orders_.task == Task::survey) {
+      try_another_start(orders);
+    } else if (!control_.retreat(orders)) {
+      orders.bulletin.ending = undefined_cost(measures.unsettled.name, "where the run has led");
+    }
+    return issue(channels, orders);
   }
-  if (measures.undefined) return issue(channels, orders);
   steer(channels, measures, orders);
   if (!orders.bulletin.ending) check_limits(measures, orders);
   // A penalty that has grown huge also shows as a stall, or as rounding.
@@ -105,9 +107,9 @@ Orders Hub::next_orders() const {
           .bulletin = orders_.bulletin};
 }
 
-void Hub::try_another_start(const Share& measures, Orders& orders) {
+void Hub::try_another_start(Orders& orders) {
   if (starts_tried_ == most_nudges) {
-    orders.bulletin.ending = undefined_cost(measures.unsettled.name, true);
+    orders.bulletin.ending = no_start(orders.bulletin);
     return;
   }
   orders.move = Move::restart;

@@ -23,7 +23,7 @@ class Hub {
  private:
   void start_at(const Numbers& point, bool warm);
   Orders next_orders() const;
-  void try_another_start(const Share& measures, Orders& orders);
+  void try_another_start(Orders& orders);
   void steer(const Channels& channels, const Share& measures, Orders& orders);
   void check_limits(const Share& measures, Orders& orders) const;
   Orders multiply_again(const Share& total);

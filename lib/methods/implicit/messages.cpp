@@ -44,6 +44,45 @@ void add_channel(ChannelShare& sum, const ChannelShare& other) {
   add_slopes(sum, other);
 }
 
+/// Channels as three lists, since a nested message for each would cost more than the sweep's arithmetic.
+struct FlatChannels {
+  static constexpr std::array measures{&ChannelShare::value,           &ChannelShare::predicted,
+                                       &ChannelShare::rounding,        &ChannelShare::compliance,
+                                       &ChannelShare::game_compliance, &ChannelShare::squared_length,
+                                       &ChannelShare::overlap,         &ChannelShare::sensitivity};
+
+  std::vector<std::uint32_t> heads;  ///< By channel: its number, and how many slopes it has.
+  std::vector<std::uint32_t> columns;
+  Numbers numbers;  ///< By channel: the measures, then the slopes.
+
+  void add(const ChannelShare& channel) {
+    heads.insert(heads.end(), {channel.channel, static_cast<std::uint32_t>(channel.columns.size())});
+    columns.insert(columns.end(), channel.columns.begin(), channel.columns.end());
+    for (const auto measure : measures) numbers.push_back(channel.*measure);
+    numbers.insert(numbers.end(), channel.slopes.begin(), channel.slopes.end());
+  }
+
+  std::vector<ChannelShare> channels() const {
+    std::vector<ChannelShare> all(heads.size() / 2);
+    std::uint64_t slopes = 0;
+    for (std::size_t k = 0; k < all.size(); ++k) slopes += heads[2 * k + 1];
+    if (slopes != columns.size() || numbers.size() != slopes + all.size() * measures.size())
+      throw InputError("The message's channels are damaged.");
+    const std::uint32_t* column = columns.data();
+    const double* number = numbers.data();
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      const std::uint32_t count = heads[2 * k + 1];
+      all[k].channel = heads[2 * k];
+      for (const auto measure : measures) all[k].*measure = *number++;
+      all[k].columns.assign(column, column + count);
+      all[k].slopes.assign(number, number + count);
+      column += count;
+      number += count;
+    }
+    return all;
+  }
+};
+
 template <class Message>
 Message unpack(std::span<const double> numbers, std::size_t channels) {
   const std::string bytes = unpack_bytes(numbers);
@@ -68,7 +107,7 @@ void Worst::take(const Worst& other) {
 
 void Bulletin::visit(Archive& archive) {
   archive.field(1, moment).field(2, t).field(3, progress).field(4, residual).field(5, violation);
-  archive.field(6, schedule).field(7, unsettled).field(8, undefined).field(9, ending);
+  archive.field(6, schedule).field(7, unsettled).field(8, obstacle).field(9, ending);
 }
 
 Orders Orders::only(std::span<const std::uint32_t> places) const {
@@ -97,12 +136,6 @@ void Orders::visit(Archive& archive) {
   archive.field(16, bulletin).field(17, values).field(18, direction).field(19, totals).field(20, forget);
 }
 
-void ChannelShare::visit(Archive& archive) {
-  archive.field(1, channel).field(2, value).field(3, predicted).field(4, columns).field(5, slopes);
-  archive.field(6, rounding).field(7, compliance).field(8, squared_length).field(9, overlap);
-  archive.field(10, sensitivity).field(11, game_compliance);
-}
-
 bool Share::note_residual(double damped, double undamped, double rounding, double allowed, double metric) {
   const double noise = std::max(tuning::rounding_margin * rounding, 1e-300);
   squared_residual += damped * damped / metric;
@@ -123,9 +156,9 @@ void Share::add(const Share& other) {
   bounds += other.bounds;
 
   curved = curved || other.curved;
-  if (other.undefined == undefined) unsettled.take(other.unsettled);
-  if (other.undefined && !undefined) unsettled = other.unsettled;
-  undefined = undefined || other.undefined;
+  if (other.obstacle == obstacle) unsettled.take(other.unsettled);
+  if (other.obstacle > obstacle) unsettled = other.unsettled;
+  obstacle = std::max(obstacle, other.obstacle);
   raise(scale, other.scale);
   raise(largest_bound, other.largest_bound);
   raise(leading_bound, other.leading_bound);
@@ -166,11 +199,15 @@ bool Share::well_formed(std::size_t channel_count) const {
 
 void Share::visit(Archive& archive) {
   archive.field(1, squared_residual).field(2, squared_distance).field(3, squared_size).field(4, push);
-  archive.field(5, first_push).field(6, exponents).field(7, bounds).field(8, curved).field(9, undefined);
+  archive.field(5, first_push).field(6, exponents).field(7, bounds).field(8, curved).field(9, obstacle);
   archive.field(10, scale).field(11, largest_bound).field(12, leading_bound).field(13, inverse_least_bound);
   archive.field(14, residual).field(15, violation).field(16, unsettled).field(17, moved);
   archive.field(18, misses[0]).field(19, misses[1]).field(20, creep).field(21, uncertainty);
-  archive.field(22, reply).field(23, channels).field(24, over_rounding);
+  FlatChannels flat;
+  for (const ChannelShare& channel : channels) flat.add(channel);
+  archive.field(22, reply).field(23, over_rounding);
+  archive.field(24, flat.heads).field(25, flat.columns).field(26, flat.numbers);
+  if (archive.reading()) channels = flat.channels();
 }
 
 Numbers pack_bytes(const std::string& bytes) {

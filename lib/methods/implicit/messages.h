@@ -69,6 +69,9 @@ enum class Move : std::uint8_t {
   restart,  ///< Another start, as the last was undefined.
 };
 
+/// Why a player has no answer at a trial point.
+enum class Obstacle : std::uint8_t { none, undefined_cost, empty_set };
+
 /// The largest of some measure, and whose it is.
 struct Worst {
   double value = 0;
@@ -83,8 +86,8 @@ struct Bulletin {
   std::uint64_t moment = 0;
   double t = 0, progress = 0, residual = not_known, violation = not_known;
   ScheduleValues schedule;
-  std::string unsettled;   ///< What is farthest from settled,
-  bool undefined = false;  ///< or the player whose cost has not been defined at any start so far.
+  std::string unsettled;               ///< What is farthest from settled,
+  Obstacle obstacle = Obstacle::none;  ///< or the player that has met this at every start so far.
   std::optional<Ending> ending;
 
   void visit(Archive& archive);
@@ -138,8 +141,6 @@ struct ChannelShare {
   double overlap = 0;          ///< A constraint's absolute row sum in A A'.
   /// The most that an error of 1 in the sum or the multiplier could move a variable.
   double sensitivity = 0;
-
-  void visit(Archive& archive);
 };
 
 /// What some players found in a sweep. Shares add: by sums, by maxima and by channel.
@@ -154,7 +155,7 @@ struct Share {
 
   // Maxima.
   bool curved = false;
-  bool undefined = false;  ///< A cost has no finite gradient; `unsettled` names the player.
+  Obstacle obstacle = Obstacle::none;  ///< `unsettled` names the player that met it.
   double scale = 0;
   double largest_bound = 0, leading_bound = 0;  ///< Of D, and of a lower figure that a pole cannot inflate.
   double inverse_least_bound = 0;

@@ -8,9 +8,7 @@
 namespace nashmesh::implicit {
 
 void StepControl::begin(Orders& orders) {
-  const bool careful = careful_;
   *this = {};
-  careful_ = careful;
   orders.anchor = true;
   orders.damping = 0;
   orders.rounding_allowance = 1;
@@ -25,8 +23,7 @@ void StepControl::advise(const Headway& headway, Orders& orders) {
   orders.length = 1;
   comparable_ = true;
   base_residual_ = headway.residual;
-  const double pull = orders.damping * headway.distance;
-  if (orders.damping > 0 && (headway.residual <= pull / 2 || headway.residual + pull <= record_ / 2)) {
+  if (orders.damping > 0 && headway.residual <= orders.damping * headway.distance / 2) {
     relax(headway, orders);
   } else if (headway.residual < 0.9 * best_) {
     best_ = headway.residual;
@@ -39,7 +36,6 @@ void StepControl::advise(const Headway& headway, Orders& orders) {
       orders.rounding_allowance *= 4;
     if (++waited_ >= (careful_ ? tuning::careful_patience : tuning::patience)) tighten(headway, orders);
   }
-  if (orders.anchor) record_ = std::min(record_, headway.residual + pull);
 }
 
 // For a monotone map the push falls along a line. Where it turns, the move has just crossed the kinks that
@@ -49,8 +45,7 @@ bool StepControl::search(const Headway& headway, Orders& orders) {
   if (headway.residual <= base_residual_ / 2 || ++trials_ > tuning::most_line_trials) return false;
   if (trials_ == 1) near_.push = first;
   const double band = tuning::push_band;
-  const bool far = headway.residual > tuning::residual_blow_up * base_residual_ ||
-                   (first > 0 ? push < -band * first : headway.residual > base_residual_);
+  const bool far = first > 0 ? push < -band * first : headway.residual > base_residual_;
   if (!far && !(far_.length > 0 && first > 0 && push > band * first)) return false;
   (far ? far_ : near_) = {orders.length, push};
   const bool turns = near_.push > 0 && far_.push < 0;
@@ -64,7 +59,7 @@ bool StepControl::search(const Headway& headway, Orders& orders) {
 }
 
 // A residual well below the pull makes the point a proximal step, which is nearer than the anchor to every
-// solution of a monotone game. The only other way to move the anchor is to halve the record.
+// solution of a monotone game.
 void StepControl::relax(const Headway& headway, Orders& orders) {
   const double pull = orders.damping * headway.distance, quality = pull > 0 ? headway.residual / pull : 1;
   orders.damping *= std::max(ease_, std::min(quality, 0.2));
@@ -112,7 +107,7 @@ bool StepControl::retreat(Orders& orders) {
 void StepControl::visit(Archive& archive) {
   archive.field(1, careful_).field(2, comparable_).field(3, base_residual_).field(4, channel_push_);
   archive.field(5, move_length_).field(6, near_).field(7, far_).field(8, trials_).field(9, retreats_);
-  archive.field(10, waited_).field(11, best_).field(12, record_).field(13, ease_).field(14, radius_);
+  archive.field(10, waited_).field(11, best_).field(13, ease_).field(14, radius_);
 }
 
 }  // namespace nashmesh::implicit

@@ -50,9 +50,8 @@ class StepControl {
   double base_residual_ = 0, channel_push_ = 0, move_length_ = 0;
   Trial near_, far_;  ///< They bracket the point where the push turns.
   std::uint32_t trials_ = 0, retreats_ = 0, waited_ = 0;
-  double best_ = infinity;    ///< The least residual of this subproblem,
-  double record_ = infinity;  ///< and of this step without the proximal term.
-  double ease_ = 0.01;        ///< The most that one success may shrink the damping by.
+  double best_ = infinity;  ///< The least residual of this subproblem.
+  double ease_ = 0.01;      ///< The most that one success may shrink the damping by.
   double radius_ = infinity;
 };
 

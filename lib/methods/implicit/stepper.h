@@ -36,6 +36,8 @@ std::unique_ptr<Stepper> make_trajectory(const Part& part, const Settings& setti
 
 /// The ending of a run that is stopped at `stop.rounds` or `stop.time`.
 Ending cut_short(const Settings& settings, const Bulletin& bulletin, Cause cause, double value);
-Ending undefined_cost(const std::string& quoted_player, bool at_start);
+/// The ending of a run in which the bulletin's player has met its obstacle at every start.
+Ending no_start(const Bulletin& bulletin);
+Ending undefined_cost(const std::string& quoted_player, const char* where);
 
 }  // namespace nashmesh::implicit

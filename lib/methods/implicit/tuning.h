@@ -45,8 +45,6 @@ inline constexpr std::uint32_t patience = 3, careful_patience = 5;
 inline constexpr std::uint32_t most_line_trials = 6;
 /// The line search takes a point where the push is within this share of its first value, on either side of 0.
 inline constexpr double push_band = 0.5;
-/// A trial whose residual has grown by this factor is too far, whatever its push.
-inline constexpr double residual_blow_up = 10;
 /// Times the size of the point: the longest move of the multipliers. Newton's has no end on a constraint
 /// whose players all rest on their bounds.
 inline constexpr double multiplier_reach = 2;

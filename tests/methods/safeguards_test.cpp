@@ -1,0 +1,105 @@
+// Each case names a safeguard of the implicit method, and holds a game that fails or crawls without it.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "tests/methods/games.h"
+#include "tests/methods/lock_step.h"
+#include "tests/methods/planted_games.h"
+#include "tests/oracle/oracle.h"
+
+namespace nashmesh {
+namespace {
+
+constexpr LockStep::Options as_written{}, as_checked{.checked = true};
+
+void expect_solved_within(std::uint64_t sweeps, const Solved& game, LockStep::Options options) {
+  LockStep run(parse_scenario(game.scenario), options);
+  while (!run.ending() && run.sweeps() < sweeps) run.play_round();
+  const Ending ending = run.ending().value_or(Ending{.status = Status::limit, .reason = "too many sweeps"});
+  ASSERT_EQ(ending.status, Status::converged) << ending.reason;
+  EXPECT_LE(oracle::relative_error(run.x(), game.answer), 1e-6);
+}
+
+Solved solved_game(const std::string& name) {
+  const std::vector<Solved> all = solved_games();
+  return all.at(std::ranges::find(all, name, &Solved::name) - all.begin());
+}
+
+// Step control.
+TEST(Safeguards, LineSearch) { expect_solved_within(90, affine_game(34), as_written); }
+TEST(Safeguards, LineSearchFromTheStartOnACurve) { expect_solved_within(80, kinked_game(84), as_written); }
+TEST(Safeguards, GeometricJumpInTheSearch) { expect_solved_within(140, affine_game(193), as_checked); }
+TEST(Safeguards, ProximalDamping) { expect_solved_within(120, affine_game(16), as_written); }
+TEST(Safeguards, RadiusThatFollowsTheSearch) { expect_solved_within(40, dynamic_game(203), as_checked); }
+TEST(Safeguards, MultiplierReach) { expect_solved_within(80, dynamic_game(8), as_written); }
+TEST(Safeguards, RoundingAllowance) { expect_solved_within(40, solved_game("steep_start"), as_checked); }
+
+TEST(Safeguards, RetreatFromAnUndefinedCost) {
+  const std::string game =
+      games::pair("min: 0", "u^2 - u*sqrt(v) - u", "min: 0, start: 9", "v^2 + v*u", "shared: [u - v >= 3]");
+  expect_solved_within(200, {.scenario = game, .answer = {3, 0}}, as_written);
+}
+
+// The hub's linear algebra.
+TEST(Safeguards, RidgeOnRepeatedConstraints) { expect_solved_within(90, affine_game(13), as_checked); }
+TEST(Safeguards, PivotingAndTheTypicalBound) { expect_solved_within(25, dynamic_game(188), as_written); }
+
+TEST(Safeguards, ComplianceOfALevelCurve) {
+  const std::string game = games::pair("", "(u + 10)^2", "", "(v - 10)^2", "shared: [(u - v)^2 <= 16]");
+  expect_solved_within(60, {.scenario = game, .answer = {-2, 2}}, as_checked);
+}
+
+// The local solve.
+TEST(Safeguards, IdleStabiliser) { expect_solved_within(25, dynamic_game(232), as_written); }
+TEST(Safeguards, LongestGradientStep) { expect_solved_within(100, bent_game(15), as_checked); }
+TEST(Safeguards, LocalHalving) { expect_solved_within(30, bent_game(1), as_checked); }
+TEST(Safeguards, FlushOfUnderflowingEntries) { expect_solved_within(200, kinked_game(1104), as_checked); }
+
+TEST(Safeguards, StabiliserOnARotationWithinOnePlayer) {
+  const std::string game = R"(players:
+  - name: p
+    variables: {a: {min: -1, max: 1}, b: {min: -1, max: 1}}
+    gradient: {a: b - 0.5 + 0.001*(a - 0.25), b: 0.25 - a + 0.001*(b - 0.5)})";
+  expect_solved_within(30, {.scenario = game, .answer = {0.25, 0.5}}, as_written);
+}
+
+TEST(Safeguards, ConvexModelOfAForcedCost) {
+  const std::string game = games::pair("start: 0.1", "u^4 - u^2", "", "v^2");
+  expect_solved_within(100, {.scenario = game, .answer = {std::sqrt(0.5), 0}}, as_checked);
+}
+
+// The descent in delta, and the stop rule.
+TEST(Safeguards, FirstDeltaThatKeepsUpWithTheScale) {
+  expect_solved_within(50, solved_game("start_beside_a_pole"), as_written);
+}
+TEST(Safeguards, LeadingBoundThatAPoleCannotInflate) { expect_solved_within(30, pole_game(11), as_written); }
+TEST(Safeguards, PathAfterAFailedDirectStep) { expect_solved_within(350, kinked_game(1163), as_checked); }
+TEST(Safeguards, ShortLastSteps) { expect_solved_within(200, affine_game(1108), as_written); }
+TEST(Safeguards, RoughEarlyPoints) { expect_solved_within(40, dynamic_game(63), as_checked); }
+TEST(Safeguards, APointsOwnErrorInTheStopRule) { expect_solved_within(200, dynamic_game(1018), as_checked); }
+
+TEST(Safeguards, ConfirmationOfAFlatDirectAnswer) {
+  const std::string game = games::pair("", "(u - 1)^6", "", "(v + 2)^2");
+  expect_solved_within(1000, {.scenario = game, .answer = {1, -2}}, as_checked);
+}
+
+TEST(Safeguards, PerturbationTest) {
+  LockStep run(R"(players:
+  - {name: p, variables: {a: {}, b: {}}, cost: 1e4*(0.3*a + 0.7*b - c)^2}
+  - {name: q, variables: {c: {}}, cost: 1e4*(0.3*a + 0.7*b - c)^2 + 1e-3*(c - 0.58)^2})");
+  const bool converged = run.play().status == Status::converged;
+  EXPECT_TRUE(!converged || oracle::relative_error(run.x(), Numbers{0.3, 0.7, 0.58}) <= 1e-6);
+}
+
+// A given schedule.
+TEST(Safeguards, OriginThatStaysInsideTheOwnSet) {
+  LockStep run(games::pair("min: 0, start: 1", "5*u + u^1.5", "", "v^2"),
+               {"method.schedule={delta: 0, gamma: 1, sigma: 1}", "stop.time=50"});
+  const Ending ending = run.play();
+  EXPECT_EQ(ending.status, Status::finished) << ending.reason;
+}
+
+}  // namespace
+}  // namespace nashmesh
