@@ -73,8 +73,11 @@ PlayerSettings player_settings_from_file(const std::string& file);
 /// The settings that `nashmesh run --program NAME=PROGRAM` passes to the program it starts.
 PlayerSettings player_settings_from_run();
 
+// The namespace gives `play` a new symbol whenever its structs grow, so that older programs still link.
+inline namespace v2 {
 /// Plays until the run is over. These functions throw std::runtime_error for bad settings or a refusal,
 /// and `play` passes on what a callback throws.
 PlayerResult play(const PlayerSettings& settings, const PlayerCallbacks& callbacks);
+}  // namespace v2
 
 }  // namespace nashmesh

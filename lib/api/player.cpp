@@ -26,7 +26,7 @@ PlayerSettings player_settings_from_run() {
   throw InputError("this program is a player. Start it with `nashmesh run SCENARIO --program NAME=PROGRAM`.");
 }
 
-PlayerResult play(const PlayerSettings& settings, const PlayerCallbacks& callbacks) {
+PlayerResult v2::play(const PlayerSettings& settings, const PlayerCallbacks& callbacks) {
   const AgentHooks hooks = hooks_for(callbacks);
   AgentOutcome outcome = run_agent(agent_config(settings), hooks);
   PlayerResult result = result_of(outcome);

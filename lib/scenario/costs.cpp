@@ -96,6 +96,8 @@ void read_cost(Reader& reader, const Node& map, const std::string& what, std::ui
                                  printable(owner.name));
   const bool hidden = node.is_map() ||
                       (node.text.size() == 7 && folded(node.text) == "private" && !formulas.knows(node.text));
+  if (gradient && node.is_map() && node.find("file") == nullptr)
+    key->fail("a gradient is a formula, or a list with one entry for each own variable in order.");
   if (hidden && (gradient || cost.maximize))
     key->fail(fmt::format("a private cost goes under 'cost'. Write {} in its file.", cited(key->text)));
   if (node.is_map()) {

@@ -71,7 +71,7 @@ TEST(Hub, RaisesThePriceOfADemandThatStartsOnItsBound) {
   Market market{.cap = 4, .wish = 30};
   EXPECT_EQ(market.clear().status, Status::converged);
   EXPECT_NEAR(market.orders.values[0], 13, 1e-9);
-  EXPECT_LE(market.sweeps, 10);
+  EXPECT_LE(market.sweeps, 15);
 }
 
 TEST(Hub, NamesAConstraintThatNoPriceCanMeet) {

@@ -61,7 +61,7 @@ TEST(Safeguards, StabiliserOnARotationWithinOnePlayer) {
   const std::string game = R"(players:
   - name: p
     variables: {a: {min: -1, max: 1}, b: {min: -1, max: 1}}
-    gradient: {a: b - 0.5 + 0.001*(a - 0.25), b: 0.25 - a + 0.001*(b - 0.5)})";
+    gradient: [b - 0.5 + 0.001*(a - 0.25), 0.25 - a + 0.001*(b - 0.5)])";
   expect_solved_within(30, {.scenario = game, .answer = {0.25, 0.5}}, as_written);
 }
 

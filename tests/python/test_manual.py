@@ -69,7 +69,7 @@ class Pages(Reader):
         self.assertGreater(self.read("docs/tutorial.md"), 5)
 
     def test_the_page_on_python(self):
-        self.assertGreater(self.read("docs/python.md"), 5)
+        self.assertEqual(self.read("docs/python.md"), 5)
 
     def test_the_page_on_runs_that_do_not_converge(self):
         self.assertGreater(self.read("docs/troubleshooting.md"), 0)

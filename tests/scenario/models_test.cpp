@@ -165,7 +165,8 @@ TEST(WarmStarts, BringTheMultipliersByName) {
       scratch.write("result.json", R"({"x": {"x[1][1]": 2}, "multipliers": {"town[2]": 0.5, "gone": 1}})");
   const Scenario scenario = parsed(shipping, {"warm_start=" + result.string()});
   EXPECT_TRUE(scenario.warm);
-  EXPECT_THAT(scenario.start_multipliers, ElementsAre(0, 0.5, 0));
+  // Inside the solver, the multiplier of a lower bound is negative.
+  EXPECT_THAT(scenario.start_multipliers, ElementsAre(0, -0.5, 0));
 }
 
 TEST(Graphs, MayBeDirectedOrChange) {
