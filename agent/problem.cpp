@@ -48,7 +48,7 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
   }
   Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
                     : part              ? read_into_part(source)
-                                        : read_private_cost(source.file, game, role_.player, nullptr, {source.overrides});
+                           : read_private_cost(source.file, game, role_.player, nullptr, {source.overrides});
   if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
   fingerprint_ += nashmesh::fingerprint(formula);
   cost_ = formula_cost(std::move(formula), first_, names_.size());

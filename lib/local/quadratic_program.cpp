@@ -84,7 +84,9 @@ class Blocks {
     for (const auto k : entries_[j]) curvature += quadratic.metric[k].value;
     const double force = quadratic.force[j], centre = quadratic.centre[j];
     const double free = force == 0 ? centre : centre - force / curvature;
-    const std::int8_t side = set.equality(j) || free > set.upper[j] ? 1 : free < set.lower[j] ? -1 : 0;
+    const auto side = static_cast<std::int8_t>(set.equality(j) || free > set.upper[j] ? 1
+                                               : free < set.lower[j]                  ? -1
+                                                                                      : 0);
     solution.sides[j] = side;
     solution.point[j] = side == 0 ? free : set.limit(j, side);
     solution.multipliers[j] = side == 0 ? 0 : -force - curvature * (solution.point[j] - centre);

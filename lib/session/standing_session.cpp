@@ -67,8 +67,10 @@ StandingSession::Posed StandingSession::pose(const Changes& changes) const {
   options.overrides = changed(current.overrides, changes);
   const auto scenario = std::make_shared<Scenario>(parse_scenario(current.text, current.file, options));
   require_same_mesh(current, *scenario);
-  Posed posed{scenario, check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true}),
-              scenario};
+  Posed posed{
+      scenario,
+      check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true}),
+      scenario};
   if (const auto refusal = refusal_in(posed.findings)) throw UnsoundGame(refusal->reason);
   return posed;
 }

@@ -195,14 +195,15 @@ class Simulation {
   }
 
   void deliver(FrameInFlight&& flight) {
-    Host& host = hosts_[flight.to];
+    const std::size_t receiver = flight.to;
+    Host& host = hosts_[receiver];
     if (!host.agent) return;
     if (now_ < host.busy_until || !host.unread.empty()) {
       host.unread.push_back(std::move(flight));
     } else {
       hand_over(flight);
     }
-    drive(flight.to);
+    drive(receiver);
   }
 
   void hand_over(FrameInFlight& flight) {

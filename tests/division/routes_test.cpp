@@ -80,7 +80,7 @@ TEST(Routes, AFloodBringsEveryShareOnceInADiameter) {
 }
 
 TEST(Routes, ManyPlayersOrLargeTablesTakeATreeFromTheCentre) {
-  const Graph graph(11 * 15, grid(11, 15));
+  const Graph graph(165, grid(11, 15));
   const Routes routes = routes_on(graph);
   EXPECT_EQ(routes.traffic().rounds, 2 * (5 + 7));
   EXPECT_FALSE(routes.traffic().matrix_free);

@@ -157,6 +157,7 @@ class ProblemBuilder {
         inner = {{j, 1}};
       }
       std::vector<FormulaTerm> reads;
+      reads.reserve(inner.size());
       for (const auto& [j, a] : inner) reads.push_back({node({Operation::variable, j}), a / made_.units[j]});
       const auto argument = sum(reads, inner_value - at_answer(inner));
       const Operation operation = form == 0 ? Operation::power : form == 1 ? Operation::exp : Operation::log;

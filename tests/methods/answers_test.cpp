@@ -18,7 +18,7 @@ using testing::HasSubstr;
 TEST(Answers, AreTheLeastNormEquilibriumOfEachHardKind) {
   for (const auto& [way, options] : ways_to_play()) {
     for (const auto& [name, scenario, answer] : solved_games()) {
-      SCOPED_TRACE(name + ", " + way);
+      SCOPED_TRACE(testing::Message() << name << ", " << way);
       LockStep run(parse_scenario(scenario), options);
       const Ending ending = run.play();
       EXPECT_EQ(ending.status, Status::converged) << ending.reason;

@@ -29,10 +29,10 @@ Solved solved_game(const std::string& name) {
 
 // Step control.
 TEST(Safeguards, LineSearch) { expect_solved_within(90, affine_game(34), as_written); }
-TEST(Safeguards, LineSearchFromTheStartOnACurve) { expect_solved_within(80, kinked_game(84), as_written); }
+TEST(Safeguards, LineSearchFromTheStartOnACurve) { expect_solved_within(25, kinked_game(47), as_checked); }
 TEST(Safeguards, GeometricJumpInTheSearch) { expect_solved_within(140, affine_game(193), as_checked); }
 TEST(Safeguards, ProximalDamping) { expect_solved_within(120, affine_game(16), as_written); }
-TEST(Safeguards, RadiusThatFollowsTheSearch) { expect_solved_within(40, dynamic_game(203), as_checked); }
+TEST(Safeguards, RadiusThatFollowsTheSearch) { expect_solved_within(120, affine_game(225), as_checked); }
 TEST(Safeguards, MultiplierReach) { expect_solved_within(80, dynamic_game(8), as_written); }
 TEST(Safeguards, RoundingAllowance) { expect_solved_within(40, solved_game("steep_start"), as_checked); }
 
@@ -47,8 +47,9 @@ TEST(Safeguards, RidgeOnRepeatedConstraints) { expect_solved_within(90, affine_g
 TEST(Safeguards, PivotingAndTheTypicalBound) { expect_solved_within(25, dynamic_game(188), as_written); }
 
 TEST(Safeguards, ComplianceOfALevelCurve) {
-  const std::string game = games::pair("", "(u + 10)^2", "", "(v - 10)^2", "shared: [(u - v)^2 <= 16]");
-  expect_solved_within(60, {.scenario = game, .answer = {-2, 2}}, as_checked);
+  const std::string game =
+      games::pair("", "(u - 3)^4 + u^2", "", "(v - 3)^4 + v^2", "shared: [(u - v)^2 <= 16, u + v <= 2]");
+  expect_solved_within(35, {.scenario = game, .answer = {1, 1}}, as_checked);
 }
 
 // The local solve.
@@ -76,6 +77,28 @@ TEST(Safeguards, FirstDeltaThatKeepsUpWithTheScale) {
 }
 TEST(Safeguards, LeadingBoundThatAPoleCannotInflate) { expect_solved_within(30, pole_game(11), as_written); }
 TEST(Safeguards, PathAfterAFailedDirectStep) { expect_solved_within(350, kinked_game(1163), as_checked); }
+
+TEST(Safeguards, WholePathAfterAFailedWarmStep) {
+  const std::string game = R"(parameters:
+  tariff: 0.02 + mod(7*t, 24)/2000 for t in 1..24
+players:
+  - name: car
+    count: 6
+    variables: {u: {size: 24, min: 0, max: 1}, E: {size: 24, min: 1, max: 12}}
+    cost: (3 + i/4)*dot(tariff, u[i])
+    constraints:
+      - E[i, 1] == 3
+      - E[i, 24] >= 6 + i/2
+      - E[i, t + 1] == E[i, t] + (3 + i/4)*0.32*u[i, t] for t in 1..23
+shared:
+  - sum((3 + j/4)*u[j] for j in car) <= 4)";
+  LockStep cold(game), warm(game);
+  ASSERT_EQ(cold.play().status, Status::converged);
+  warm.take_over(cold);
+  EXPECT_EQ(warm.play().status, Status::converged);
+  EXPECT_LE(warm.sweeps(), cold.sweeps() + 10);
+}
+
 TEST(Safeguards, ShortLastSteps) { expect_solved_within(200, affine_game(1108), as_written); }
 TEST(Safeguards, RoughEarlyPoints) { expect_solved_within(40, dynamic_game(63), as_checked); }
 TEST(Safeguards, APointsOwnErrorInTheStopRule) { expect_solved_within(200, dynamic_game(1018), as_checked); }

@@ -45,7 +45,8 @@ class Integrator {
   virtual std::span<const double> action() const = 0;
   /// The present state, with the player's own action as `x`. It changes nothing that later rounds read.
   virtual Sample sample() = 0;
-  /// One per Game::constraints, or for a part per Division::constraints_of. Positive where the upper side binds.
+  /// One per Game::constraints, or for a part per Division::constraints_of. Positive where the upper side
+  /// binds.
   virtual std::vector<double> multipliers() const = 0;
   virtual Standing standing() = 0;
 

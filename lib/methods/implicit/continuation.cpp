@@ -54,6 +54,7 @@ class Continuation final : public Stepper {
   bool rescale(const Sweep& sweep);
   void pose_level(const Sweep& sweep, Orders& orders);
   void pose_direct(const Sweep& sweep, Orders& orders);
+  void start_over(const Sweep& sweep, Orders& orders);
   void descend(const Sweep& sweep, Orders& orders);
   void lower_level(const Sweep& sweep, Orders& orders);
   void judge_direct(const Sweep& sweep, Orders& orders);
@@ -114,7 +115,9 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
         if (sweep.solved) orders.move = Move::to_answer;
         return pose_level(sweep, orders);
       }
-      if (sweep.solved) descend(sweep, orders);
+      if (sweep.solved) return descend(sweep, orders);
+      if (deltas_.empty() && level_ < tuning::first_level && sweep.sweeps_on_step >= tuning::most_warm_sweeps)
+        start_over(sweep, orders);
       return;
     case Phase::direct:
       return judge_direct(sweep, orders);
@@ -175,27 +178,29 @@ void Continuation::pose_direct(const Sweep& sweep, Orders& orders) {
   orders.bulletin.schedule = {delta};
 }
 
+/// Gives up a short cut, and follows the whole path from the best point so far.
+void Continuation::start_over(const Sweep& sweep, Orders& orders) {
+  level_ = tuning::first_level;
+  orders.move = Move::to_best;
+  pose_level(sweep, orders);
+}
+
 void Continuation::descend(const Sweep& sweep, Orders& orders) {
   const Share& measures = sweep.measures;
-  orders.show = true;
+  orders.show = orders.solved = true;
   orders.move = Move::to_answer;
-  PathEnd end{0, infinity};
-  // A short fixed step would put the points too close together to extrapolate from.
-  if (deltas_.empty() || unit_ * level_ < 0.11 * deltas_.front()) {
-    orders.solved = true;
-    if (deltas_.size() == tuning::most_solved_points) deltas_.pop_back();
-    deltas_.insert(deltas_.begin(), unit_ * level_);
-    end = estimate_end({deltas_,
-                        {measures.moved.value, measures.misses[0], measures.misses[1]},
-                        measures.creep,
-                        measures.unsettled.value * orders.step.accuracy * scale_of(sweep)});
-    error_ = end.error / scale_of(sweep);
-    uncertainty_ = measures.uncertainty;
-    const bool doubled = deltas_.size() > 1 && measures.scale > 2 * std::max(1.0, last_scale_);
-    if (doubled) ++rises_;
-    if (doubled || deltas_.size() == 1) last_scale_ = measures.scale;
-    orders.bulletin.ending = dead_end(sweep);
-  }
+  if (deltas_.size() == tuning::most_solved_points) deltas_.pop_back();
+  deltas_.insert(deltas_.begin(), unit_ * level_);
+  const PathEnd end = estimate_end({deltas_,
+                                    {measures.moved.value, measures.misses[0], measures.misses[1]},
+                                    measures.creep,
+                                    measures.unsettled.value * orders.step.accuracy * scale_of(sweep)});
+  error_ = end.error / scale_of(sweep);
+  uncertainty_ = measures.uncertainty;
+  const bool doubled = deltas_.size() > 1 && measures.scale > 2 * std::max(1.0, last_scale_);
+  if (doubled) ++rises_;
+  if (doubled || deltas_.size() == 1) last_scale_ = measures.scale;
+  orders.bulletin.ending = dead_end(sweep);
   if (orders.bulletin.ending) return;
   if (end.error > tolerance_ * scale_of(sweep)) return lower_level(sweep, orders);
   phase_ = Phase::testing;
@@ -223,10 +228,8 @@ void Continuation::lower_level(const Sweep& sweep, Orders& orders) {
 
 void Continuation::judge_direct(const Sweep& sweep, Orders& orders) {
   if (!sweep.solved) {
-    if (sweep.sweeps_on_step < tuning::most_direct_sweeps) return;
-    level_ = tuning::first_level;
-    orders.move = Move::to_best;
-    return pose_level(sweep, orders);
+    if (sweep.sweeps_on_step >= tuning::most_direct_sweeps) start_over(sweep, orders);
+    return;
   }
   orders.show = true;
   orders.bulletin.t = end_of_time;

@@ -72,6 +72,9 @@ inline constexpr std::uint64_t easy_sweeps = 8;
 inline constexpr double early_accuracy = 1e5;
 /// A warm start is near the end of the path already.
 inline constexpr double warm_level = 1e-5;
+/// Sweeps for that, before following the whole path. With linear costs, Newton's method loses its way at such
+/// a delta unless it is right at once.
+inline constexpr std::uint64_t most_warm_sweeps = 4;
 /// Times the least D: a game with one equilibrium goes straight to this delta, which rounding hides.
 inline constexpr double direct_level = 1e-16;
 /// The solved points that are extrapolated.
