@@ -5,8 +5,8 @@
 #include "base/random.h"
 #include "base/vectors.h"
 #include "methods/table.h"
-#include "tests/estimates/games.h"
 #include "tests/estimates/players.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

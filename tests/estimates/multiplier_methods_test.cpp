@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "base/vectors.h"
-#include "tests/estimates/games.h"
 #include "tests/estimates/players.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {
@@ -30,7 +30,7 @@ class MultiplierMethod : public testing::TestWithParam<const char*> {
 };
 
 TEST_P(MultiplierMethod, FindsTheVariationalEquilibriumAndItsMultiplier) {
-  expect_solution(games::market, games::market_answer, {games::market_multiplier});
+  expect_solution(games::three_firms, games::three_firms_answer, {games::three_firms_multiplier});
   expect_solution(games::pair("", "(u - 1)^2", "", "(v - 2)^2", "shared: [u + v == 5]"), {2, 3}, {-2});
 }
 

@@ -1,4 +1,4 @@
-// For a longer run, set NASHMESH_GAMES to the number of games.
+// For a longer run, set NASHMESH_RANDOM_GAMES to the number of games.
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
@@ -38,7 +38,7 @@ class Tally {
 };
 
 TEST(RandomGames, ShiftedSolvesStronglyMonotoneOnesOnAnyGraph) {
-  const std::size_t games = count_from("NASHMESH_GAMES", 12);
+  const std::size_t games = count_from("NASHMESH_RANDOM_GAMES", 12);
   Tally tally;
   for (RandomCase& drawn : strongly_monotone_cases(games, {"method.integrator=shifted"}))
     tally.play(std::move(drawn));
@@ -46,7 +46,7 @@ TEST(RandomGames, ShiftedSolvesStronglyMonotoneOnesOnAnyGraph) {
 }
 
 TEST(RandomGames, ShiftedSolvesOnesWithKinksAndCurves) {
-  const std::size_t games = count_from("NASHMESH_GAMES", 6);
+  const std::size_t games = count_from("NASHMESH_RANDOM_GAMES", 6);
   Tally tally;
   for (RandomCase& drawn :
        kinked_cases(games, {"method.integrator=shifted", "stop={tolerance: 1e-6, rounds: 200000}"}))
@@ -55,7 +55,7 @@ TEST(RandomGames, ShiftedSolvesOnesWithKinksAndCurves) {
 }
 
 TEST(RandomGames, ShiftedComesAsNearAsExplicitOnMerelyMonotoneOnes) {
-  const std::size_t games = count_from("NASHMESH_GAMES", 6);
+  const std::size_t games = count_from("NASHMESH_RANDOM_GAMES", 6);
   const auto errors = [&](const std::string& method) {
     std::vector<double> found;
     for (RandomCase& drawn :

@@ -3,8 +3,8 @@
 #include "base/random.h"
 #include "base/vectors.h"
 #include "methods/common/stop_rule.h"
-#include "tests/estimates/games.h"
 #include "tests/estimates/players.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {
@@ -16,7 +16,7 @@ const std::string use_shifted = "method.integrator=shifted";
 void expect_market_answer(Players& run) {
   const Ending ending = run.play();
   EXPECT_EQ(ending.status, Status::converged) << ending.reason;
-  EXPECT_LE(largest_gap(run.x(), games::market_answer), 3e-6);
+  EXPECT_LE(largest_gap(run.x(), games::three_firms_answer), 3e-6);
 }
 
 TEST(Shifted, RunsOnDirectedAndChangingGraphs) {
@@ -24,7 +24,7 @@ TEST(Shifted, RunsOnDirectedAndChangingGraphs) {
        {"{kind: ring, directed: true}", "{sequence: [{edges: [[1, 2]]}, {edges: [[2, 3]]}], every: 3}",
         "{kind: ring, directed: true, chance: 0.3, seed: 7}"}) {
     SCOPED_TRACE(graph);
-    Players run(games::market, {use_shifted, "graph=" + graph});
+    Players run(games::three_firms, {use_shifted, "graph=" + graph});
     expect_market_answer(run);
   }
 }
@@ -79,14 +79,14 @@ TEST(Shifted, HeadsForTheNearestEquilibriumButDoesNotClaimIt) {
 }
 
 TEST(Shifted, StopsAFreeRunAtItsToleranceDespiteLosses) {
-  Players run(games::market, {use_shifted, "method.pacing=free"});
+  Players run(games::three_firms, {use_shifted, "method.pacing=free"});
   run.loses = [random = Random(1)](auto, auto) mutable { return random.chance(0.3); };
   run.rests = [random = Random(2)](auto) mutable { return random.chance(0.2); };
   expect_market_answer(run);
 }
 
 TEST(Shifted, DoesNotStopAFreeRunWhileAPlayerIsAway) {
-  Players run(games::market, {use_shifted, "method.pacing=free"});
+  Players run(games::three_firms, {use_shifted, "method.pacing=free"});
   run.rests = [&](std::size_t player) { return player == 1 && run.rounds() >= 30 && run.rounds() < 5000; };
   expect_market_answer(run);
   EXPECT_GT(run.rounds(), 5000);

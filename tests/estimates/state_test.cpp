@@ -5,8 +5,8 @@
 
 #include "base/random.h"
 #include "base/vectors.h"
-#include "tests/estimates/games.h"
 #include "tests/estimates/players.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {
@@ -36,8 +36,8 @@ class EstimateMethod : public testing::TestWithParam<const char*> {
     std::vector<Scenario> runs;
     for (const std::string& text : {games::five_capped, games::circling(""), logarithms, kinks})
       runs.push_back(read(text, {brief}));
-    runs.push_back(read(games::market, {brief, "method.law=full"}));
-    runs.push_back(read(games::market, {brief, "graph={kind: ring, directed: true, chance: 0.5}"}));
+    runs.push_back(read(games::three_firms, {brief, "method.law=full"}));
+    runs.push_back(read(games::three_firms, {brief, "graph={kind: ring, directed: true, chance: 0.5}"}));
     std::erase_if(runs, [](const Scenario& run) { return objection_to(run.game, run.settings).has_value(); });
     return runs;
   }

@@ -3,8 +3,8 @@
 #include <gtest/gtest.h>
 
 #include "base/vectors.h"
-#include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

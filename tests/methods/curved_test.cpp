@@ -5,9 +5,9 @@
 #include <array>
 #include <cmath>
 
-#include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
 #include "tests/oracle/oracle.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "base/random.h"
-#include "tests/methods/games.h"
 #include "tests/oracle/oracle.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

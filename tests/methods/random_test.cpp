@@ -1,10 +1,10 @@
 // Seeded games of five kinds. docs/development.md says how to run more of them.
 #include <gmock/gmock.h>
 
-#include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
 #include "tests/methods/planted_games.h"
 #include "tests/oracle/oracle.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
 #include "tests/methods/planted_games.h"
 #include "tests/oracle/oracle.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

@@ -4,9 +4,9 @@
 #include "base/random.h"
 #include "base/vectors.h"
 #include "methods/implicit/messages.h"
-#include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
 #include "tests/methods/planted_games.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "base/vectors.h"
-#include "tests/methods/games.h"
 #include "tests/methods/lock_step.h"
+#include "tests/support/games.h"
 
 namespace nashmesh {
 namespace {

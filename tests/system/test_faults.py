@@ -10,7 +10,6 @@ import signal
 from harness import EXAMPLES, FIVE_PLAYERS, GATED_FLAGS, SystemTest, agents_by_name, alive, children, explicit, settings
 
 
-
 class Signals(SystemTest):
     def test_a_signal_ends_every_process_and_keeps_the_last_state(self):
         for number, flags in [(signal.SIGINT, []), (signal.SIGTERM, []), (signal.SIGINT, ["--simulate"])]:

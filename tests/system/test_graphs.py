@@ -27,7 +27,9 @@ class Graphs(SystemTest):
         self.assert_close(self.result(out)["x"], [1, 1, 1], 2e-6)
 
     def test_lock_step_gives_the_simulated_bits(self):
-        for number, (method, graph) in enumerate([("implicit", DIRECTED), ("shifted", DIRECTED), ("shifted", CHANGING)]):
+        for number, (method, graph) in enumerate(
+            [("implicit", DIRECTED), ("shifted", DIRECTED), ("shifted", CHANGING)]
+        ):
             with self.subTest(method=method, graph=graph):
                 command, out = [self.game, *settings(f"method.integrator={method}", graph)], f"out-{number}"
                 self.nashmesh("run", *command, "--out", out)
