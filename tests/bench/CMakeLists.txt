@@ -4,7 +4,7 @@ target_link_libraries(bench_ring PRIVATE PkgConfig::NASHMESH_ZMQ)
 
 add_executable(bench_arithmetic arithmetic.cpp)
 nashmesh_configure(bench_arithmetic)
-target_link_libraries(bench_arithmetic PRIVATE nashmesh_agent)
+target_link_libraries(bench_arithmetic PRIVATE nashmesh_agent nashmesh_coordinator)
 
 add_executable(bench_sweeps sweeps.cpp)
 nashmesh_configure(bench_sweeps)

@@ -2,9 +2,9 @@
 //   bench_arithmetic SCENARIO [KEY=VALUE]...    prints the seconds for its cost, its gradient and one sample
 #include <fmt/format.h>
 
+#include "agent/problem.h"
 #include "base/clock.h"
-#include "methods/common/integrator.h"
-#include "methods/table.h"
+#include "coordinator/planner.h"
 #include "proto/outcome.h"
 #include "scenario/scenario.h"
 
@@ -31,7 +31,9 @@ int main(int count, char** words) try {
   const Scenario scenario = read_scenario(words[1], {{words + 2, words + count}});
   const Game& game = scenario.game;
   const auto cost = formula_cost(scenario.cost(0), 0, game.players[0].size());
-  const auto integrator = make_integrator({game, scenario.settings, 0, game.graph.diameter(), *cost});
+  const Planner planner(scenario, 1);
+  Problem problem(planner.plan(), planner.role(0), {});
+  const auto integrator = problem.make_integrator();
   const std::vector x(game.variables.size(), 0.5);
   std::vector<double> gradient(game.players[0].size());
   fmt::print("{} {} {}\n", seconds_per_call([&] { cost->value(x); }),

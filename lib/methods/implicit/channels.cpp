@@ -139,6 +139,16 @@ double Channels::squared_row_norm() const {
   return largest;
 }
 
+double Channels::distance_to_feasible() const {
+  double distance = 0;
+  for (std::size_t k = sums_; k < residuals_.size(); ++k) {
+    const ChannelShare& channel = share_.channels[k];
+    const double excess = std::max(channel.value - limit(k).upper, limit(k).lower - channel.value);
+    if (channel.squared_length > 0) distance = std::max(distance, excess / std::sqrt(channel.squared_length));
+  }
+  return distance;
+}
+
 std::optional<Ending> Channels::infeasibility(double push) const {
   const double scale = std::max(1.0, share_.scale);
   for (std::size_t k = sums_; k < residuals_.size(); ++k) {

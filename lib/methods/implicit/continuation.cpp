@@ -111,8 +111,10 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
         orders.move = Move::to_answer;
         return shortcut_ ? pose_direct(sweep, orders) : pose_level(sweep, orders);
       }
-      if (deltas_.empty() && rescale(sweep)) {
+      if (const double before = unit_; deltas_.empty() && rescale(sweep)) {
         if (sweep.solved) orders.move = Move::to_answer;
+        // Prices that had to overcome too large a delta are too large by as much.
+        orders.deflation = std::min(1.0, unit_ / before);
         return pose_level(sweep, orders);
       }
       if (sweep.solved) return descend(sweep, orders);

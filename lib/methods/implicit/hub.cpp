@@ -123,7 +123,7 @@ void Hub::steer(const Channels& channels, const Share& measures, Orders& orders)
   if (orders.move == Move::stay && !orders.bulletin.ending) control_.advise(headway_of(measures), orders);
   if (orders.best && stepper_->shows_trials()) orders.show = true;
   if (orders.anchor || orders.new_step || orders.show)
-    orders.scale = std::max(measures.scale, tuning::least_scale);
+    orders.scale = std::max({measures.scale, channels.distance_to_feasible(), tuning::least_scale});
   if (orders.new_step) {
     control_.begin(orders);
     sweeps_on_step_ = 0;
@@ -200,6 +200,7 @@ Orders Hub::issue(const Channels& channels, Orders orders) {
     orders.task = Task::search;
   }
   iterate_.follow(orders, channels.answer(), orders_.step.parameter, orders.direction);
+  for (std::size_t k = hub_.sums.size(); k < iterate_.point.size(); ++k) iterate_.point[k] *= orders.deflation;
   clip_multipliers(hub_, iterate_.point);
   orders.values = iterate_.point;
   orders_ = orders;

@@ -134,6 +134,7 @@ void Orders::visit(Archive& archive) {
   archive.field(7, target).field(8, attempt).field(9, task).field(10, new_step).field(11, step);
   archive.field(12, damping).field(13, rounding_allowance).field(14, scale).field(15, typical_bound);
   archive.field(16, bulletin).field(17, values).field(18, direction).field(19, totals).field(20, forget);
+  archive.field(21, deflation);
 }
 
 bool Share::note_residual(double damped, double undamped, double rounding, double allowed, double metric) {

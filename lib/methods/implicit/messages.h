@@ -103,6 +103,7 @@ struct Orders {
 
   Move move = Move::stay;
   double length = 1;  ///< The share of the move to take.
+  double deflation = 1;  ///< The hub then multiplies the multipliers by this.
   Extrapolation target;
   std::uint32_t attempt = 0;
 
