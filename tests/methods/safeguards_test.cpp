@@ -58,6 +58,8 @@ TEST(Safeguards, LongestGradientStep) { expect_solved_within(100, bent_game(15),
 TEST(Safeguards, LocalHalving) { expect_solved_within(30, bent_game(1), as_checked); }
 TEST(Safeguards, FlushOfUnderflowingEntries) { expect_solved_within(200, kinked_game(1104), as_checked); }
 
+TEST(Safeguards, HelpersThatStayOnTheirKinks) { expect_solved_within(45, kinked_game(228), as_written); }
+
 TEST(Safeguards, StabiliserOnARotationWithinOnePlayer) {
   const std::string game = R"(players:
   - name: p
@@ -101,6 +103,28 @@ shared:
 }
 
 TEST(Safeguards, LeadingBoundThatAPoleCannotInflate) { expect_solved_within(30, pole_game(11), as_written); }
+
+TEST(Safeguards, DirectDeltaThatFollowsTheAnswersCurvature) {
+  const std::string game = games::pair("min: 0", "1/u", "min: 0", "1/v", "shared: [u + v <= 1e5]");
+  expect_solved_within(100, {.scenario = game, .answer = {5e4, 5e4}}, as_checked);
+}
+
+TEST(Safeguards, FirstDeltaThatOnlyFalls) {
+  LockStep run(R"(parameters:
+  susceptance: [[41.314, -6.374, -17.81, -17.13], [-6.374, 16.794, -10.42, 0],
+                [-17.81, -10.42, 35.766, -7.536], [-17.13, 0, -7.536, 24.666]]
+  flow: [[6.374, -6.374, 0, 0], [0, 10.42, -10.42, 0], [0, 0, 7.536, -7.536], [-17.13, 0, 0, 17.13],
+         [17.81, 0, -17.81, 0]]
+  demand: [35.09, 32.73, 22.14, 60.87]
+  a: [0.05, 0.05, 0.05, 0]
+  c: [39.99, 29.15, 34.11, 35.81]
+players:
+  - {name: bus, count: 4, variables: {g: {min: 0, max: 150}, angle: {}}, cost: "a[i]*g[i]^2 + c[i]*g[i]"}
+shared: [g - demand == susceptance @ angle, -40 <= flow @ angle <= 40]
+stop: {rounds: 200})");
+  EXPECT_EQ(run.play().status, Status::converged);
+}
+
 TEST(Safeguards, PathAfterAFailedDirectStep) { expect_solved_within(350, kinked_game(1163), as_checked); }
 
 TEST(Safeguards, WholePathAfterAFailedWarmStep) {

@@ -45,8 +45,8 @@ class Channels {
   double epsilon(const Step& step) const;
   /// Gershgorin's bound on the largest eigenvalue of A A'.
   double squared_row_norm() const;
-  /// To the farthest violated constraint, by its tangent. It shows the size of the answer while the actions are
-  /// still 0.
+  /// To the farthest violated constraint, by its tangent. It shows the size of the answer while the actions
+  /// are still 0.
   double distance_to_feasible() const;
   /// A violated constraint whose multiplier would push the actions `push` times their scale, if there is one.
   std::optional<Ending> infeasibility(double push) const;

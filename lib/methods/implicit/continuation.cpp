@@ -53,6 +53,7 @@ class Continuation final : public Stepper {
   static double scale_of(const Sweep& sweep) { return std::max(tuning::least_scale, sweep.measures.scale); }
   bool rescale(const Sweep& sweep);
   void pose_level(const Sweep& sweep, Orders& orders);
+  double direct_delta(const Sweep& sweep) const;
   void pose_direct(const Sweep& sweep, Orders& orders);
   void start_over(const Sweep& sweep, Orders& orders);
   void descend(const Sweep& sweep, Orders& orders);
@@ -114,7 +115,7 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
       if (const double before = unit_; deltas_.empty() && rescale(sweep)) {
         if (sweep.solved) orders.move = Move::to_answer;
         // Prices that had to overcome too large a delta are too large by as much.
-        orders.deflation = std::min(1.0, unit_ / before);
+        orders.deflation = unit_ / before;
         return pose_level(sweep, orders);
       }
       if (sweep.solved) return descend(sweep, orders);
@@ -139,15 +140,12 @@ void Continuation::follow(const Sweep& sweep, Orders& orders) {
   }
 }
 
-// A game shows its scale only as the run moves, so the first delta keeps up with it. On a curved cost it only
-// falls, and only with a solved step: a higher one could pull the point back to where the cost is flat.
+// A game shows its scale only as the run moves, so the first delta keeps up with it. It only falls, since a
+// higher one could pull the point back for ever. A curved cost's stiffness counts only at a solved step.
 bool Continuation::rescale(const Sweep& sweep) {
   const Share& measures = sweep.measures;
   const double bound = std::max(measures.leading_bound, least_bound(measures));
-  const bool first = unit_ == 0, affine = !measures.curved;
-  if (!first && !(affine && sweep.solved && bound > 4 * unit_) &&
-      !((affine || sweep.solved) && bound < unit_ / 4))
-    return false;
+  if (unit_ > 0 && !((!measures.curved || sweep.solved) && bound < unit_ / 4)) return false;
   unit_ = bound;
   return true;
 }
@@ -171,11 +169,15 @@ void Continuation::pose_level(const Sweep& sweep, Orders& orders) {
   orders.target = {1, delta};
 }
 
+double Continuation::direct_delta(const Sweep& sweep) const {
+  return tuning::direct_level * std::min(unit_, least_bound(sweep.measures));
+}
+
 void Continuation::pose_direct(const Sweep& sweep, Orders& orders) {
   phase_ = Phase::direct;
   orders.new_step = true;
   orders.task = Task::solve;
-  const double delta = tuning::direct_level * std::min(unit_, least_bound(sweep.measures));
+  const double delta = direct_delta(sweep);
   orders.step = {.delta = delta, .accuracy = asked_ / 10, .tolerance = tolerance_};
   orders.bulletin.schedule = {delta};
 }
@@ -234,8 +236,13 @@ void Continuation::judge_direct(const Sweep& sweep, Orders& orders) {
     return;
   }
   orders.show = true;
-  orders.bulletin.t = end_of_time;
   error_ = sweep.measures.residual / std::max(1.0, sweep.measures.scale);
+  // A start beside a pole is far stiffer than the answer, where rounding may no longer hide delta.
+  if (error_ > asked_ && direct_delta(sweep) < orders.step.delta / 10) {
+    orders.move = Move::to_answer;
+    return pose_direct(sweep, orders);
+  }
+  orders.bulletin.t = end_of_time;
   if (sweep.measures.curved) {
     phase_ = Phase::confirming;
     return perturb(Step::Hold::all_perturbed, orders);

@@ -144,6 +144,7 @@ bool Evaluation::solve() {
   auto start = bounds_here();
   if (!start) return false;
   for (std::size_t j = 0; j < size_; ++j) {
+    if (part_.helpers[j] != 0) start->stabiliser[j] *= tuning::helper_stabiliser;
     if (start->lipschitz[j] > 0) continue;
     start->lipschitz[j] = state_.metric[j];
     start->stabiliser[j] = tuning::idle_stabiliser * state_.metric[j];

@@ -200,7 +200,8 @@ Orders Hub::issue(const Channels& channels, Orders orders) {
     orders.task = Task::search;
   }
   iterate_.follow(orders, channels.answer(), orders_.step.parameter, orders.direction);
-  for (std::size_t k = hub_.sums.size(); k < iterate_.point.size(); ++k) iterate_.point[k] *= orders.deflation;
+  for (std::size_t k = hub_.sums.size(); k < iterate_.point.size(); ++k)
+    iterate_.point[k] *= orders.deflation;
   clip_multipliers(hub_, iterate_.point);
   orders.values = iterate_.point;
   orders_ = orders;

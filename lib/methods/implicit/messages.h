@@ -102,7 +102,7 @@ struct Orders {
   bool forget = false;  ///< The solved points so far are dropped.
 
   Move move = Move::stay;
-  double length = 1;  ///< The share of the move to take.
+  double length = 1;     ///< The share of the move to take.
   double deflation = 1;  ///< The hub then multiplies the multipliers by this.
   Extrapolation target;
   std::uint32_t attempt = 0;

@@ -20,6 +20,9 @@ inline constexpr double least_scale = 1e-4;
 /// holds back the actions that drive it; at 0.001 a linear cost leaps from bound to bound. Either takes ten
 /// times the sweeps.
 inline constexpr double idle_stabiliser = 0.1;
+/// The share of its stabiliser that a kink's helper keeps. A whole one can hold it off the kink, where it has
+/// no curvature, not even delta, and its Newton move has no end.
+inline constexpr double helper_stabiliser = 1e-4;
 /// Times D: added to the matrix of the slopes, which is singular along a line of equilibria at delta = 0.
 inline constexpr double ridge = 1e-13;
 /// A nearly linear cost gets the D at which a gradient step spans this many scales.
