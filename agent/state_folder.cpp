@@ -1,6 +1,6 @@
 #include "agent/state_folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 

@@ -1,5 +1,5 @@
 // The commands that start one process of a run by hand, and make its keys.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "coordinator/roster.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "proto/fingerprint.h"
 #include "proto/version.h"
