@@ -98,6 +98,14 @@ std::vector<Solved> solved_games() {
       {"steep_start", pair("start: 30", "exp(u) - 2*u", "start: -30", "exp(v) - v"), {std::log(2.0), 0}},
       {"curved_and_flat", pair("start: 4", "exp(u + 2*v - 5) - u", "", "exp(u + 2*v - 5) - 2*v"), {1, 2}},
       {"no_curvature_at_the_answer", pair("", "(u - 1)^4", "", "(v + 2)^4"), {1, -2}},
+      {"start_where_a_distance_has_no_slope",
+       R"yaml(players:
+  - {name: a, variables: {p: {size: 2}}, cost: sum(p^2) + norm(p - q)}
+  - {name: b, variables: {q: {size: 2}}, cost: "sum((q - [3, 4])^2) + norm(p - q)"})yaml",
+       {0.3, 0.4, 2.7, 3.6}},
+      {"barrier_between_players",
+       pair("start: -9", "(u - 1.5)^2 - log(v - u)", "start: -8", "(v - 1.5)^2 - log(v - u)"),
+       {1, 2}},
       {"ball",
        R"(players:
   - {name: p, variables: {a: {}, b: {}}, cost: -3*a - 4*b + a*c, ball: {radius: 1}}

@@ -142,6 +142,12 @@ bool Evaluation::solve() {
   if (state_.metric.empty()) return false;
   if (!cost_.affine()) std::ranges::copy(state_.last_answer, found_.x.begin());
   auto start = bounds_here();
+  if (!start) {
+    // A cost's domain can move with the others, as a barrier between them does, and leave the last answer
+    // out.
+    std::ranges::copy(trial_, found_.x.begin());
+    start = bounds_here();
+  }
   if (!start) return false;
   for (std::size_t j = 0; j < size_; ++j) {
     if (part_.helpers[j] != 0) start->stabiliser[j] *= tuning::helper_stabiliser;
@@ -151,8 +157,17 @@ bool Evaluation::solve() {
   }
   const LocalProblem problem{
       found_.multipliers, springs(), state_.path.origin, orders_.step.theta, trial_, *start, !part_.assumed};
-  const auto error = solve_locally(problem, cost_, bench_.solver, found_.x);
-  if (!error || !settle_bounds()) return false;
+  const Numbers from = found_.x;
+  std::optional<Numbers> error;
+  // The best reply may lie where the cost has no slope, as on another player at a distance of 0. A stiffer
+  // spring stops short of it.
+  for (int tries = 1; !(error = solve_locally(problem, cost_, bench_.solver, found_.x)) || !settle_bounds();
+       ++tries) {
+    if (tries == tuning::most_local_tries) return false;
+    found_.x = from;
+    for (std::size_t j = 0; j < size_; ++j)
+      start->stabiliser[j] = 4 * std::max(start->stabiliser[j], start->lipschitz[j]);
+  }
   Numbers imbalance = measure_step(start->stabiliser, *error);
   add_channel_errors(start->stabiliser);
   respond(std::move(imbalance));

@@ -66,6 +66,11 @@ Orders Hub::decide(Share total) {
   const Channels channels(hub_, orders_, iterate_, total);
   const Share measures = channels.measures();
   Orders orders = next_orders();
+  if (orders_.move == Move::restart) {
+    // That survey read the sums of the start before, and only served to find the new ones.
+    orders.move = Move::to_answer;
+    return issue(channels, orders);
+  }
   orders.bulletin.unsettled = measures.unsettled.name;
   orders.bulletin.obstacle = orders_.task == Task::survey ? measures.obstacle : Obstacle::none;
   if (measures.obstacle != Obstacle::none) {

@@ -86,6 +86,8 @@ void Player::follow(const Orders& orders) {
   if (orders.move == Move::restart) {
     iterate.point = part_.start;
     nudge(part_.set, orders.attempt, iterate.point);
+    // Players that moved alike would still sit on a kink between them, such as that of their distance.
+    iterate.point = along(part_.start, iterate.point, 1 - 0.25 * part_.player / part_.players);
   }
   state_.orders = orders;
   factor_.clear();

@@ -32,6 +32,8 @@ inline constexpr double inside_margin = 1e-13;
 /// Newton iterations on a curved cost in one sweep. Beside a pole each only doubles the variable.
 inline constexpr int most_local_iterations = 100;
 inline constexpr int most_local_halvings = 60;
+/// Solves, each with four times the stabiliser, before a cost counts as undefined at a trial point.
+inline constexpr int most_local_tries = 4;
 /// They stop at this share of the sweep's residual, since the hub's step corrects the rest.
 inline constexpr double local_accuracy = 1e-2;
 
