@@ -53,7 +53,7 @@ TEST(Examples, PlatoonMatchesTheCentralSolver) {
 
 TEST(Examples, HomeBatteriesMatchTheCentralSolver) {
   constexpr std::size_t homes = 2, steps = 6;
-  const Vector capacity{8, 10}, power{3, 4};
+  const Vector capacity{10, 12}, power{3, 4};
   AffineGame game(3 * homes * steps);
   game.lower = Vector(game.size(), 0);
   for (std::size_t t = 0; t < steps; ++t) {
@@ -80,7 +80,8 @@ TEST(Examples, HomeBatteriesMatchTheCentralSolver) {
     }
     add_row(game, load, -unbounded, 2 * (1.64 - demand));
   }
-  expect_example_reaches("home-batteries", oracle::least_norm_equilibrium(game), {"n=2", "T=6"});
+  expect_example_reaches("home-batteries", oracle::least_norm_equilibrium(game),
+                         {"n=2", "T=6", "capacity=[10, 12]"});
 }
 
 // Each workshop also chooses its peak and its excess over the contract, after the 18 powers.
