@@ -17,6 +17,8 @@ constexpr double uplink_check_period = 2;
 constexpr double uplink_complaint_after = 5;
 /// TCP gives up a dead connection much sooner, unless a relay in between acknowledges bytes and drops them.
 constexpr double uplink_replace_period = 40;
+/// In seconds. After it, the rest of a reply may have been lost with its connection.
+constexpr double longest_pause_between_parts = 10;
 
 }  // namespace
 
@@ -33,7 +35,10 @@ Uplink::Uplink(zmq::context_t& context, const KeyPair& keys, const std::string& 
 }
 
 void Uplink::send(const pb::Report& report) {
-  if (!unanswered_since_) unanswered_since_ = monotonic_seconds();
+  const double now = monotonic_seconds();
+  // Its acknowledgement would queue behind the long reply, and TCP would give up a working connection.
+  if (dialer_.receiving() && silence(now) < longest_pause_between_parts) return;
+  if (!unanswered_since_) unanswered_since_ = now;
   dialer_.send(report.SerializeAsString());
 }
 

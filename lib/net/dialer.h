@@ -45,6 +45,8 @@ class Dialer {
   std::optional<std::string_view> receive();
   /// Whether anything, if only a part of a message, was received since the last call.
   bool take_heard() { return std::exchange(heard_, false); }
+  /// Whether the first parts of a message have come, and the last has not.
+  bool receiving() const { return joiner_.midway(); }
 
   /// Whether the listener has turned our key away.
   bool refused();

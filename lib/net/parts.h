@@ -24,6 +24,7 @@ class PartJoiner {
  public:
   /// The message, if this part completes one. It is valid while `part` is, and until the next call.
   std::optional<std::string_view> add(std::string_view part);
+  bool midway() const { return message_ != 0; }
 
  private:
   std::uint64_t message_ = 0;  ///< The number of the one being joined; 0 for none.

@@ -26,13 +26,16 @@ class TwoMachines(SystemTest):
         super().setUp()
         self.prefix = f"nashmesh-{secrets.token_hex(4)}-"
         for machine in IPV4:
-            subprocess.run(["ip", "netns", "add", self.prefix + machine], check=True)
-            self.addCleanup(subprocess.run, ["ip", "netns", "delete", self.prefix + machine], check=True)
+            self.add_machine(machine)
         self.call("desk", f"ip link add eth0 type veth peer name eth0 netns {self.prefix}lab")
         for machine in IPV4:
             self.call(machine, "ip link set lo up", "ip link set eth0 up")
         self.game = self.write("game.yaml", PAIR % 1)
         self.nashmesh("keygen", "coordinator", "ann", "bob")
+
+    def add_machine(self, machine):
+        subprocess.run(["ip", "netns", "add", self.prefix + machine], check=True)
+        self.addCleanup(subprocess.run, ["ip", "netns", "delete", self.prefix + machine], check=True)
 
     def call(self, machine, *commands):
         inside = ["ip", "netns", "exec", self.prefix + machine]
@@ -85,13 +88,33 @@ class TwoMachines(SystemTest):
         self.give_addresses(IPV4)
         self.solve(coordinator, ann, bob)
 
-    def run_slowly(self, bytes_per_second, variables, rounds):
-        """Returns the bytes that each machine put on the cable, and the size of bob's plan."""
-        self.give_addresses(IPV4)
-        for machine in IPV4:
+    def put_slow_router_between(self, bytes_per_second):
+        """Its queue is deep and Reno fills it, so acknowledgements wait behind the data that goes their way."""
+        self.add_machine("router")
+        self.call("desk", "ip link delete eth0")
+        self.configure("router", "ip_forward", 1)
+        self.configure("router", "conf/all/proxy_arp", 1)
+        for machine, address in IPV4.items():
             # Whole packets, so that the kernel counts each one's headers.
-            self.call(machine, "ip link set eth0 gso_max_segs 1")
-            self.call(machine, f"tc qdisc add dev eth0 root tbf rate {bytes_per_second}bps burst 4k limit 300k")
+            self.call(machine, f"ip link add eth0 gso_max_segs 1 type veth peer {machine} netns {self.prefix}router")
+            self.call(machine, "ip link set eth0 up")
+            self.configure(machine, "tcp_congestion_control", "reno")
+            self.call(
+                "router",
+                f"ip link set {machine} up",
+                f"ip address add 10.74.1.254/32 dev {machine}",
+                f"ip route add {address} dev {machine}",
+                f"tc qdisc add dev {machine} root tbf rate {bytes_per_second}bps burst 4k limit 300k",
+            )
+
+    def configure(self, machine, name, value):
+        write = f"echo {value} > /proc/sys/net/ipv4/{name}"
+        subprocess.run(["ip", "netns", "exec", self.prefix + machine, "sh", "-c", write], check=True)
+
+    def run_slowly(self, bytes_per_second, variables, rounds):
+        """Returns the bytes that the router passed to each machine, and the size of bob's plan."""
+        self.put_slow_router_between(bytes_per_second)
+        self.give_addresses(IPV4)
         self.game = self.write("game.yaml", PAIR % variables)
         processes = [self.coordinator(*explicit(rounds)), *(self.agent(name, IPV4["desk"]) for name in ("ann", "bob"))]
         state = self.folder / "state" / "bob" / "agent.state"
@@ -101,18 +124,18 @@ class TwoMachines(SystemTest):
             self.finish(process)
         self.assertEqual([link["resent"] for link in self.result()["links"]], [0, 0])
         self.assert_same_as_simulated(self.game, *explicit(rounds))
-        sent = {machine: json.loads(self.call(machine, "tc -s -j qdisc show dev eth0"))[0]["bytes"] for machine in IPV4}
-        return sent, plan_bytes
+        queues = {machine: json.loads(self.call("router", f"tc -s -j qdisc show dev {machine}")) for machine in IPV4}
+        return {machine: queue[0]["bytes"] for machine, queue in queues.items()}, plan_bytes
 
     def test_a_slow_link_carries_each_frame_once(self):
         rate = int(os.environ.get("NASHMESH_SLOW_LINK", "125000"))
-        sent, _ = self.run_slowly(rate, variables=4000, rounds=40)
+        passed, _ = self.run_slowly(rate, variables=4000, rounds=40)
         needed = self.result()["links"][1]["bytes"]
         self.assertGreater(needed, 40 * 32_000)
-        self.assertLess(sent["lab"], 1.3 * needed)
+        self.assertLess(passed["desk"], 1.3 * needed)
 
     def test_a_plan_that_takes_long_to_arrive_is_sent_once(self):
         rate = 6000
-        sent, plan_bytes = self.run_slowly(rate, variables=4000, rounds=1)
+        passed, plan_bytes = self.run_slowly(rate, variables=4000, rounds=1)
         self.assertGreater(plan_bytes / rate, 20)
-        self.assertLess(sent["desk"], 1.3 * (plan_bytes + self.result()["links"][0]["bytes"]))
+        self.assertLess(passed["lab"], 1.3 * (plan_bytes + self.result()["links"][0]["bytes"]))
