@@ -20,6 +20,11 @@ constexpr std::uint64_t most_summed_slopes = 500'000;
 /// Each try costs four searches. A few find the centre of a ring, a grid or a tree exactly.
 constexpr int centre_tries = 12;
 
+/// Roughly: a message also has some measures of its own, and a few for each channel.
+std::uint64_t message_bytes(std::uint64_t slopes, std::uint64_t channels) {
+  return 500 + sizeof(double) * (slopes + 4 * channels);
+}
+
 std::uint32_t link_to(const Graph& graph, std::uint32_t player, std::uint32_t neighbour) {
   const auto all = graph.neighbours(player);
   return static_cast<std::uint32_t>(std::ranges::lower_bound(all, neighbour, {}, &Neighbour::player) -
@@ -106,9 +111,8 @@ void Routes::flood(const Graph& graph, const std::vector<Load>& loads) {
       std::uint32_t sender = source;
       while (paths.parent[sender] != receiver) sender = paths.parent[sender];
       by_round_and_sender[{paths.hops[source] - 1, sender}].push_back(source);
-      const std::uint64_t bytes = sizeof(double) * (loads[source].slopes + loads[source].channels.size());
-      traffic_.bytes += bytes;
-      traffic_.link_bytes = std::max(traffic_.link_bytes, bytes_from[sender] += bytes);
+      bytes_from[sender] += message_bytes(loads[source].slopes, loads[source].channels.size());
+      traffic_.link_bytes = std::max(traffic_.link_bytes, bytes_from[sender]);
     }
     for (const auto& [key, players] : by_round_and_sender) {
       const auto [round, sender] = key;
@@ -126,10 +130,6 @@ void Routes::tree(const Graph& graph, std::vector<Load> loads) {
   traffic_.hub = centre_of(graph);
   const Paths up(graph, traffic_.hub, Way::to_root), down(graph, traffic_.hub, Way::from_root);
   traffic_.rounds = std::max(up.longest() + down.longest(), 1U);
-  const auto count = [&](std::uint64_t numbers) {
-    traffic_.bytes += sizeof(double) * numbers;
-    traffic_.link_bytes = std::max<std::uint64_t>(traffic_.link_bytes, sizeof(double) * numbers);
-  };
   for (std::uint32_t player = 0; player < graph.size(); ++player) {
     Route& route = routes_[player];
     route.tree = true;
@@ -146,12 +146,12 @@ void Routes::tree(const Graph& graph, std::vector<Load> loads) {
   for (std::size_t k = graph.size(); k-- > 1;) {
     const std::uint32_t sender = up.order[k], child = down.order[k], parent = down.parent[child];
     loads[up.parent[sender]].slopes += loads[sender].slopes;
-    count(std::min(loads[sender].slopes, traffic_.most_slopes));
     auto& channels = routes_[child].channels;
     std::ranges::sort(channels);
     channels.erase(std::unique(channels.begin(), channels.end()), channels.end());
     channels.shrink_to_fit();
-    count(channels.size());
+    const std::uint64_t slopes = std::min(loads[sender].slopes, traffic_.most_slopes);
+    traffic_.link_bytes = std::max(traffic_.link_bytes, message_bytes(slopes, channels.size()));
     routes_[parent].orders_to.push_back({link_to(graph, parent, child), channels});
     std::ranges::copy(channels, std::back_inserter(routes_[parent].channels));
   }

@@ -17,8 +17,7 @@ struct Traffic {
   /// The most slopes in a message: all players' tables in a flood, a table between all channels on a tree, or
   /// one product.
   std::uint64_t most_slopes = 0;
-  /// About what one sweep sends, over all links together and over the busiest.
-  std::uint64_t bytes = 0, link_bytes = 0;
+  std::uint64_t link_bytes = 0;  ///< About what one sweep sends over the busiest link.
 };
 
 namespace division {

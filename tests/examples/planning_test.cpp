@@ -129,10 +129,10 @@ TEST(Examples, RadioRangeBalancesItsForces) {
 // A quarter above the counts of docs/performance.md.
 TEST(Examples, KeepTheirRoundCounts) {
   const std::vector<std::pair<std::string, std::uint64_t>> ceilings{
-      {"five-players", 25}, {"robots", 20},  {"cournot", 100},        {"cournot-20x7", 50},
-      {"charging", 50},     {"platoon", 30}, {"home-batteries", 100}, {"shared-plant", 50}};
+      {"five-players", 23}, {"robots", 20},  {"cournot", 60},        {"cournot-20x7", 50},
+      {"charging", 20},     {"platoon", 25}, {"home-batteries", 75}, {"shared-plant", 10}};
   for (const auto& [name, most] : ceilings) EXPECT_LE(run_example(name).last.round, most) << name;
-  EXPECT_LE(run_example("platoon", {"T=50"}).last.round, 50);
+  EXPECT_LE(run_example("platoon", {"T=50"}).last.round, 35);
 }
 
 }  // namespace

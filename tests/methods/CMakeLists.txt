@@ -3,7 +3,7 @@ nashmesh_module(lock_step SOURCES lock_step.cpp planted_games.cpp
 nashmesh_test(methods
   SOURCES
     answers_test.cpp
-    courier_test.cpp
+    courier_test.cpp messages_test.cpp
     curved_test.cpp
     hub_test.cpp
     krylov_test.cpp

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <span>
 
 #include "base/digest.h"
 #include "base/error.h"
@@ -99,11 +100,10 @@ void Archive::index(std::string_view message) {
 }
 
 bool Archive::find(std::uint32_t tag) {
-  for (std::size_t place = first_entry_; place < entries_.size(); ++place) {
-    current_ = entries_[place];
-    if (current_.tag == tag) return true;
-  }
-  return false;
+  const auto open = std::span(entries_).subspan(first_entry_);
+  const auto found = std::ranges::find(open, tag, &Entry::tag);
+  if (found != open.end()) current_ = *found;
+  return found != open.end();
 }
 
 Archive::Outer Archive::open(std::uint32_t tag) {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <functional>
+#include <utility>
 
 #include "base/error.h"
 #include "methods/implicit/tuning.h"
@@ -18,6 +19,7 @@ static_assert(std::endian::native == std::endian::little, "packed messages would
 void raise(double& largest, double other) { largest = std::max(largest, other); }
 
 void add_slopes(ChannelShare& sum, const ChannelShare& other) {
+  if (other.columns.empty()) return;
   if (sum.columns == other.columns) return add_scaled(sum.slopes, 1, other.slopes);
   std::vector<std::uint32_t> columns;
   std::ranges::set_union(sum.columns, other.columns, std::back_inserter(columns));
@@ -51,33 +53,57 @@ struct FlatChannels {
                                        &ChannelShare::game_compliance, &ChannelShare::squared_length,
                                        &ChannelShare::overlap,         &ChannelShare::sensitivity};
 
-  std::vector<std::uint32_t> heads;  ///< By channel: its number, and how many slopes it has.
+  /// A channel's shape has a bit for each measure that is not 0, as most of a reader's are. Then comes a bit
+  /// for having the columns of the last channel with slopes, and then the number of slopes.
+  static constexpr std::uint32_t same_columns = 1U << measures.size(), one_slope = 2 * same_columns;
+
+  std::vector<std::uint32_t> heads;  ///< By channel: its number and its shape.
   std::vector<std::uint32_t> columns;
   Numbers numbers;  ///< By channel: the measures, then the slopes.
 
-  void add(const ChannelShare& channel) {
-    heads.insert(heads.end(), {channel.channel, static_cast<std::uint32_t>(channel.columns.size())});
-    columns.insert(columns.end(), channel.columns.begin(), channel.columns.end());
-    for (const auto measure : measures) numbers.push_back(channel.*measure);
-    numbers.insert(numbers.end(), channel.slopes.begin(), channel.slopes.end());
+  explicit FlatChannels(const std::vector<ChannelShare>& channels) {
+    const std::vector<std::uint32_t>* last = nullptr;
+    for (const ChannelShare& channel : channels) {
+      std::uint32_t shape = one_slope * static_cast<std::uint32_t>(channel.columns.size());
+      for (std::size_t k = 0; k < measures.size(); ++k) {
+        if (channel.*measures[k] == 0) continue;
+        shape |= 1U << k;
+        numbers.push_back(channel.*measures[k]);
+      }
+      numbers.insert(numbers.end(), channel.slopes.begin(), channel.slopes.end());
+      if (last != nullptr && *last == channel.columns) {
+        shape |= same_columns;
+      } else if (!channel.columns.empty()) {
+        last = &channel.columns;
+        columns.insert(columns.end(), last->begin(), last->end());
+      }
+      heads.insert(heads.end(), {channel.channel, shape});
+    }
+  }
+
+  template <class Entry>
+  static std::span<const Entry> take(std::span<const Entry>& rest, std::size_t count) {
+    if (count > rest.size()) throw InputError("The message's channels are damaged.");
+    return std::exchange(rest, rest.subspan(count)).first(count);
   }
 
   std::vector<ChannelShare> channels() const {
     std::vector<ChannelShare> all(heads.size() / 2);
-    std::uint64_t slopes = 0;
-    for (std::size_t k = 0; k < all.size(); ++k) slopes += heads[2 * k + 1];
-    if (slopes != columns.size() || numbers.size() != slopes + all.size() * measures.size())
-      throw InputError("The message's channels are damaged.");
-    const std::uint32_t* column = columns.data();
-    const double* number = numbers.data();
-    for (std::size_t k = 0; k < all.size(); ++k) {
-      const std::uint32_t count = heads[2 * k + 1];
-      all[k].channel = heads[2 * k];
-      for (const auto measure : measures) all[k].*measure = *number++;
-      all[k].columns.assign(column, column + count);
-      all[k].slopes.assign(number, number + count);
-      column += count;
-      number += count;
+    std::span<const std::uint32_t> other_columns = columns, last;
+    std::span<const double> other_numbers = numbers;
+    for (std::size_t place = 0; place < all.size(); ++place) {
+      ChannelShare& channel = all[place];
+      channel.channel = heads[2 * place];
+      const std::uint32_t shape = heads[2 * place + 1], count = shape / one_slope;
+      for (std::size_t k = 0; k < measures.size(); ++k) {
+        if ((shape >> k & 1) != 0) channel.*measures[k] = take(other_numbers, 1).front();
+      }
+      if (count == 0) continue;
+      if ((shape & same_columns) == 0) last = take(other_columns, count);
+      const auto slopes = take(other_numbers, count);
+      channel.slopes.assign(slopes.begin(), slopes.end());
+      // If their number is wrong, `well_formed` will say so.
+      channel.columns.assign(last.begin(), last.begin() + std::min<std::ptrdiff_t>(count, std::ssize(last)));
     }
     return all;
   }
@@ -173,19 +199,18 @@ void Share::add(const Share& other) {
   raise(uncertainty, other.uncertainty);
   reply.take(other.reply);
 
-  std::vector<ChannelShare> merged;
-  merged.reserve(std::max(channels.size(), other.channels.size()));
-  auto own = channels.begin();
+  const std::size_t had = channels.size();
+  std::size_t own = 0;
   for (const ChannelShare& theirs : other.channels) {
-    while (own != channels.end() && own->channel < theirs.channel) merged.push_back(std::move(*own++));
-    if (own != channels.end() && own->channel == theirs.channel) {
-      add_channel(merged.emplace_back(std::move(*own++)), theirs);
+    while (own < had && channels[own].channel < theirs.channel) ++own;
+    if (own < had && channels[own].channel == theirs.channel) {
+      add_channel(channels[own], theirs);
     } else {
-      merged.push_back(theirs);
+      channels.push_back(theirs);
     }
   }
-  std::move(own, channels.end(), std::back_inserter(merged));
-  channels = std::move(merged);
+  std::ranges::inplace_merge(channels, channels.begin() + static_cast<std::ptrdiff_t>(had), {},
+                             &ChannelShare::channel);
 }
 
 bool Share::well_formed(std::size_t channel_count) const {
@@ -204,8 +229,7 @@ void Share::visit(Archive& archive) {
   archive.field(10, scale).field(11, largest_bound).field(12, leading_bound).field(13, inverse_least_bound);
   archive.field(14, residual).field(15, violation).field(16, unsettled).field(17, moved);
   archive.field(18, misses[0]).field(19, misses[1]).field(20, creep).field(21, uncertainty);
-  FlatChannels flat;
-  for (const ChannelShare& channel : channels) flat.add(channel);
+  FlatChannels flat(channels);
   archive.field(22, reply).field(23, over_rounding);
   archive.field(24, flat.heads).field(25, flat.columns).field(26, flat.numbers);
   if (archive.reading()) channels = flat.channels();
