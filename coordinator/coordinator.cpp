@@ -80,8 +80,9 @@ void Coordinator::receive(std::size_t player, const pb::Report& report, const st
   if (plan_.turn && !release_) watch_for_newcomer(player, report, route, now);
   if (outdated_ && !release_) return;
   if (report.plan() != plan_.id) {
-    if (release_) return add_release(*reply(route).mutable_guidance(), report.identity());
-    return send_plan(player, route);
+    if (!release_) return send_plan(player, route);
+    roster_[player].left = true;
+    return add_release(*reply(route).mutable_guidance(), report.identity());
   }
   roster_[player].report_seen = report.number();
   seat(player, report.identity(), route);
@@ -303,8 +304,12 @@ void Coordinator::release(const Ending& ending) {
 }
 
 bool Coordinator::all_left() const {
+  // A run can fail before its slowest player has called, which would then wait in vain for minutes.
+  const bool more_may_come =
+      release_ && release_->cause != Cause::signal && release_->cause != Cause::absent_player;
   return std::ranges::all_of(roster_.members(), [&](const Member& member) {
-    return member.left || !(plan_.turn ? member.joined : member.final || member.declined);
+    if (plan_.turn) return member.left || !member.joined;
+    return member.left || !(member.joined ? member.final || member.declined : more_may_come);
   });
 }
 

@@ -109,6 +109,21 @@ TEST_F(Admission, APlayerThatNeverComesEndsTheRunByName) {
   EXPECT_EQ(record.ending.status, Status::failed);
   EXPECT_THAT(record.ending.reason, HasSubstr("bob did not come within 10 s"));
   EXPECT_EQ(record.last.x, scenario_.game.start);
+  coordinator_.release(record.ending);
+  EXPECT_TRUE(coordinator_.all_left());
+}
+
+TEST_F(Admission, APlayerThatCallsJustAfterAFailureIsToldOfIt) {
+  send(0, report(0));
+  coordinator_.stop({.status = Status::failed, .cause = Cause::storage}, 0);
+  coordinator_.tick(6);
+  coordinator_.release(coordinator_.result().value_or(Record{}).ending);
+  EXPECT_TRUE(send(1, report(1), 6).guidance().has_release());
+  EXPECT_FALSE(coordinator_.all_left());
+  pb::Report hello = report(2);
+  hello.set_plan(0);
+  EXPECT_TRUE(send(2, hello, 6).guidance().has_release());
+  EXPECT_TRUE(coordinator_.all_left());
 }
 
 TEST_F(Admission, SamplesAreJoinedOnceAllHaveComeAndAcknowledgedOnceSynced) {
