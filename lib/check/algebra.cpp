@@ -94,10 +94,11 @@ std::vector<double> negative_direction_within(std::size_t size, const MatrixEntr
     turned.transposeInPlace();
   }
   MatrixEntries reduced;
-  for (std::uint32_t j = 0; j < free; ++j) {
-    for (std::uint32_t i = j; i < free; ++i) reduced.push_back({i, j, turned(rank + i, rank + j)});
+  const auto count = static_cast<std::uint32_t>(free);
+  for (std::uint32_t j = 0; j < count; ++j) {
+    for (std::uint32_t i = j; i < count; ++i) reduced.push_back({i, j, turned(rank + i, rank + j)});
   }
-  const Cholesky cholesky(static_cast<std::size_t>(free), reduced, std::numeric_limits<double>::infinity());
+  const Cholesky cholesky(count, reduced, std::numeric_limits<double>::infinity());
   if (!cholesky.done()) return std::vector<double>(size);
   const auto negative = cholesky.negative_rows();
   if (negative.empty()) return {};

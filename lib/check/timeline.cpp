@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace nashmesh::check {
 namespace {
@@ -14,9 +15,10 @@ struct Sloped {
   Number slope = 0;  ///< By t.
 };
 
-/// Products of four such numbers are still finite.
+/// Products of four such numbers are still finite, also on 32-bit ARM, whose long double is a double.
 bool within_range(long double value) {
-  return value == 0 || !std::isfinite(value) || (abs(value) < 1e1000L && abs(value) > 1e-1000L);
+  constexpr int widest = std::numeric_limits<long double>::max_exponent / 5;
+  return value == 0 || !std::isfinite(value) || abs(std::ilogb(value)) < widest;
 }
 bool within_range(const Series& /*value*/) { return true; }
 
