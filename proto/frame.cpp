@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "base/error.h"
 #include "proto/outcome.h"
 #include "proto/version.h"
 
@@ -38,7 +39,8 @@ std::string_view FrameCodec::encode(const Frame& frame) {
     message_.set_reason(frame.reason);
     message_.set_address(frame.address);
   }
-  message_.SerializeToString(&bytes_);
+  if (!message_.SerializeToString(&bytes_))
+    throw SystemError("cannot send a message of over 2 GiB. Make the game smaller.");
   return bytes_;
 }
 

@@ -31,7 +31,8 @@ std::string seal(const google::protobuf::MessageLite& message) {
   std::string bytes = fmt::format("{}{}\n", seal_title, state_format);
   const std::size_t sum_at = bytes.size();
   bytes.append(checksum_size, 0);
-  message.AppendToString(&bytes);
+  if (!message.AppendToString(&bytes))
+    throw SystemError("cannot store a state of over 2 GiB. Make the game smaller.");
   bytes.replace(sum_at, checksum_size, checksum_of(std::string_view(bytes).substr(sum_at + checksum_size)));
   return bytes;
 }

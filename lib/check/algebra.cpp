@@ -39,7 +39,9 @@ class Cholesky::Factors : public Eigen::SimplicialLDLT<Eigen::SparseMatrix<doubl
     } catch (const std::bad_alloc&) {
       return;
     }
-    const double needed = m_nonZerosPerCol.cast<double>().squaredNorm() / 2;
+    const Eigen::Map<const Eigen::VectorXi> starts(m_matrix.outerIndexPtr(), matrix.cols() + 1);
+    const double needed =
+        (starts.tail(matrix.cols()) - starts.head(matrix.cols())).cast<double>().squaredNorm() / 2;
     if (needed > most_work) return;
     work = needed;
     factorize(matrix);

@@ -35,8 +35,8 @@ std::uint64_t word_at(const char* bytes) {
 
 void append_word(std::string& bytes, std::uint64_t value) {
   std::array<std::uint8_t, word_bytes> buffer{};
-  CodedOutputStream::WriteLittleEndian64ToArray(value, buffer.data());
-  bytes.append(reinterpret_cast<const char*>(buffer.data()), word_bytes);
+  const std::uint8_t* end = CodedOutputStream::WriteLittleEndian64ToArray(value, buffer.data());
+  bytes.append(reinterpret_cast<const char*>(buffer.data()), end - buffer.data());
 }
 
 std::uint64_t checksum_of(std::string_view bytes) {
@@ -92,8 +92,8 @@ void Archive::index(std::string_view message) {
     if (entry.tag == 0 || type > bytes_type || !read) throw InputError(damaged_state);
     if (type == bytes_type) {
       entry.bytes = message.substr(static_cast<std::size_t>(input.CurrentPosition()), entry.number);
-      if (entry.bytes.size() != entry.number) throw InputError(damaged_state);
-      input.Skip(static_cast<int>(entry.number));
+      if (entry.bytes.size() != entry.number || !input.Skip(static_cast<int>(entry.number)))
+        throw InputError(damaged_state);
     }
     entries_.push_back(entry);
   }
