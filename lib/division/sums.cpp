@@ -2,12 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace nashmesh::division {
 namespace {
 
 /// Bounds the search for a short sum among many. A match that is missed costs only a channel.
 constexpr std::size_t least_candidates = 64;
+
+/// Divides all the coefficients without rounding, and brings the largest to between 1 and 2. A rounded one
+/// would tilt a line of equilibria, which a player of small scale takes for a force.
+double exact_divisor(std::span<const Coefficient> coefficients) {
+  double largest = 0;
+  std::int64_t common = 0;
+  for (const auto& [variable, value] : coefficients) {
+    if (!std::isfinite(value)) return 1;
+    if (std::abs(value) > std::abs(largest)) largest = value;
+    int exponent = 0;
+    common = std::gcd(common, std::llround(std::ldexp(std::frexp(value, &exponent), 53)));
+  }
+  const double factor = std::copysign(static_cast<double>(common), largest);
+  int exponent = 0, its_exponent = 0;
+  const double leading = std::frexp(largest, &exponent), divisor = std::frexp(factor, &its_exponent);
+  return std::ldexp(divisor, leading / divisor < 1 ? exponent - 1 : exponent);
+}
 
 }  // namespace
 
@@ -70,10 +88,7 @@ Use Sums::share(std::vector<Coefficient> coefficients, std::optional<std::uint32
       return {sum, *weight};
     }
   }
-  double weight = 0;
-  for (const auto& coefficient : coefficients) {
-    if (std::abs(coefficient.value) > std::abs(weight)) weight = coefficient.value;
-  }
+  const double weight = exact_divisor(coefficients);
   const auto sum = static_cast<std::uint32_t>(sums_.size());
   for (auto& [variable, value] : coefficients) {
     value /= weight;

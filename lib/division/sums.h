@@ -23,7 +23,7 @@ inline constexpr double same_coefficient = 8 * std::numeric_limits<double>::epsi
 std::span<const Coefficient> within(std::span<const Coefficient> coefficients, std::size_t first,
                                     std::size_t end);
 
-/// The linear functions that formulas read, each stored once, with its largest coefficient at 1 in size.
+/// The linear functions that formulas read, each stored once, with its largest coefficient in [1, 2).
 ///
 /// A reader says nothing of its own variables' coefficients, since it reads only the others' share. So "all
 /// but me" is one sum for all players: the second reader fills in what the first left open.

@@ -42,6 +42,7 @@ void expect_answers(Solved (*draw)(std::uint64_t), bool some_by_gradient = false
 }
 
 TEST(RandomGames, Affine) { expect_answers(affine_game); }
+TEST(RandomGames, AffineThroughSums) { expect_answers(large_affine_game); }
 TEST(RandomGames, WithPoles) { expect_answers(pole_game, true); }
 TEST(RandomGames, WithNarrowBends) { expect_answers(bent_game, true); }
 TEST(RandomGames, WithDynamicsAndLinearCosts) { expect_answers(dynamic_game); }
@@ -52,6 +53,7 @@ TEST(RandomGames, WithKinksAndCurvedConstraints) { expect_answers(kinked_game); 
 TEST(RandomGames, AwkwardDraws) {
   EXPECT_THAT(unfinished_among(affine_game, {201, 216, 384, 696, 815, 1161, 2467, 14992}),
               testing::IsSubsetOf({384U, 696U}));
+  EXPECT_THAT(unfinished_among(large_affine_game, {945}), testing::IsEmpty());
 }
 
 }  // namespace
