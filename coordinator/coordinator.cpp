@@ -306,10 +306,11 @@ void Coordinator::release(const Ending& ending) {
 bool Coordinator::all_left() const {
   // A run can fail before its slowest player has called, which would then wait in vain for minutes.
   const bool more_may_come =
-      release_ && release_->cause != Cause::signal && release_->cause != Cause::absent_player;
-  return std::ranges::all_of(roster_.members(), [&](const Member& member) {
-    if (plan_.turn) return member.left || !member.joined;
-    return member.left || !(member.joined ? member.final || member.declined : more_may_come);
+      !plan_.turn && release_ && release_->cause != Cause::signal && release_->cause != Cause::absent_player;
+  return std::ranges::none_of(roster_.members(), [&](const Member& member) {
+    if (member.left) return false;
+    if (!member.joined) return more_may_come;
+    return plan_.turn || member.final || member.declined;
   });
 }
 

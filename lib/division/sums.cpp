@@ -21,10 +21,10 @@ double exact_divisor(std::span<const Coefficient> coefficients) {
     int exponent = 0;
     common = std::gcd(common, std::llround(std::ldexp(std::frexp(value, &exponent), 53)));
   }
+  // The mantissas' common factor, times a power of two.
   const double factor = std::copysign(static_cast<double>(common), largest);
-  int exponent = 0, its_exponent = 0;
-  const double leading = std::frexp(largest, &exponent), divisor = std::frexp(factor, &its_exponent);
-  return std::ldexp(divisor, leading / divisor < 1 ? exponent - 1 : exponent);
+  const double divisor = std::ldexp(factor, std::ilogb(largest) - std::ilogb(factor));
+  return largest / divisor < 1 ? divisor / 2 : divisor;
 }
 
 }  // namespace
