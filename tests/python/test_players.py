@@ -62,10 +62,13 @@ class Players(PackageTest):
 
     def test_a_script_joins_a_run_of_the_command_line(self):
         self.write("game.json", json.dumps(pair()))
+        # `run` writes to the same output, so the line goes out in one write. It also sends SIGTERM to a program that
+        # is slow to exit.
         script = (
-            f"#!{sys.executable}\nimport nashmesh\n"
+            f"#!{sys.executable}\nimport os, signal, nashmesh\n"
+            "signal.signal(signal.SIGTERM, signal.SIG_IGN)\n"
             "answer = nashmesh.play(lambda x: 2 * (x['b'] - [x['a'], 3]))\n"
-            "print('bob heard', answer.status, answer.action.round(4).tolist())\n"
+            "os.write(1, f'bob heard {answer.status} {answer.action.round(4).tolist()}\\n'.encode())\n"
         )
         self.write("bob.py", script).chmod(0o755)
         done = self.nashmesh("run", "game.json", "--program", "bob=./bob.py", "--out", "out")
