@@ -20,6 +20,10 @@ constexpr std::size_t early_frames_per_link = 16;
 /// Larger games, which report less often, also spare a disk that they may share.
 double checkpoint_period(double report_period) { return std::max(5.0, 10 * report_period); }
 
+std::optional<std::uint64_t> iteration_of(const pb::Sample& sample) {
+  return sample.has_iteration() ? std::optional(sample.iteration().sweep()) : std::nullopt;
+}
+
 }  // namespace
 
 Wiring wiring_of(const Plan& plan, const Role& role) {
@@ -132,6 +136,7 @@ void Agent::restore(const pb::Checkpoint& checkpoint) {
   exchange_->load(checkpoint);
   reporter_.load(checkpoint);
   moment_ = solve_.integrator->moment();
+  last_iteration_ = iteration_of(public_sample());
   checkpoint_pace_.taken(round(), checkpoint.integrator().size(), began_);
 }
 
@@ -144,7 +149,11 @@ pb::Sample Agent::public_sample() {
 void Agent::observe() {
   moment_ = solve_.integrator->moment();
   // Of a standing game only the answers are recorded.
-  if (!setup_.plan->turn && is_sampled(moment_)) reporter_.add(public_sample());
+  if (!setup_.plan->turn && (is_sampled(moment_) || last_iteration_)) {
+    pb::Sample sample = public_sample();
+    const auto before = std::exchange(last_iteration_, iteration_of(sample));
+    if (is_sampled(moment_) || last_iteration_ != before) reporter_.add(std::move(sample));
+  }
   if (setup_.on_action) setup_.on_action(round(), action());
 }
 

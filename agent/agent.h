@@ -93,6 +93,7 @@ class Agent {
   std::vector<std::pair<std::size_t, Frame>> early_;  ///< By link, of solves that have not begun.
   Reporter reporter_;
   std::uint64_t moment_ = 0;
+  std::optional<std::uint64_t> last_iteration_;  ///< Its sweep. Each new one is sampled.
   std::uint64_t directory_ = 0;
   std::optional<pb::Final> final_;
   std::optional<Ending> release_;

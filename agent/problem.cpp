@@ -127,7 +127,8 @@ std::unique_ptr<Integrator> Problem::make_integrator() {
   static const Game no_game;
   const auto& part = role_.part;
   return nashmesh::make_integrator({part ? no_game : plan_->game, plan_->settings, role_.player,
-                                    plan_->diameter, *cost_, part ? &*part : nullptr});
+                                    plan_->diameter, *cost_, part ? &*part : nullptr,
+                                    plan_->turn.has_value()});
 }
 
 std::vector<double> Problem::reported(std::vector<double> multipliers) const {

@@ -7,7 +7,7 @@
 namespace nashmesh {
 namespace {
 
-// Samples need no such limit: `is_sampled` passes fewer than 8,000 of all possible moments.
+// Samples need no such limit: there is one for each iteration, and fewer than 8,000 others.
 constexpr std::size_t most_events = 256;
 constexpr std::size_t most_sample_bytes_per_report = std::size_t{64} * 1024;
 

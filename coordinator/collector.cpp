@@ -8,7 +8,7 @@
 namespace nashmesh {
 namespace {
 
-/// More than an agent ever makes.
+/// An agent sends again what does not fit.
 constexpr std::size_t most_samples_held = 8192;
 
 }  // namespace
@@ -19,6 +19,8 @@ void merge_sample(Sample& whole, const Sample& part, const Player& player) {
     whole.t = part.t;
     whole.progress = part.progress;
     whole.schedule = part.schedule;
+    whole.sweeps = part.sweeps;
+    whole.iteration = part.iteration;
   }
   std::ranges::copy(part.x, player.block(whole.x).begin());
   whole.residual = std::fmax(whole.residual, part.residual);

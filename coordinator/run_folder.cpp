@@ -25,6 +25,13 @@ Ending storage_failure(std::string reason) {
   return {.status = Status::failed, .reason = std::move(reason), .cause = Cause::storage};
 }
 
+std::string iteration_text(const Iteration& iteration) {
+  return fmt::format("sweep {}, {}: dual residual {:.2e}, primal residual {:.2e}, mu {:.2e}, step {:.3g}{}{}",
+                     iteration.sweep, iteration.phase, iteration.dual_residual, iteration.primal_residual,
+                     iteration.mu, iteration.step,
+                     iteration.safeguards.empty() ? "" : "; safeguards: ", iteration.safeguards);
+}
+
 /// The files hold no helpers, so they go back to their start. No agent goes on from this sample.
 Sample with_helpers(const Game& game, Sample sample) {
   std::vector<double> all = game.start;
@@ -92,6 +99,8 @@ void RunFolder::add_samples(Coordinator& coordinator) {
   const Game& game = coordinator.scenario().game;
   for (Sample& sample : coordinator.effects().samples) {
     if (!game.helpers.empty()) sample.x = without_helpers(game, sample.x);
+    if (sample.iteration && log_.wants(Level::debug) && history_.is_new_iteration(sample))
+      log_.write(Level::debug, "", sample.round, "iteration", iteration_text(*sample.iteration));
     history_.add(sample);
     unsynced_ = true;
   }

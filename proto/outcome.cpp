@@ -1,6 +1,26 @@
 #include "proto/outcome.h"
 
 namespace nashmesh {
+namespace {
+
+pb::Iteration encode(const Iteration& iteration) {
+  pb::Iteration message;
+  message.set_sweep(iteration.sweep);
+  message.set_phase(iteration.phase);
+  message.set_dual_residual(iteration.dual_residual);
+  message.set_primal_residual(iteration.primal_residual);
+  message.set_mu(iteration.mu);
+  message.set_step(iteration.step);
+  message.set_safeguards(iteration.safeguards);
+  return message;
+}
+
+Iteration decode(const pb::Iteration& message) {
+  return {message.sweep(), message.phase(), message.dual_residual(), message.primal_residual(),
+          message.mu(),    message.step(),  message.safeguards()};
+}
+
+}  // namespace
 
 Status decode_status(std::uint32_t number) {
   return number <= static_cast<std::uint32_t>(Status::diverged) ? static_cast<Status>(number)
@@ -8,7 +28,7 @@ Status decode_status(std::uint32_t number) {
 }
 
 Cause decode_cause(std::uint32_t number) {
-  return number <= static_cast<std::uint32_t>(Cause::other) ? static_cast<Cause>(number) : Cause::other;
+  return number <= static_cast<std::uint32_t>(last_cause) ? static_cast<Cause>(number) : Cause::other;
 }
 
 pb::Ending encode(const Ending& ending) {
@@ -40,18 +60,26 @@ pb::Sample encode(const Sample& sample) {
   message.set_gamma(sample.schedule.gamma);
   message.set_sigma(sample.schedule.sigma);
   message.set_w(sample.schedule.w);
+  message.mutable_estimates()->Add(sample.estimates.begin(), sample.estimates.end());
+  if (sample.sweeps) message.set_sweeps(*sample.sweeps);
+  if (sample.iteration) *message.mutable_iteration() = encode(*sample.iteration);
   return message;
 }
 
 Sample decode(const pb::Sample& message) {
-  return {.round = message.round(),
-          .t = message.t(),
-          .x = {message.x().begin(), message.x().end()},
-          .residual = message.residual(),
-          .violation = message.violation(),
-          .disagreement = message.disagreement(),
-          .progress = message.progress(),
-          .schedule = {message.delta(), message.epsilon(), message.gamma(), message.sigma(), message.w()}};
+  Sample sample{
+      .round = message.round(),
+      .t = message.t(),
+      .x = {message.x().begin(), message.x().end()},
+      .residual = message.residual(),
+      .violation = message.violation(),
+      .disagreement = message.disagreement(),
+      .progress = message.progress(),
+      .schedule = {message.delta(), message.epsilon(), message.gamma(), message.sigma(), message.w()}};
+  sample.estimates.assign(message.estimates().begin(), message.estimates().end());
+  if (message.has_sweeps()) sample.sweeps = message.sweeps();
+  if (message.has_iteration()) sample.iteration = decode(message.iteration());
+  return sample;
 }
 
 }  // namespace nashmesh

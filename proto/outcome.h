@@ -5,7 +5,7 @@
 
 namespace nashmesh {
 
-/// A number that is no status reads as `failed`.
+/// A number that is no status reads as `failed`, and one that is no cause as `other`.
 Status decode_status(std::uint32_t number);
 Cause decode_cause(std::uint32_t number);
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,6 +28,14 @@ struct ScheduleValues {
   double delta = not_known, epsilon = not_known, gamma = not_known, sigma = not_known, w = not_known;
 };
 
+/// What the default method did in one iteration. It is the same for all players.
+struct Iteration {
+  std::uint64_t sweep = 0;  ///< Tells it from the iteration before.
+  std::string phase;
+  double dual_residual = not_known, primal_residual = not_known, mu = not_known, step = not_known;
+  std::string safeguards;  ///< The names of those that fired, joined by spaces.
+};
+
 /// A run at one moment, as one player sees it, or as all do together: then `x` is everyone's action and each
 /// measure is the largest of the players'.
 struct Sample {
@@ -37,9 +47,14 @@ struct Sample {
   double disagreement = not_known;  ///< Between the estimates of neighbours.
   double progress = 0;              ///< Toward the stop, from 0 to 1.
   ScheduleValues schedule;
+  std::optional<std::uint64_t> sweeps;  ///< The passes up and down the tree so far, of whatever kind.
+  std::optional<Iteration> iteration;   ///< The latest.
+  /// What the player takes every variable to be, if its method keeps estimates. Together: player by player.
+  std::vector<double> estimates;
 };
 
-/// Why a run has no answer, for programs to read. The numbers are stored and sent: add to the end only.
+/// Why a run has no answer, for programs to read. The numbers are stored and sent: add to the end only,
+/// here and in `cause_names`.
 enum class Cause : std::uint8_t {
   none,
   rounds,
@@ -61,13 +76,14 @@ enum class Cause : std::uint8_t {
   other,
 };
 
-inline const char* name_of(Cause cause) {
-  constexpr const char* names[] = {
-      "none",       "rounds",         "time",     "stalled",      "infeasible", "runaway",
-      "rounding",   "undefined-cost", "schedule", "better-reply", "deadline",   "absent-player",
-      "lost-state", "disagreement",   "signal",   "storage",      "refused",    "other"};
-  return names[static_cast<int>(cause)];
-}
+/// One for each Cause, in order.
+inline constexpr std::array cause_names = {
+    "none",       "rounds",         "time",     "stalled",      "infeasible", "runaway",
+    "rounding",   "undefined-cost", "schedule", "better-reply", "deadline",   "absent-player",
+    "lost-state", "disagreement",   "signal",   "storage",      "refused",    "other"};
+inline constexpr auto last_cause = static_cast<Cause>(cause_names.size() - 1);
+
+inline const char* name_of(Cause cause) { return cause_names.at(static_cast<std::size_t>(cause)); }
 
 /// Why a run ended.
 struct Ending {

@@ -40,6 +40,30 @@ TEST(History, ASampleOfTheSameRoundReplacesTheLast) {
   EXPECT_EQ(count_samples(run.path()), 3);
 }
 
+TEST(History, HasOneRowForEachIterationAlsoAfterAResume) {
+  const Scratch run;
+  const auto at = [](std::uint64_t round, std::uint64_t sweep) {
+    Sample sample = sample_at(round, 1);
+    sample.iteration = {sweep, "barrier", 0.5, 0.25, not_known, 1, "short-step shift"};
+    return sample;
+  };
+  {
+    HistoryWriter history(run.path(), {"x"});
+    for (const Sample& sample : {sample_at(0, 1), at(4, 1), at(6, 1), at(8, 2)}) history.add(sample);
+  }
+  std::ofstream(run / "iterations.csv", std::ios::app) << "12,3,lost,0,0,0,0,\n";
+  {
+    HistoryWriter history(run.path(), {"x"});
+    for (const Sample& sample : {at(10, 2), at(12, 3)}) history.add(sample);
+  }
+  std::vector<std::string> rows;
+  read_iterations(run.path(), [&](std::uint64_t round, const Iteration& row) {
+    rows.push_back(std::to_string(round) + " " + row.phase + " " + row.safeguards);
+  });
+  EXPECT_THAT(rows, ::testing::ElementsAre("4 barrier short-step shift", "8 barrier short-step shift",
+                                           "12 barrier short-step shift"));
+}
+
 TEST(History, GoesOnFromFilesCutAtAnyByte) {
   const Scratch whole;
   {

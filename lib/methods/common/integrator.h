@@ -39,7 +39,8 @@ class Integrator {
   /// In a free run: whether it may accept another player's word that the run has converged. After `load` it
   /// may not, until its own steps have met the tolerance again.
   virtual bool settled() const { return true; }
-  /// Counts the moments worth plotting, from 0 for the start. It rises in the same round for all players.
+  /// Counts the moments worth plotting, from 0 for the start. It rises in the same round for all players,
+  /// and does so whenever Sample::iteration changes.
   virtual std::uint64_t moment() const = 0;
   /// The player's own action.
   virtual std::span<const double> action() const = 0;
@@ -67,6 +68,7 @@ struct PlayerContext {
   Cost& cost;
   /// For a method that works on parts. `cost` is then the part's, and `game` may be empty.
   const Part* part = nullptr;
+  bool standing = false;  ///< It is one solve of a standing game.
 };
 
 /// A setting that a method cannot run with, such as an unstable step.

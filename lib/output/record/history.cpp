@@ -13,6 +13,8 @@ namespace {
 
 constexpr std::string_view metrics_header =
     "round,t,residual,violation,disagreement,progress,delta,epsilon,gamma,sigma,w\n";
+constexpr std::string_view iterations_header =
+    "round,sweep,phase,dual_residual,primal_residual,mu,step,safeguards\n";
 constexpr std::string_view events_header = "seconds,round,player,event,text\n";
 
 // Every sample of 240,000 variables would fill gigabytes. Past these limits, a sample has its actions written
@@ -61,6 +63,30 @@ struct SampleReader {
   bool ahead = false;  ///< The trajectory's current row is that of a later sample.
 };
 
+struct IterationReader {
+  explicit IterationReader(const std::filesystem::path& folder) : rows(folder / "iterations.csv") {}
+
+  bool next() {
+    if (!rows.next()) return false;
+    CsvCells cells(rows.row());
+    round = cells.count();
+    iteration = {cells.count(),  cells.text(),   cells.number(), cells.number(),
+                 cells.number(), cells.number(), cells.text()};
+    return cells.sound();
+  }
+
+  RowReader rows;
+  std::uint64_t round = 0;
+  Iteration iteration;
+};
+
+std::string iteration_row(std::uint64_t round, const Iteration& iteration) {
+  CsvRow row;
+  row.count(round).count(iteration.sweep).text(iteration.phase);
+  row.number(iteration.dual_residual).number(iteration.primal_residual).number(iteration.mu);
+  return row.number(iteration.step).text(iteration.safeguards).line();
+}
+
 std::string trajectory_header(const std::vector<std::string>& variables) {
   CsvRow row;
   row.text("round").text("t");
@@ -71,12 +97,13 @@ std::string trajectory_header(const std::vector<std::string>& variables) {
 }  // namespace
 
 struct HistoryWriter::Files {
-  RowWriter trajectory, metrics, events;
+  RowWriter trajectory, metrics, iterations, events;
   std::size_t variables = 0;
   std::filesystem::path folder;
   std::optional<Sample> last;
-  std::uint64_t values = 0;        ///< In the trajectory,
-  std::uint64_t last_written = 0;  ///< and the round of its last row.
+  std::uint64_t values = 0;                 ///< In the trajectory,
+  std::uint64_t last_written = 0;           ///< and the round of its last row.
+  std::optional<std::uint64_t> last_sweep;  ///< Of the last row of `iterations`.
   bool names_synced = false;
 
   void write_actions(const Sample& sample) {
@@ -99,10 +126,12 @@ struct HistoryWriter::Files {
 HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables) {
   make_folder(folder);
   SampleReader samples(folder);
+  IterationReader iterations(folder);
   RowReader events(folder / "events.csv");
   files_ = std::make_unique<Files>(
       Files{{folder / "trajectory.csv", trajectory_header(variables), samples.trajectory},
             {folder / "metrics.csv", metrics_header, samples.metrics},
+            {folder / "iterations.csv", iterations_header, iterations.rows},
             {folder / "events.csv", events_header, events},
             variables.size(),
             folder});
@@ -116,6 +145,10 @@ HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vec
     }
     sample.x.resize(variables.size(), not_known);
     files_->last = sample;
+  }
+  while (files_->last && iterations.next() && iterations.round <= files_->last->round) {
+    files_->iterations.keep(iterations.rows);
+    files_->last_sweep = iterations.iteration.sweep;
   }
   while (events.next()) files_->events.keep(events);
   flush();
@@ -148,6 +181,14 @@ void HistoryWriter::add(const Sample& sample) {
   measures.count(stored.round);
   for (const double* field : metric_fields(stored)) measures.number(*field);
   files_->metrics.add(measures.line());
+  if (sample.iteration && is_new_iteration(sample)) {
+    files_->iterations.add(iteration_row(sample.round, *sample.iteration));
+    files_->last_sweep = sample.iteration->sweep;
+  }
+}
+
+bool HistoryWriter::is_new_iteration(const Sample& sample) const {
+  return sample.iteration && sample.iteration->sweep != files_->last_sweep;
 }
 
 void HistoryWriter::add(const TimelineEvent& event) {
@@ -159,12 +200,15 @@ void HistoryWriter::add(const TimelineEvent& event) {
 }
 
 void HistoryWriter::flush() {
+  // First, since a resumed run asks only for the samples that the next two lack.
+  files_->iterations.flush();
   files_->trajectory.flush();
   files_->metrics.flush();
   files_->events.flush();
 }
 
 void HistoryWriter::sync() {
+  files_->iterations.sync();
   files_->trajectory.sync();
   files_->metrics.sync();
   files_->events.sync();
@@ -185,6 +229,11 @@ std::size_t count_samples(const std::filesystem::path& folder) {
   std::size_t count = 0;
   for (RowReader metrics(folder / "metrics.csv"); metrics.next();) ++count;
   return count;
+}
+
+void read_iterations(const std::filesystem::path& folder,
+                     const std::function<void(std::uint64_t, const Iteration&)>& visit) {
+  for (IterationReader reader(folder); reader.next();) visit(reader.round, reader.iteration);
 }
 
 void read_events(const std::filesystem::path& folder,

@@ -11,8 +11,9 @@
 
 namespace nashmesh {
 
-/// Streams a run's samples and events into trajectory.csv, metrics.csv and events.csv. Throws SystemError.
-/// Once a game of over 1,000 variables has written a million values, trajectory.csv takes only some samples.
+/// Streams a run's samples and events into trajectory.csv, metrics.csv, iterations.csv and events.csv.
+/// Throws SystemError. Once a game of over 1,000 variables has written a million values, trajectory.csv takes
+/// only some samples.
 class HistoryWriter {
  public:
   /// Goes on after the whole rows that the files already hold, and drops a torn one.
@@ -23,6 +24,8 @@ class HistoryWriter {
   const std::optional<Sample>& last() const;
   /// A sample with the round of the last one replaces it, and one with an earlier round is dropped.
   void add(const Sample& sample);
+  /// Whether `add` would give this sample's iteration a row: it has one, and not that of the last row.
+  bool is_new_iteration(const Sample& sample) const;
   void add(const TimelineEvent& event);
   /// Hands what was added to the operating system.
   void flush();
@@ -41,6 +44,9 @@ class HistoryWriter {
 void read_samples(const std::filesystem::path& folder, const std::function<void(const Sample&)>& visit);
 /// How many samples there are at most, without the cost of reading the actions.
 std::size_t count_samples(const std::filesystem::path& folder);
+/// Visits each iteration with its round.
+void read_iterations(const std::filesystem::path& folder,
+                     const std::function<void(std::uint64_t, const Iteration&)>& visit);
 void read_events(const std::filesystem::path& folder, const std::function<void(const TimelineEvent&)>& visit);
 
 }  // namespace nashmesh

@@ -6,7 +6,7 @@
 #include "output/record/record.h"
 #include "output/record/status.h"
 
-// A field that is asked for with `has` may be missing: release 0.1.0 did not write it.
+// A field that is asked for with `has` may be missing: an earlier release, or some method, leaves it out.
 namespace nashmesh {
 namespace {
 
@@ -65,7 +65,8 @@ Sample read_last_state(const JsonFields& top, const std::vector<std::string>& va
           .disagreement = top.number("disagreement"),
           .progress = JsonFields(top.map("stop")).number("progress"),
           .schedule = {schedule.number("delta"), schedule.number("epsilon"), schedule.number("gamma"),
-                       schedule.number("sigma"), schedule.number("w")}};
+                       schedule.number("sigma"), schedule.number("w")},
+          .sweeps = top.has("sweeps") ? std::optional(top.count("sweeps")) : std::nullopt};
 }
 
 Provenance read_provenance(const JsonFields& fields) {
@@ -121,7 +122,7 @@ Record record_from(const JsonFields& top) {
   const JsonFields stop(top.map("stop"));
   record.ending = {top.named("status", Status::diverged), top.text("reason"), stop.number("value"),
                    stop.number("threshold")};
-  if (top.has("cause")) record.ending.cause = top.named("cause", Cause::other);
+  if (top.has("cause")) record.ending.cause = top.named("cause", last_cause);
   record.assumed = top.has("assumed") && top.flag("assumed");
   if (top.has("plotted")) record.plotted = top.texts("plotted");
   if (top.has("graph")) {

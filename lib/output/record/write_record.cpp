@@ -33,7 +33,9 @@ void write_multipliers(JsonWriter& json, const Record& record) {
 void write_last_state(JsonWriter& json, const Record& record) {
   const Sample& last = record.last;
   json.key("residual").number(last.residual).key("violation").number(last.violation);
-  json.key("rounds").count(last.round).key("seconds").number(record.seconds);
+  json.key("rounds").count(last.round);
+  if (last.sweeps) json.key("sweeps").count(*last.sweeps);
+  json.key("seconds").number(record.seconds);
   json.key("reason").text(record.ending.reason);
   json.key("t").number(last.t).key("disagreement").number(last.disagreement);
   json.key("stop").object().key("value").number(record.ending.value);
@@ -159,8 +161,9 @@ void write_provenance(JsonWriter& json, const Provenance& provenance) {
 }  // namespace
 
 std::vector<std::string> run_file_names() {
-  return {"result.json", "report.html", "trajectory.csv",  "metrics.csv", "events.csv",       "distance.csv",
-          "links.csv",   "players.csv", "constraints.csv", "solves.csv",  "solves-before.csv"};
+  return {"result.json",     "report.html",  "trajectory.csv",    "metrics.csv",
+          "events.csv",      "distance.csv", "links.csv",         "players.csv",
+          "constraints.csv", "solves.csv",   "solves-before.csv", "iterations.csv"};
 }
 
 std::string answer_line(const Record& record, bool whole) {

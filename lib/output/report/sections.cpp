@@ -53,6 +53,7 @@ std::string verdict_html(const ShownRun& run) {
           fact_html("Violation", figure(record.last.violation));
   if (record.last.disagreement > 0) html += fact_html("Disagreement", figure(record.last.disagreement));
   html += fact_html("Rounds", grouped(record.last.round));
+  if (record.last.sweeps) html += fact_html("Sweeps", grouped(*record.last.sweeps));
   if (!record.plotted.empty()) html += fact_html("Law time", figure(record.last.t, 4));
   return html + fact_html("Duration", duration_text(record.seconds)) + "</dl></section>\n";
 }
@@ -206,6 +207,23 @@ std::string checks_html(const ShownRun& run) {
   return "<div class=checks>" + table.html("result.json", "No checks were recorded.") + "</div>\n";
 }
 
+std::string iterations_html(const ShownRun& run) {
+  HtmlTable table({{"Sweep", Kind::number},
+                   {"Phase"},
+                   {"Dual residual", Kind::number},
+                   {"Primal residual", Kind::number},
+                   {"mu", Kind::number},
+                   {"Step", Kind::number},
+                   {"Safeguards", Kind::prose}},
+                  run.share / 4);
+  read_iterations(run.folder, [&](std::uint64_t, const Iteration& row) {
+    table.add({grouped(row.sweep), row.phase, figure(row.dual_residual), figure(row.primal_residual),
+               figure(row.mu), figure(row.step), row.safeguards});
+  });
+  const std::string html = table.html("iterations.csv");
+  return html.empty() ? "" : html_section("Iterations", html);
+}
+
 std::string timeline_html(const ShownRun& run) {
   HtmlTable table(
       {{"Seconds", Kind::number}, {"Round", Kind::number}, {"Player"}, {"Event"}, {"Details", Kind::prose}},
@@ -259,7 +277,8 @@ std::string answer_html(const ShownRun& run) {
 }
 
 std::string background_html(const ShownRun& run) {
-  return side_by_side(html_section("Schedules", figure_slot("schedules", run.index)),
+  return iterations_html(run) +
+         side_by_side(html_section("Schedules", figure_slot("schedules", run.index)),
                       html_section("Graph and traffic", figure_slot("traffic", run.index))) +
          html_section("Assumptions and theorems", checks_html(run)) +
          html_section("Timeline", timeline_html(run)) +

@@ -92,8 +92,10 @@ std::string duration_text(double seconds) {
 }
 
 std::string ending_sentence(const Record& record) {
+  const auto& sweeps = record.last.sweeps;
   const std::string effort =
-      fmt::format("{} and {}", counted(record.last.round, "round"), duration_text(record.seconds));
+      fmt::format("{}{} and {}", counted(record.last.round, "round"),
+                  sweeps ? " (" + counted(*sweeps, "sweep") + ")" : "", duration_text(record.seconds));
   const std::string residual = figure(record.last.residual, 2);
   if (!has_answer(record.ending.status))
     return fmt::format("there is no answer after {}: {}.", effort, clause_for(record.ending));
