@@ -33,6 +33,9 @@ std::uint64_t fingerprint(const Game& game, const Method& method, const Stop& st
   for (const Formula* formula : {&delta, &epsilon, &gamma, &sigma, &w}) digest.add(fingerprint(*formula));
   digest.add(method.step.value_or(-1)).add(stop.tolerance.value_or(-1)).add(stop.time.value_or(-1));
   add_to(digest, method.gains);
+  // Keys that a run does not use add nothing, so that the fingerprints of stored runs stand.
+  if (method.any_equilibrium) digest.add("any");
+  if (game.hub) digest.add("hub").add(std::uint64_t{*game.hub});
   return digest.add(stop.rounds.value_or(UINT64_MAX)).value();
 }
 

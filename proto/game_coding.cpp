@@ -84,6 +84,7 @@ void fill(pb::Game& message, const Game& game) {
   message.set_unique(game.unique);
   message.set_monotone(game.monotone);
   message.set_assumed(game.assumed);
+  if (game.hub) message.set_hub(*game.hub);
 }
 
 Game read_game(const pb::Game& message) {
@@ -120,6 +121,8 @@ Game read_game(const pb::Game& message) {
   game.unique = message.unique();
   game.monotone = message.monotone();
   game.assumed = message.assumed();
+  require(message.hub() < game.players.size(), "hub");
+  if (message.has_hub()) game.hub = message.hub();
   return game;
 }
 
@@ -135,6 +138,7 @@ void fill(pb::Settings& message, const Settings& settings) {
   if (method.step) message.set_step(*method.step);
   for (const auto formula : schedule_formulas) fill(*message.add_schedule(), method.schedule.*formula);
   message.set_free_running(method.free_running);
+  message.set_any_equilibrium(method.any_equilibrium);
   message.set_period(method.period);
   if (stop.tolerance) message.set_tolerance(*stop.tolerance);
   if (stop.time) message.set_time(*stop.time);
@@ -177,6 +181,7 @@ Settings read_settings(const pb::Settings& message) {
   for (const auto formula : schedule_formulas)
     method.schedule.*formula = read_formula(message.schedule(index++), 1);
   method.free_running = message.free_running();
+  method.any_equilibrium = message.any_equilibrium();
   method.period = message.period();
   if (message.has_tolerance()) stop.tolerance = message.tolerance();
   if (message.has_time()) stop.time = message.time();

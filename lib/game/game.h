@@ -43,6 +43,8 @@ struct Game {
   bool monotone = false;  ///< It is proved monotone.
   bool unique = false;    ///< It is proved to have at most one equilibrium.
   bool assumed = false;   ///< It runs by force: a cost may not be convex, or the game not monotone.
+  /// The player that the scenario chose as the root of the tree.
+  std::optional<std::uint32_t> hub;
 
   bool is_helper(std::size_t variable) const { return !helpers.empty() && helpers[variable] != 0; }
 };

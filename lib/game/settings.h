@@ -31,6 +31,7 @@ struct Method {
   bool free_running = false;  ///< Step on the neighbours' latest estimates, without waiting for them.
   double period = 0.0005;     ///< Seconds between the steps of a free run.
   Gains gains;
+  bool any_equilibrium = false;  ///< Any one will do, so the search for the nearest is skipped.
 };
 
 struct Stop {

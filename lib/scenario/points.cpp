@@ -153,6 +153,10 @@ void read_nearest(Reader& reader) {
   const Node* method = reader.root->find("method");
   const Node* node = method == nullptr ? nullptr : method->find("nearest");
   if (node == nullptr) return;
+  if (node->is_text() && folded(node->text) == "any") {
+    reader.scenario.settings.method.any_equilibrium = true;
+    return;
+  }
   reader.formulas.subject = "method.nearest";
   Game& game = reader.scenario.game;
   game.nearest.resize(game.variables.size());

@@ -157,7 +157,7 @@ void require_no_constraints(const Game& game, const Node& law) {
 
 /// The keys of `method`, with the gains of every method.
 Words method_keys() {
-  Words keys = {"law", "integrator", "step", "schedule", "pacing", "period", "nearest"};
+  Words keys = {"law", "integrator", "step", "schedule", "pacing", "period", "nearest", "hub"};
   for (const MethodRow& row : method_table()) {
     for (const GainRange& gain : row.gains) {
       if (std::ranges::find(keys, gain.name) == keys.end()) keys.emplace_back(gain.name);
@@ -194,6 +194,7 @@ void read_method(Reader& reader, const Section& section) {
   for (const MethodRow& row : method_table()) names.emplace_back(row.name);
   method.integrator = names[section.choice("integrator", names)];
   read_gains(reader, section);
+  if (const Node* hub = section.find("hub")) reader.scenario.game.hub = player_in(reader, *hub);
   method.step = section.positive("step");
   method.free_running = section.choice("pacing", {"lockstep", "free"}) == 1;
   method.period = section.seconds("period", method.period, false);

@@ -30,6 +30,16 @@ network:
   EXPECT_EQ(scenario.place("method.step").prefix(), "game.yaml:8:32: ");
 }
 
+TEST(Settings, NameTheHubAndAcceptAnyEquilibrium) {
+  const Scenario plain = parsed(two_players), chosen = parsed(two_players + "method: {nearest: any, hub: bob}");
+  EXPECT_FALSE(plain.settings.method.any_equilibrium);
+  EXPECT_EQ(plain.game.hub, std::nullopt);
+  EXPECT_TRUE(chosen.settings.method.any_equilibrium);
+  EXPECT_TRUE(chosen.game.nearest.empty());
+  EXPECT_EQ(chosen.game.hub, 1U);
+  EXPECT_THAT(refusal(two_players + "method: {hub: bobb}"), HasSubstr("Did you mean 'bob'?"));
+}
+
 TEST(Settings, SchedulesAreInlinedIntoFormulasInTime) {
   const Scenario scenario = parsed(firms + "method: {schedule: {gamma: delta/n, delta: 3*(1 + t)^-0.5}}");
   const Schedule& schedule = scenario.settings.method.schedule;
