@@ -84,6 +84,9 @@ Formula Problem::read_into_part(const PrivateSource& source) {
   part.helpers.insert(part.helpers.end(), file.helpers.begin(), file.helpers.end());
   part.start.insert(part.start.end(), file.start.begin(), file.start.end());
   part.nearest.resize(public_size_ + added);
+  // A private row can also narrow a public one, which keeps its name.
+  file.set.row_names = std::move(part.set.row_names);
+  file.set.row_names.resize(file.set.rows.size(), "a private constraint of " + role_.name);
   part.set = std::move(file.set);
   for (std::size_t k = 0; k < added; ++k) names_.push_back(file.helpers[k] != 0 ? "" : file.variables[k]);
   Digest digest;

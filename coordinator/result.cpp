@@ -85,9 +85,7 @@ void add_player(Record& record, const Scenario& scenario, std::uint32_t player, 
 /// A part's cost lacks the terms that its player cannot change, so the values come from the scenario.
 std::vector<std::optional<double>> public_costs(const Scenario& scenario, std::span<const double> x) {
   const Formula& pool = scenario.cost_pool;
-  std::vector<double> values(pool.nodes.size());
-  for (std::size_t at = 0; at < values.size(); ++at)
-    values[at] = value_of<double>(pool, pool.nodes[at], values, x);
+  const auto values = node_values(pool, x);
   std::vector<std::optional<double>> costs(scenario.costs.size());
   for (std::size_t player = 0; player < costs.size(); ++player) {
     const auto& root = scenario.costs[player].root;

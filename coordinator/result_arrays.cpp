@@ -10,13 +10,6 @@
 namespace nashmesh {
 namespace {
 
-std::vector<double> node_values(const Formula& pool, std::span<const double> x) {
-  std::vector<double> values(pool.nodes.size());
-  for (std::size_t at = 0; at < values.size(); ++at)
-    values[at] = value_of<double>(pool, pool.nodes[at], values, x);
-  return values;
-}
-
 double left_side_at(const Constraint& constraint, std::span<const double> x) {
   double length = 0;
   for (const auto& [coefficients, constant] : constraint.norm)
@@ -138,7 +131,7 @@ double violation_at(const Game& game, std::span<const double> x) {
   for (const Constraint& constraint : game.constraints) meet(constraint.row, left_side_at(constraint, x));
   for (const Player& player : game.players) {
     const auto own = player.block(x);
-    const auto& [lower, upper, rows, ball] = player.set;
+    const auto& [lower, upper, rows, ball, row_names] = player.set;
     double distance = 0;
     for (std::size_t k = 0; k < own.size(); ++k) {
       meet({{}, lower[k], upper[k]}, own[k]);

@@ -104,6 +104,7 @@ void fill(pb::Player& message, const OwnSet& set) {
   assign(message.mutable_lower(), set.lower);
   assign(message.mutable_upper(), set.upper);
   for (const auto& row : set.rows) fill_row(*message.add_rows(), row);
+  for (const auto& name : set.row_names) message.add_row_names(name);
   if (set.ball) {
     assign(message.mutable_centre(), set.ball->centre);
     message.set_radius(set.ball->radius);
@@ -115,6 +116,8 @@ OwnSet read_set(const pb::Player& message) {
              {message.upper().begin(), message.upper().end()}};
   require(set.size() > 0 && std::ranges::equal(set.lower, set.upper, is_range), "bounds");
   for (const auto& row : message.rows()) set.rows.push_back(read_row(row, set.size()));
+  set.row_names.assign(message.row_names().begin(), message.row_names().end());
+  require(set.row_names.empty() || set.row_names.size() == set.rows.size(), "constraints");
   if (!message.centre().empty()) {
     require(is_amount(message.radius()), "balls");
     set.ball = Ball{finite_numbers(message.centre(), set.size(), "balls"), message.radius()};

@@ -21,6 +21,8 @@ pb::Plan encode(const Plan& plan, const Role& role) {
   }
   message.set_player(role.player);
   message.set_member(role.member);
+  coding::assign(message.mutable_prices(), role.prices);
+  message.set_price_taking(role.price_taking);
   for (const auto& neighbour : role.neighbours) message.add_neighbour_keys(neighbour.key);
   if (!role.part) {
     fill(*message.mutable_game(), plan.game);
@@ -87,6 +89,11 @@ Role decode_role(const pb::Plan& message, const Plan& plan) {
       role.neighbours.push_back({neighbour.player, game.players[neighbour.player].name});
     role.cost = read_formula(message.cost(), game.variables.size());
   }
+  if (!message.prices().empty()) {
+    const std::size_t size = role.part ? role.part->size() : game.players[role.player].size();
+    role.prices = finite_numbers(message.prices(), size, "prices");
+  }
+  role.price_taking = message.price_taking();
   require(length(message.neighbour_keys()) == role.neighbours.size(), "keys");
   for (int link = 0; link < message.neighbour_keys_size(); ++link)
     role.neighbours[static_cast<std::size_t>(link)].key = message.neighbour_keys(link);

@@ -55,6 +55,8 @@ struct Role {
   std::vector<Peer> neighbours;  ///< By link.
   std::optional<Part> part;      ///< For a method on parts.
   Formula cost;                  ///< For any other. Empty if the player brings its cost.
+  std::vector<double> prices;    ///< Empty, or its block of Game::prices.
+  bool price_taking = false;     ///< The scenario's behaviour, for a private cost.
 };
 
 pb::Plan encode(const Plan& plan, const Role& role);

@@ -51,7 +51,7 @@ bool well_formed(const Formula& formula, std::size_t variable_count) {
   std::size_t terms_read = 0;
   for (std::size_t at = 0; at < formula.nodes.size(); ++at) {
     const auto& node = formula.nodes[at];
-    if (!std::isfinite(node.number) || node.operation > Operation::gradient) return false;
+    if (!std::isfinite(node.number) || node.operation > Operation::atan2) return false;
     if (node.operation == Operation::gradient && at + 1 < formula.nodes.size()) return false;
     if (node.operation == Operation::variable && node.first >= variable_count) return false;
     if (has_terms(node.operation)) {
@@ -76,6 +76,13 @@ double evaluate(const Formula& formula, std::span<const double> x) {
     values[at] = value_of<double>(formula, formula.nodes[at], values, x);
   }
   return values.back();
+}
+
+std::vector<double> node_values(const Formula& formula, std::span<const double> x) {
+  std::vector<double> values(formula.nodes.size());
+  for (std::size_t at = 0; at < values.size(); ++at)
+    values[at] = value_of<double>(formula, formula.nodes[at], values, x);
+  return values;
 }
 
 Formula extract(const Formula& pool, std::uint32_t root) {

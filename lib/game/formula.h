@@ -18,6 +18,10 @@ enum class Operation : std::uint8_t {
   /// Only as the last node of a cost, whose value is then unknown: the weighted terms[first, first + second)
   /// are the entries of its gradient, one per own variable.
   gradient = 7,
+  sin = 8,     ///< of node first
+  cos = 9,     ///< of node first
+  tanh = 10,   ///< of node first
+  atan2 = 11,  ///< the angle of the point whose y is node first and whose x is node second
 };
 
 struct FormulaNode {

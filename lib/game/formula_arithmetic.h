@@ -7,7 +7,7 @@
 namespace nashmesh {
 
 inline bool is_binary(Operation operation) {
-  return operation == Operation::product || operation == Operation::quotient;
+  return operation == Operation::product || operation == Operation::quotient || operation == Operation::atan2;
 }
 
 inline bool has_terms(Operation operation) {
@@ -65,6 +65,14 @@ Real value_of(const Formula& formula, const FormulaNode& node, std::span<const R
       return exp(values[node.first]);
     case Operation::log:
       return log(values[node.first]);
+    case Operation::sin:
+      return std::sin(static_cast<double>(values[node.first]));
+    case Operation::cos:
+      return std::cos(static_cast<double>(values[node.first]));
+    case Operation::tanh:
+      return std::tanh(static_cast<double>(values[node.first]));
+    case Operation::atan2:
+      return std::atan2(static_cast<double>(values[node.first]), static_cast<double>(values[node.second]));
     case Operation::gradient:
       return std::nan("");
     case Operation::sum:
@@ -74,5 +82,8 @@ Real value_of(const Formula& formula, const FormulaNode& node, std::span<const R
   for (const auto& term : terms_of(formula, node)) sum += term.weight * values[term.node];
   return sum;
 }
+
+/// The value of every node.
+std::vector<double> node_values(const Formula& formula, std::span<const double> x);
 
 }  // namespace nashmesh

@@ -45,6 +45,15 @@ struct Game {
   bool assumed = false;   ///< It runs by force: a cost may not be convex, or the game not monotone.
   /// The player that the scenario chose as the root of the tree.
   std::optional<std::uint32_t> hub;
+  /// Empty, or one per variable: what each unit of it adds to its player's cost. It is not zero for the
+  /// helpers that take up the shortfall of a soft constraint.
+  std::vector<double> prices;
+  /// Empty, or one per variable: its value if no answer comes. NaN stands for the last answer. It and the
+  /// next two are for whoever starts solves, and are not sent with the game.
+  std::vector<double> fallback;
+  /// Empty without `time`. For each variable and each constraint, the one that means the same a step later.
+  /// That is itself at the last step, and where there is no time axis.
+  std::vector<std::uint32_t> next_variables, next_constraints;
 
   bool is_helper(std::size_t variable) const { return !helpers.empty() && helpers[variable] != 0; }
 };

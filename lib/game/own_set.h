@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "game/row.h"
@@ -21,6 +22,7 @@ struct OwnSet {
   std::vector<double> upper;
   std::vector<Row> rows;
   std::optional<Ball> ball;
+  std::vector<std::string> row_names;  ///< Empty, or one per row, as in Constraint.
 
   std::size_t size() const { return lower.size(); }
   /// Moves `point` to the nearest point of the set. It ends even if the set is empty or `point` is not

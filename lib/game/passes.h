@@ -108,6 +108,13 @@ class Passes {
     return abs(number);
   }
 
+  double plain(std::size_t at) const { return static_cast<double>(values_[at]); }
+  /// 1 - tanh^2 would round to zero long before the slope does.
+  double tanh_slope(const FormulaNode& node) const { return 1 / raised(std::cosh(plain(node.first)), 2); }
+  Real squared_radius(const FormulaNode& node) const {
+    return raised(values_[node.first], 2) + raised(values_[node.second], 2);
+  }
+
   std::span<const FormulaTerm> given_gradient() const {
     const auto terms = terms_of(formula_, formula_.nodes.back());
     return terms.first(std::min(terms.size(), tape_.count()));
@@ -137,6 +144,15 @@ class Passes {
       case Operation::log:
         // 1/x alone would hide that the cost is undefined below zero.
         return visit(node.first, undefined(values_[at]) ? values_[at] : 1 / size_of(values_[node.first]));
+      case Operation::sin:
+        return visit(node.first, std::cos(plain(node.first)));
+      case Operation::cos:
+        return visit(node.first, -std::sin(plain(node.first)));
+      case Operation::tanh:
+        return visit(node.first, tanh_slope(node));
+      case Operation::atan2:
+        visit(node.first, values_[node.second] / squared_radius(node));
+        return visit(node.second, -values_[node.first] / squared_radius(node));
     }
   }
 
@@ -210,6 +226,16 @@ class Passes {
       add(a, a, limit_product(Real{node.number * (node.number - 1)}, raised(values_[a], node.number - 2)));
     } else if (node.operation == Operation::exp) {
       add(a, a, values_[at]);
+    } else if (node.operation == Operation::sin || node.operation == Operation::cos) {
+      add(a, a, -values_[at]);
+    } else if (node.operation == Operation::tanh) {
+      add(a, a, -2 * plain(at) * tanh_slope(node));
+    } else if (node.operation == Operation::atan2) {
+      const Real y = values_[a] / squared_radius(node), x = values_[b] / squared_radius(node);
+      add(a, a, -2 * x * y);
+      add(a, b, y * y + -x * x);
+      add(b, a, y * y + -x * x);
+      add(b, b, 2 * x * y);
     } else {
       add(a, a, undefined(values_[at]) ? values_[at] : -1 / (values_[a] * values_[a]));
     }

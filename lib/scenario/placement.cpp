@@ -127,6 +127,9 @@ bool Placement::fit_in_set(const Draft& draft, Row row, std::vector<std::uint32_
   if (std::all_of(row.coefficients.begin(), row.coefficients.end(), is_free)) {
     for (const auto& coefficient : row.coefficients)
       row_of[coefficient.variable] = static_cast<std::uint32_t>(rows.size());
+    reader_.scenario.row_origins[{owner_, rows.size()}] = {draft.name, draft.node->where()};
+    player().set.row_names.resize(rows.size());
+    player().set.row_names.push_back(draft.name);
     rows.push_back(std::move(row));
     return true;
   }

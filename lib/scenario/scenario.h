@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -47,6 +48,32 @@ struct CostSource {
   /// All that a private cost may use besides the player's own variables, as affine nodes of
   /// Scenario::cost_pool. Unset if the player declares nothing, and so may use every variable.
   std::optional<std::vector<NamedArray>> reads;
+  /// Where a behaviour rewrote the cost: the node of Scenario::quantity_pool that is the cost as written.
+  std::optional<std::uint32_t> written;
+};
+
+/// How the players treat each other.
+enum class Behaviour : std::uint8_t { nash, price_taking, cooperative };
+
+/// The constraint lower <= left side <= upper, which may be missed at a price.
+struct SoftConstraint {
+  std::string name;
+  std::uint32_t side = 0;  ///< The left side as written, in the holder's `quantity_pool`.
+  double lower = -infinity, upper = infinity;
+};
+
+/// The name and place of the own constraint that gave a variable a bound, or a player's set a row.
+struct Origin {
+  std::string name;
+  Location where;
+};
+
+/// The key `time`.
+struct Horizon {
+  std::size_t steps = 0;
+  double step = 0;                  ///< In seconds; 0 if it is not given.
+  std::optional<double> start;      ///< In seconds since 1970. With no zone given, as if it were UTC.
+  std::vector<std::string> stamps;  ///< With a start, each step's time in ISO 8601.
 };
 
 /// A scenario file, read and expanded. Vectors over the variables have entries for the helpers too. A helper
@@ -71,6 +98,9 @@ struct Scenario {
   std::map<std::uint32_t, std::uint32_t> written_constraints;
   /// It reads no helper. Kinks stand in it as roots of squares, so it is for values and not for slopes.
   Formula quantity_pool;
+  std::vector<SoftConstraint> soft_constraints;
+  Behaviour behaviour = Behaviour::nash;
+  std::optional<Horizon> time;
   std::vector<std::string> parameters;  ///< The names that an override `parameters.NAME=VALUE` can change.
 
   std::filesystem::path file;
@@ -83,6 +113,8 @@ struct Scenario {
   /// The places of the keys outside `players`, by dotted path: "method.step", "graph".
   std::map<std::string, Location> places;
   std::vector<Location> constraint_places;  ///< One per Game::constraints.
+  /// By player, and by row of its OwnSet or by variable of its own.
+  std::map<std::pair<std::size_t, std::size_t>, Origin> row_origins, lower_origins, upper_origins;
   /// What the reader assumed or left out, for the user to see. Each starts with its place.
   std::vector<std::string> notes;
   /// Where the file probably does not mean what its author meant. Each starts with its place.
@@ -105,6 +137,7 @@ struct ReadOptions {
   bool only_listed_files = false;  ///< Refuse a data file that is not in `data_files`.
   /// The limit on the work of writing out families, sums and lists.
   std::size_t most_terms = 50'000'000;
+  bool price_taking = false;  ///< For a private file: the scenario's behaviour is that.
 };
 
 /// These throw InputError. Data files are looked for beside `file`.
@@ -150,7 +183,15 @@ struct PrivateFile {
   std::vector<std::string> parameters;  ///< As in Scenario, as are the next two.
   std::map<std::string, std::filesystem::path> data_files;
   std::vector<std::string> warnings;
+  std::vector<double> prices;  ///< Empty, or one per added variable, as in Game.
+  std::vector<SoftConstraint> soft_constraints;
+  Formula quantity_pool;
 };
+
+/// The soft constraints that `x` misses by more than `tolerance` times their size, and by how much.
+std::vector<std::pair<std::string, double>> shortfalls(const std::vector<SoftConstraint>& constraints,
+                                                       const Formula& quantity_pool,
+                                                       std::span<const double> x, double tolerance);
 
 PrivateFile read_private_file(const std::filesystem::path& file, const PrivateView& view,
                               const ReadOptions& options = {});

@@ -31,7 +31,8 @@ network:
 }
 
 TEST(Settings, NameTheHubAndAcceptAnyEquilibrium) {
-  const Scenario plain = parsed(two_players), chosen = parsed(two_players + "method: {nearest: any, hub: bob}");
+  const Scenario plain = parsed(two_players),
+                 chosen = parsed(two_players + "method: {nearest: any, hub: bob}");
   EXPECT_FALSE(plain.settings.method.any_equilibrium);
   EXPECT_EQ(plain.game.hub, std::nullopt);
   EXPECT_TRUE(chosen.settings.method.any_equilibrium);

@@ -10,8 +10,6 @@ namespace {
 
 double portable_value(const Formula& formula, const FormulaNode& node, const Numbers& earlier, double t) {
   switch (node.operation) {
-    case Operation::gradient:
-      return not_known;
     case Operation::variable:
       return t;
     case Operation::product:
@@ -26,6 +24,8 @@ double portable_value(const Formula& formula, const FormulaNode& node, const Num
       return portable::log(earlier[node.first]);
     case Operation::sum:
       break;
+    default:  // The reader allows no other in a schedule.
+      return not_known;
   }
   double sum = node.number;
   for (const auto& [index, weight] : std::span(formula.terms).subspan(node.first, node.second)) {

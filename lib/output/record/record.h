@@ -76,6 +76,8 @@ struct Record {
   bool directed = false, changing = false;  ///< Of the graph.
   /// The members of Sample::schedule that the method sets.
   std::vector<std::string> plotted = {"delta", "epsilon", "gamma", "sigma", "w"};
+  /// The soft constraints that are missed, and by how much.
+  std::vector<std::pair<std::string, double>> shortfall;
 };
 
 /// `none` if there is an answer, and never otherwise.
