@@ -29,7 +29,7 @@ foreach(folder lib/base lib/game lib/local lib/methods lib/scenario lib/division
   add_subdirectory(${folder})
 endforeach()
 
-if(NASHMESH_FUZZ)
+if(NASHMESH_FUZZ AND NOT NASHMESH_TESTS)
   add_subdirectory(tests/fuzz)
 endif()
 
