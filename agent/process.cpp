@@ -16,6 +16,7 @@
 #include "base/version.h"
 #include "methods/table.h"
 #include "proto/fingerprint.h"
+#include "proto/game_coding.h"
 #include "proto/outcome.h"
 #include "proto/version.h"
 
@@ -32,6 +33,11 @@ constexpr double rejection_note_period = 5;
 /// Larger games report less often, to keep the coordinator's share of the work small.
 double report_period_for(const Role& role) {
   return std::clamp(static_cast<double>(role.players) / 32, 0.25, 2.0);
+}
+
+/// Reads only the settings, since the rest of an earlier release's plan may not decode.
+std::uint32_t state_version_of(const pb::Plan& plan) {
+  return row_of(coding::read_settings(plan.settings()).method).state_version;
 }
 
 /// The real driver of an Agent: sockets, clock, signals and files.
@@ -162,10 +168,10 @@ class AgentProcess {
   void recall_plan() {
     if (!folder_.state().has_plan()) return;
     const pb::Plan& stored = folder_.state().plan();
-    if (stored.has_part() || !row_of(decode(stored).settings.method).on_parts) {
+    if (folder_.state().state_version() >= state_version_of(stored)) {
       next_plan_ = stored;
     } else {
-      // An earlier release ran this method on the whole game. The coordinator gives a new start.
+      // The method cannot read what an earlier release saved. The coordinator gives a new start.
       folder_.forget_checkpoints();
       folder_.state().clear_plan();
     }
@@ -178,6 +184,7 @@ class AgentProcess {
     folder_.finish_storing();
     if (plan.run() != state.plan().run()) state.set_restarts(0);
     state.clear_addresses();
+    state.set_state_version(state_version_of(plan));
     *state.mutable_plan() = std::move(plan);
     if (state.plan().has_turn()) state.clear_plan();
     local_.withdraw();

@@ -29,7 +29,7 @@ Planner::Planner(const Scenario& scenario, std::uint64_t run, std::vector<std::s
       start_time_(restart ? restart->t : 0) {
   // A run that begins afresh must not find its earlier checkpoints.
   const auto plan = std::make_shared<Plan>(
-      Plan{run + (restart && !turn ? 1 : 0), 0, scenario.game, scenario.settings, 0, turn});
+      Plan{run + (restart && !turn ? restart->number : 0), 0, scenario.game, scenario.settings, 0, turn});
   plan->id = plan_id(*plan, keys_);
   if (restart) plan->game.start = plan->game.start_estimates = restart->x;
   if (row_of(scenario.settings.method).on_parts) {

@@ -17,6 +17,7 @@ struct Restart {
   std::vector<double> multipliers;  ///< Empty, or one per Game::constraints.
   std::uint64_t round = 0;
   double t = 0;
+  std::uint32_t number = 1;  ///< Among the run's restarts.
 };
 
 /// Makes each player's plan for a run, in time that grows with that plan alone. The scenario outlives it.

@@ -43,6 +43,16 @@ Sample with_helpers(const Game& game, Sample sample) {
   return sample;
 }
 
+/// Makes the run restart from `last` if the method cannot read its checkpoints, and says whether it did.
+bool migrate(pb::RunState& state, const MethodRow& method, const std::optional<Sample>& last) {
+  const bool outdated = state.state_version() < method.state_version;
+  state.set_state_version(method.state_version);
+  if (!outdated || !last) return false;
+  if (state.has_restart()) state.set_earlier_restarts(state.earlier_restarts() + 1);
+  *state.mutable_restart() = encode(*last);
+  return true;
+}
+
 }  // namespace
 
 RunFolder::RunFolder(const Scenario& scenario, RunOptions options)
@@ -55,22 +65,26 @@ RunFolder::RunFolder(const Scenario& scenario, RunOptions options)
       watch_(path(), scenario, identifier_text(run()), options_.quiet, seconds(),
              [this](Record& record) { stamp(record); }) {
   if (history_.last()) resumed_from_ = with_helpers(scenario.game, *history_.last());
-  if (!state_.on_parts() && row_of(scenario.settings.method).on_parts) {
-    state_.set_on_parts(true);
-    if (resumed_from_) *state_.mutable_restart() = encode(*resumed_from_);
-  }
+  const bool migrated = migrate(state_, row_of(scenario.settings.method), resumed_from_);
   const bool resumed = state_.seconds() > 0;
   save_state();
   write({Level::info, "", last_sample().value_or(Sample{}).round, resumed ? "resumed" : "started",
          fmt::format("run {} of {}, with {} players", identifier_text(run()), scenario.game.name,
                      scenario.game.players.size()),
          resumed});
+  if (migrated) {
+    write({Level::info, "", state_.restart().round(), "migrated",
+           "an earlier release saved the method's state, so all players go on afresh from the last recorded "
+           "point",
+           true});
+  }
 }
 
 std::optional<Restart> RunFolder::restart() const {
   if (!state_.has_restart()) return std::nullopt;
   Sample sample = decode(state_.restart());
-  return Restart{.x = std::move(sample.x), .round = sample.round, .t = sample.t};
+  return Restart{
+      .x = std::move(sample.x), .round = sample.round, .t = sample.t, .number = state_.earlier_restarts() + 1};
 }
 
 double RunFolder::seconds() const { return monotonic_seconds() - opened_; }

@@ -28,6 +28,7 @@ const std::vector<MethodRow>& method_table() {
        .relays = true,
        .scheduled = true,
        .directed_graphs = true,
+       .state_version = 1,
        .make = make_implicit},
       {.name = "explicit",
        .automatic_text = "Automatic, and outside the theorem's sufficient conditions. It converges "

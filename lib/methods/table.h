@@ -29,6 +29,9 @@ struct MethodRow {
   bool runs_free = false;
   bool directed_graphs = false;
   bool changing_graphs = false;
+  /// Raise it when the method can no longer read the states that it saved before. The players of a run that
+  /// was stopped with a lower one go on together from the last recorded point.
+  std::uint32_t state_version = 0;
 
   /// The most numbers that a message can hold. Null for a method on parts, whose routes bound its messages.
   std::size_t (*largest_message)(const Game& game) = nullptr;
