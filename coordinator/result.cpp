@@ -7,7 +7,7 @@
 #include "base/version.h"
 #include "coordinator/collector.h"
 #include "coordinator/result_arrays.h"
-#include "game/formula_arithmetic.h"
+#include "formula/formula_arithmetic.h"
 #include "methods/table.h"
 #include "proto/outcome.h"
 

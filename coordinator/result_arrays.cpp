@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "game/formula_arithmetic.h"
+#include "formula/formula_arithmetic.h"
 
 namespace nashmesh {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "scenario/document.h"
+#include "scenario/text/document.h"
 
 namespace nashmesh {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/text.h"
-#include "scenario/fields.h"
+#include "scenario/text/fields.h"
 
 namespace nashmesh {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "game/game.h"
 #include "net/address.h"
-#include "scenario/document.h"
+#include "scenario/text/document.h"
 
 namespace nashmesh {
 

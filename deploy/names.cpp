@@ -1,6 +1,6 @@
 #include "deploy/names.h"
 
-#include "scenario/source.h"
+#include "scenario/text/source.h"
 
 namespace nashmesh {
 

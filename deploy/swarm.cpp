@@ -10,7 +10,7 @@
 #include "deploy/image.h"
 #include "deploy/names.h"
 #include "net/keys.h"
-#include "scenario/source.h"
+#include "scenario/text/source.h"
 
 namespace nashmesh {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "game/formula.h"
+#include "formula/formula.h"
 #include "game/game.h"
 #include "game/settings.h"
 

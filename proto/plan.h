@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "game/formula.h"
+#include "formula/formula.h"
 #include "game/game.h"
 #include "game/outcome.h"
 #include "game/part.h"

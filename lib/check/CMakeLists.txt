@@ -1,10 +1,12 @@
 nashmesh_module(check
   SOURCES
-    box.cpp check.cpp composition.cpp constants.cpp cost_cutter.cpp cost_report.cpp cost_survey.cpp curvature.cpp curved_constraint.cpp constraint_convexity.cpp
-    definiteness.cpp existence.cpp format.cpp graph_facts.cpp jacobian.cpp measured.cpp potentials.cpp price_takers.cpp
-    quadratic_form.cpp region.cpp region_report.cpp search.cpp series.cpp slopes.cpp sparse.cpp theorems.cpp
-    timeline.cpp tracking.cpp
-    algebra.cpp
+    algebra.cpp check.cpp format.cpp graph_facts.cpp price_takers.cpp sparse.cpp
+    feasibility/box.cpp feasibility/constraint_convexity.cpp feasibility/curved_constraint.cpp feasibility/region.cpp
+    feasibility/region_report.cpp feasibility/search.cpp
+    monotonicity/composition.cpp monotonicity/cost_cutter.cpp monotonicity/cost_report.cpp monotonicity/cost_survey.cpp
+    monotonicity/curvature.cpp monotonicity/definiteness.cpp monotonicity/existence.cpp monotonicity/jacobian.cpp
+    monotonicity/measured.cpp monotonicity/potentials.cpp monotonicity/quadratic_form.cpp monotonicity/slopes.cpp
+    theorems/constants.cpp theorems/series.cpp theorems/theorems.cpp theorems/timeline.cpp theorems/tracking.cpp
   USES nashmesh_scenario nashmesh_methods nashmesh_division)
 target_link_libraries(nashmesh_check PRIVATE Eigen3::Eigen)
 # Eigen is compiled apart from the rest, and is too slow to use without some optimisation.

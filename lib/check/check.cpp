@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "check/constants.h"
-#include "check/constraint_convexity.h"
-#include "check/cost_survey.h"
+#include "check/feasibility/constraint_convexity.h"
+#include "check/feasibility/region.h"
 #include "check/graph_facts.h"
+#include "check/monotonicity/cost_survey.h"
 #include "check/price_takers.h"
-#include "check/region.h"
-#include "check/theorems.h"
-#include "check/tracking.h"
+#include "check/theorems/constants.h"
+#include "check/theorems/theorems.h"
+#include "check/theorems/tracking.h"
 #include "methods/table.h"
 
 namespace nashmesh {

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "base/text.h"
-#include "check/jacobian.h"
+#include "check/monotonicity/jacobian.h"
 
 namespace nashmesh::check {
 namespace {

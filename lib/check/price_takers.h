@@ -1,6 +1,6 @@
 #pragma once
 
-#include "check/cost_cutter.h"
+#include "check/monotonicity/cost_cutter.h"
 #include "check/wording.h"
 
 namespace nashmesh::check {

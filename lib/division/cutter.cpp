@@ -5,7 +5,7 @@
 #include <map>
 #include <queue>
 
-#include "game/formula_arithmetic.h"
+#include "formula/formula_arithmetic.h"
 
 namespace nashmesh::division {
 namespace {

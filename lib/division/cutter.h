@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "division/sums.h"
-#include "game/formula.h"
+#include "formula/formula.h"
 #include "game/game.h"
 
 namespace nashmesh::division {

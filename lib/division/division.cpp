@@ -9,7 +9,7 @@
 
 #include "base/digest.h"
 #include "division/cutter.h"
-#include "game/formula_arithmetic.h"
+#include "formula/formula_arithmetic.h"
 
 namespace nashmesh {
 namespace {

@@ -1,12 +1,5 @@
 nashmesh_module(game
   SOURCES
-    cost.cpp
-    cost_jacobian.cpp
-    curve.cpp
-    formula.cpp
-    graph.cpp
-    own_set.cpp
-    tape.cpp
-    wide.cpp
-  USES nashmesh_base)
+    curve.cpp graph.cpp own_set.cpp
+  USES nashmesh_formula)
 nashmesh_optimise(nashmesh_game)

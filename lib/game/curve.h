@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "game/cost.h"
+#include "formula/cost.h"
 #include "game/row.h"
 
 namespace nashmesh {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "game/formula.h"
+#include "formula/formula.h"
 
 namespace nashmesh {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "formula/cost.h"
 #include "game/constraint.h"
-#include "game/cost.h"
 #include "game/outcome.h"
 #include "game/own_set.h"
 

@@ -1,10 +1,13 @@
 nashmesh_module(scenario
   SOURCES
-    source.cpp document.cpp fields.cpp overrides.cpp table.cpp
-    lexer.cpp expression.cpp pool.cpp evaluator.cpp symbols.cpp loops.cpp functions.cpp matrices.cpp states.cpp keys.cpp
-    ranges.cpp implied.cpp kinks.cpp helpers.cpp
-    data.cpp players.cpp variables.cpp costs.cpp constraints.cpp placement.cpp nonlinear.cpp
-    graphs.cpp points.cpp arrays.cpp settings.cpp scenario.cpp private_file.cpp
+    private_file.cpp scenario.cpp
+    text/document.cpp text/fields.cpp text/overrides.cpp text/source.cpp text/table.cpp
+    language/evaluator.cpp language/expression.cpp language/functions.cpp language/keys.cpp language/lexer.cpp
+    language/loops.cpp language/matrices.cpp language/pool.cpp language/states.cpp language/symbols.cpp
+    reformulate/helpers.cpp reformulate/implied.cpp reformulate/kinks.cpp reformulate/nonlinear.cpp
+    reformulate/placement.cpp reformulate/ranges.cpp
+    sections/arrays.cpp sections/constraints.cpp sections/costs.cpp sections/data.cpp sections/graphs.cpp
+    sections/players.cpp sections/points.cpp sections/settings.cpp sections/variables.cpp
   USES nashmesh_methods yaml-cpp)
 # These files share most of their headers, so they compile several times faster together.
 set_target_properties(nashmesh_scenario PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -6,7 +6,7 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "scenario/limits.h"
-#include "scenario/reader.h"
+#include "scenario/sections/reader.h"
 
 // A private file is read as a game of two players. The first holds the inputs. The second is the file's
 // player, who comes last so that the file can add to its variables.

@@ -6,7 +6,7 @@
 
 #include "base/files.h"
 #include "scenario/limits.h"
-#include "scenario/reader.h"
+#include "scenario/sections/reader.h"
 
 namespace nashmesh {
 namespace reading {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/error.h"
-#include "game/formula.h"
+#include "formula/formula.h"
 #include "game/game.h"
 #include "game/settings.h"
 

@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "base/random.h"
-#include "check/curvature.h"
 #include "check/graph_facts.h"
-#include "check/series.h"
+#include "check/monotonicity/curvature.h"
+#include "check/theorems/series.h"
 
 namespace nashmesh::check {
 namespace {

@@ -1,4 +1,4 @@
-#include "check/theorems.h"
+#include "check/theorems/theorems.h"
 
 #include "tests/check/checked.h"
 

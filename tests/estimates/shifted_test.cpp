@@ -2,7 +2,7 @@
 
 #include "base/random.h"
 #include "base/vectors.h"
-#include "methods/common/stop_rule.h"
+#include "methods/estimates/stop_rule.h"
 #include "tests/estimates/players.h"
 #include "tests/support/games.h"
 

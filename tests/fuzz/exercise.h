@@ -7,8 +7,8 @@
 #include <set>
 
 #include "base/numbers.h"
-#include "game/cost.h"
-#include "methods/common/constraint_values.h"
+#include "formula/cost.h"
+#include "methods/estimates/constraint_values.h"
 #include "scenario/scenario.h"
 
 namespace nashmesh::fuzzing {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "game/formula_arithmetic.h"
+#include "formula/formula_arithmetic.h"
 
 /// Formulas written as C++, so that these tests need no reader.
 namespace nashmesh::testing {

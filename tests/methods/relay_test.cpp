@@ -1,4 +1,4 @@
-#include "methods/common/relay.h"
+#include "methods/estimates/relay.h"
 
 #include <gtest/gtest.h>
 

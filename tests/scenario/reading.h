@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "game/cost.h"
+#include "formula/cost.h"
 #include "scenario/scenario.h"
 #include "tests/support/scratch.h"
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "game/cost.h"
+#include "formula/cost.h"
 #include "game/game.h"
 #include "game/outcome.h"
 #include "game/part.h"

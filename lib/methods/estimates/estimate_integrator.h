@@ -1,11 +1,11 @@
 #pragma once
 
-#include "methods/common/domain_search.h"
 #include "methods/common/integrator_base.h"
-#include "methods/common/max_consensus.h"
-#include "methods/common/stop_rule.h"
+#include "methods/estimates/domain_search.h"
 #include "methods/estimates/gain_control.h"
+#include "methods/estimates/max_consensus.h"
 #include "methods/estimates/own_problem.h"
+#include "methods/estimates/stop_rule.h"
 
 namespace nashmesh {
 

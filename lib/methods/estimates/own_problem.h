@@ -4,7 +4,7 @@
 
 #include "local/local_solver.h"
 #include "methods/common/archive.h"
-#include "methods/common/player_view.h"
+#include "methods/estimates/player_view.h"
 
 namespace nashmesh {
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "base/vectors.h"
-#include "methods/common/player_view.h"
+#include "methods/estimates/player_view.h"
 
 namespace nashmesh {
 

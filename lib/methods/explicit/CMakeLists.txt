@@ -1,4 +1,4 @@
 nashmesh_module(explicit
   SOURCES explicit.cpp automatic_schedule.cpp
-  USES nashmesh_methods_common)
+  USES nashmesh_estimates)
 nashmesh_optimise(nashmesh_explicit)

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "methods/common/measures.h"
-#include "methods/common/player_view.h"
 #include "methods/common/portable.h"
 #include "methods/common/schedule.h"
+#include "methods/estimates/player_view.h"
 
 namespace nashmesh {
 namespace {

@@ -12,14 +12,14 @@
 #include <utility>
 
 #include "base/digest.h"
-#include "methods/common/domain_search.h"
 #include "methods/common/integrator_base.h"
-#include "methods/common/max_consensus.h"
 #include "methods/common/measures.h"
-#include "methods/common/relay.h"
 #include "methods/common/schedule.h"
-#include "methods/common/stiffness.h"
-#include "methods/common/stop_rule.h"
+#include "methods/estimates/domain_search.h"
+#include "methods/estimates/max_consensus.h"
+#include "methods/estimates/relay.h"
+#include "methods/estimates/stiffness.h"
+#include "methods/estimates/stop_rule.h"
 #include "methods/explicit/automatic_schedule.h"
 
 namespace nashmesh {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "base/vectors.h"
-#include "game/cost.h"
+#include "formula/cost.h"
 #include "game/curve.h"
 #include "game/part.h"
 

@@ -1,0 +1,115 @@
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "base/text.h"
+#include "check/feasibility/region.h"
+
+namespace nashmesh::check {
+
+std::string Region::row_name(std::size_t row) const {
+  const Game& game = scenario_.game;
+  const auto [index, of_own_set] = sources_[row];
+  return of_own_set ? "the own constraint of " + quoted_name(game.players[index].name)
+                    : quoted_name(game.constraints[index].name);
+}
+
+std::string Region::conflict_text(const Conflict& conflict) const {
+  const Game& game = scenario_.game;
+  std::vector<std::string> demands, bounds;
+  std::set<std::string> named;
+  std::optional<Location> place;
+  for (std::size_t k = 0; k < conflict.rows.size(); ++k) {
+    const auto [index, of_own_set] = sources_[k];
+    if (conflict.rows[k] == 0 || (!of_own_set && game.constraints[index].helper)) continue;
+    if (named.insert(row_name(k)).second) demands.push_back(row_name(k));
+    if (!place) place = of_own_set ? scenario_.costs[index].where : scenario_.constraint_places[index];
+  }
+  for (std::size_t k = 0; k < conflict.balls.size(); ++k) {
+    if (conflict.balls[k] == 0) continue;
+    demands.push_back("the ball of " + quoted_name(game.players[ball_owners_[k]].name));
+    if (!place) place = scenario_.costs[ball_owners_[k]].where;
+  }
+  for (std::size_t j = 0; j < conflict.bounds.size(); ++j) {
+    if (game.is_helper(j)) continue;
+    if (conflict.bounds[j] > 0)
+      bounds.push_back(fmt::format("{} <= {}", game.variables[j], demands_.upper[j]));
+    if (conflict.bounds[j] < 0)
+      bounds.push_back(fmt::format("{} >= {}", game.variables[j], demands_.lower[j]));
+  }
+  if (demands.empty()) demands.emplace_back("the bounds on kinks such as abs and max");
+  return fmt::format("{}The feasible set is empty: {} cannot hold{}{}. Loosen or remove one of these.",
+                     place.value_or(scenario_.place("shared")).prefix(), listed(demands, 8),
+                     demands.size() > 1 ? " together" : "", bounds.empty() ? "" : " with " + listed(bounds));
+}
+
+void Region::report(const Section& section) const {
+  if (conflict_) {
+    section.add("Feasible set", Verdict::refusal, conflict_text(*conflict_));
+  } else if (has_point_) {
+    section.add("Feasible set", Verdict::holds, "Not empty: a point meets every constraint.");
+    report_slater(section);
+  } else {
+    section.add("Feasible set", Verdict::note,
+                "Undecided: the search found neither a feasible point nor a proof that there is none. The "
+                "constraints may only just meet, be nearly parallel, or form a very long chain.");
+  }
+  report_bounds(section);
+}
+
+void Region::report_slater(const Section& section) const {
+  const auto& constraints = scenario_.game.constraints;
+  std::vector<bool> without_room(constraints.size());
+  for (std::size_t k = 0; k < sources_.size(); ++k) {
+    if (!sources_[k].of_own_set && margins_.rows[k] == 0) without_room[sources_[k].index] = true;
+  }
+  std::vector<std::string> tight;
+  bool equalities = false;
+  for (std::size_t k = 0; k < constraints.size(); ++k) {
+    const bool equality = constraints[k].row.lower == constraints[k].row.upper;
+    equalities = equalities || equality;
+    if (!equality && without_room[k] && !constraints[k].helper) tight.push_back(row_name(k));
+  }
+  const char* topic = "Slater's condition";
+  if (std::ranges::all_of(constraints, &Constraint::helper)) {
+    section.add(topic, Verdict::holds, "There are no shared constraints.");
+  } else if (!tight.empty()) {
+    section.add(topic, Verdict::note,
+                fmt::format("No feasible point meets {} with room to spare. The theorems assume one; the "
+                            "multipliers may not be unique.",
+                            listed(tight)));
+  } else if (!has_room_) {
+    section.add(topic, Verdict::note, "Undecided: no point was found that meets every inequality strictly.");
+  } else {
+    section.add(topic, Verdict::holds,
+                fmt::format("A feasible point meets every shared inequality strictly.{}",
+                            equalities ? " Equalities are left out: the paper has none." : ""));
+  }
+}
+
+void Region::report_bounds(const Section& section) const {
+  const Game& game = scenario_.game;
+  Box own = own_box_;
+  bool curved = false;
+  for (const Constraint& constraint : game.constraints) {
+    if (!constraint.owner) continue;
+    own.narrow(constraint);
+    curved = curved || !constraint.curve.empty();
+  }
+  std::vector<std::string> open;
+  bool held_by_shared = true;
+  for (std::size_t j = 0; j < demands_.size(); ++j) {
+    if (game.is_helper(j) || own.bounds(j)) continue;
+    open.push_back(game.variables[j]);
+    held_by_shared = held_by_shared && box_.bounds(j);
+  }
+  if (open.empty()) return section.add("Bounded sets", Verdict::holds, "Every player's own set is bounded.");
+  if (scenario_.settings.method.law == Law::unconstrained) return;
+  section.add("Bounded sets", Verdict::note,
+              fmt::format("The own sets {}leave {} unbounded, which the theorems do not cover. {}",
+                          curved ? "may " : "", listed(open, 4),
+                          held_by_shared ? "The shared constraints do bound the feasible set."
+                                         : "Such games usually run well, if they have an equilibrium."));
+}
+
+}  // namespace nashmesh::check

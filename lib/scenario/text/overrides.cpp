@@ -1,0 +1,142 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.h"
+#include "scenario/limits.h"
+#include "scenario/text/document.h"
+#include "scenario/text/fields.h"
+
+namespace nashmesh::reading {
+namespace {
+
+/// Whether a dotted path starts with this name, which may itself hold dots.
+bool leads(std::string_view name, std::string_view path) {
+  return path.starts_with(name) && (path.size() == name.size() || path[name.size()] == '.');
+}
+
+std::string_view after(std::string_view path, std::size_t length) {
+  return path.substr(std::min(length + 1, path.size()));
+}
+
+/// Copies the nodes along one path, so that the other uses of an anchor keep their value.
+class Override {
+ public:
+  explicit Override(const std::string& assignment) {
+    const std::string name = "--set " + printable(shortened(assignment, 80));
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos || equals == 0) {
+      throw InputError({name}, "expected KEY=VALUE, as in --set stop.rounds=1000.");
+    }
+    // As in x[2], an entry of a list may be picked with brackets.
+    for (const char c : trimmed(std::string_view(assignment).substr(0, equals))) {
+      if (c != ']') path_ += c == '[' ? '.' : c;
+    }
+    source_ = std::make_shared<Source>(name, assignment.substr(equals + 1), true);
+    const auto text = trimmed(source_->text());
+    const bool structured = text.find_first_of("[{\"'") == 0 || text.empty() || text == "null" || text == "~";
+    value_ = structured ? parse_document(source_) : word(text);
+    if (std::count(path_.begin(), path_.end(), '.') > static_cast<std::ptrdiff_t>(limits::yaml_depth)) {
+      fail("the key has too many parts.");
+    }
+  }
+
+  NodePointer apply(const Node& root) const {
+    const std::string head = path_.substr(0, path_.find('.'));
+    Words known = scenario_keys();
+    if (std::count(known.begin(), known.end(), folded(head)) > 0) return set(root, "", path_);
+    if (const Node* parameters = root.find("parameters")) {
+      for (const auto& entry : parameters->entries) {
+        if (entry.key->text == head) return set(root, "", "parameters." + path_);
+        known.push_back(entry.key->text);
+      }
+    }
+    fail(fmt::format("{} is neither a key of a scenario nor one of its parameters.{}", cited(head),
+                     alternatives(head, known)));
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& why) const { source_->fail(0, why); }
+  NodePointer word(std::string_view text) const {
+    return std::make_shared<Node>(Node{Node::Kind::text, source_, 0, std::string(text)});
+  }
+
+  /// `key` is the one that `node` stands under.
+  NodePointer set(const Node& node, const std::string& key, std::string_view path) const {
+    if (path.empty()) return value_;
+    auto copy = std::make_shared<Node>(node);
+    if (node.is_list()) {
+      set_item(*copy, key, path);
+      return copy;
+    }
+    if (node.is_text()) {
+      if (key != "graph")
+        fail(fmt::format("{} is one value, with no {} in it. Set it whole.", cited(key), cited(path)));
+      copy->entries.push_back({word("kind"), std::make_shared<Node>(node)});
+    }
+    copy->kind = Node::Kind::map;
+    set_entry(*copy, key, path);
+    return copy;
+  }
+
+  void set_entry(Node& map, const std::string& key, std::string_view path) const {
+    const bool own_names =
+        key == "parameters" || key == "definitions" || key == "states" || key == "variables";
+    std::string head(path.substr(0, path.find('.')));
+    auto& entries = map.entries;
+    auto found = std::find_if(entries.begin(), entries.end(),
+                              [&](const Entry& e) { return leads(e.key->text, path); });
+    if (found != entries.end()) {
+      head = found->key->text;
+    } else if (own_names) {
+      // A new name here would change nothing, and so hide a misspelling.
+      Words names;
+      for (const auto& entry : entries) names.push_back(entry.key->text);
+      fail(fmt::format("there is no {} under '{}'.{}", cited(head), key, alternatives(head, names)));
+    } else {
+      found = std::find_if(entries.begin(), entries.end(),
+                           [&](const Entry& e) { return folded(e.key->text) == folded(head); });
+    }
+    if (found == entries.end()) {
+      found = entries.insert(found, {word(head), std::make_shared<Node>(Node{Node::Kind::nothing, source_})});
+    }
+    found->value =
+        set(*found->value, own_names ? "one of the " + key : folded(head), after(path, head.size()));
+  }
+
+  void set_item(Node& list, const std::string& key, std::string_view path) const {
+    Words names;
+    for (auto& item : list.items) {
+      const Node* name = item->find("name");
+      const bool labelled = name == nullptr && item->entries.size() == 1;
+      if (labelled) name = item->entries[0].key.get();
+      if (name == nullptr) continue;
+      if (leads(name->text, path)) {
+        item = set(*item, "this entry", labelled ? path : after(path, name->text.size()));
+        return;
+      }
+      names.push_back(name->text);
+    }
+    const auto head = path.substr(0, path.find('.'));
+    const double number = plain_number(head).value_or(0);
+    if (number < 1 || number > static_cast<double>(list.items.size()) || number != std::floor(number)) {
+      fail(fmt::format("{} has no entry {}; its entries go by name, or by number from 1 to {}.{}", cited(key),
+                       cited(head), list.items.size(), alternatives(head, names)));
+    }
+    auto& item = list.items[static_cast<std::size_t>(number) - 1];
+    item = set(*item, "this entry", after(path, head.size()));
+  }
+
+  std::string path_;
+  std::shared_ptr<const Source> source_;
+  NodePointer value_;
+};
+
+}  // namespace
+
+NodePointer overridden(const NodePointer& root, const std::string& assignment) {
+  return Override(assignment).apply(*root);
+}
+
+}  // namespace nashmesh::reading
