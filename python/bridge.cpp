@@ -32,7 +32,7 @@ Json json_of(const PlayerResult& result) {
 
 Json json_of(const SolveResult& result) { return {{"json", result.json}, {"remarks", result.remarks}}; }
 
-void add_callback(Session& session, const std::string& player, const std::string& event) {
+bool add_callback(Session& session, const std::string& player, const std::string& event) {
   using Point = std::span<const double>;
   const auto call = [=, callback = session.callback](const std::string& json, Point in = {},
                                                      std::span<double> out = {}) {
@@ -63,7 +63,10 @@ void add_callback(Session& session, const std::string& player, const std::string
     callbacks.measure = [call](std::uint64_t solve) { return call(std::to_string(solve)); };
   } else if (event == "on_answer") {
     callbacks.on_answer = [call](const PlayerResult& result) { call(text_of(json_of(result))); };
+  } else {
+    return false;
   }
+  return true;
 }
 
 Json play_alone(Session& session, const std::string& config) {
@@ -80,6 +83,7 @@ Json carry_out(Session& session, std::string_view command, const char* argument,
   if (!session.game) return Json::object();
   if (command == "request")
     return json_of(session.game->solve(argument, deadline > 0 ? std::optional(deadline) : std::nullopt));
+  if (command != "close") throw std::runtime_error("the library has no command " + std::string(command));
   session.game->close();
   return Json::object();
 }
@@ -98,22 +102,26 @@ Session* nashmesh_new(Callback callback) {
 
 void nashmesh_delete(Session* session) { delete session; }
 
-/// Sets the option of that name. `key` is the player or the setting, where the option is a map.
-void nashmesh_set(Session* session, const char* name, const char* key, const char* value) {
-  const std::string_view option = name;
+/// Sets the option of that name, if there is one. `key` is the player or the setting, where the option is a
+/// map.
+bool nashmesh_set(Session* session, const char* name, const char* key, const char* value) {
   SolveOptions& options = session->options;
-  if (option == "file") options.file = value;
-  if (option == "text") options.text = value;
-  if (option == "out") options.out = value;
-  if (option == "program") options.program = value;
-  if (option == "simulate") options.simulate = true;
-  if (option == "force") options.force = true;
-  if (option == "archive") options.archive = true;
-  if (option == "override") options.overrides.push_back(std::string(key) + "=" + value);
-  if (option == "cost") options.costs[key] = value;
-  if (option == "callback") add_callback(*session, key, value);
-  if (option == "keep-signals") options.players[key].handle_signals = false;
-  if (option == "setting") session->settings[key] = value;
+  if (std::string_view(name) == "callback") return add_callback(*session, key, value);
+  const std::map<std::string_view, std::function<void()>> setters = {
+      {"file", [&] { options.file = value; }},
+      {"text", [&] { options.text = value; }},
+      {"out", [&] { options.out = value; }},
+      {"program", [&] { options.program = value; }},
+      {"simulate", [&] { options.simulate = true; }},
+      {"force", [&] { options.force = true; }},
+      {"archive", [&] { options.archive = true; }},
+      {"override", [&] { options.overrides.push_back(std::string(key) + "=" + value); }},
+      {"cost", [&] { options.costs[key] = value; }},
+      {"keep-signals", [&] { options.players[key].handle_signals = false; }},
+      {"setting", [&] { session->settings[key] = value; }}};
+  const auto setter = setters.find(name);
+  if (setter != setters.end()) setter->second();
+  return setter != setters.end();
 }
 
 /// Returns a JSON object, which lasts until the next call. An exception becomes its "refusal" or "failure".

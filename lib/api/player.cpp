@@ -28,7 +28,12 @@ PlayerSettings player_settings_from_run() {
 
 PlayerResult v2::play(const PlayerSettings& settings, const PlayerCallbacks& callbacks) {
   const AgentHooks hooks = hooks_for(callbacks);
-  AgentOutcome outcome = run_agent(agent_config(settings), hooks);
+  AgentConfig config = agent_config(settings);
+  // The program may change its folder while it plays.
+  for (std::filesystem::path* path : {&config.cost, &config.state, &config.logs, &config.answer}) {
+    if (!path->empty()) *path = std::filesystem::absolute(*path);
+  }
+  AgentOutcome outcome = run_agent(config, hooks);
   PlayerResult result = result_of(outcome);
   result.x = std::move(outcome.x);
   return result;

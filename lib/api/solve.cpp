@@ -20,9 +20,21 @@ SolveResult solve(const SolveOptions& options) try {
   throw Refusal(error.what());
 }
 
+/// A standing game opens its files again for each solve, and the program may change its folder meanwhile.
+static SolveOptions with_whole_paths(SolveOptions options) {
+  const auto complete = [](std::string& path) {
+    if (!path.empty()) path = std::filesystem::absolute(path);
+  };
+  complete(options.file);
+  complete(options.out);
+  for (auto& [player, file] : options.costs) complete(file);
+  if (options.program.find('/') != std::string::npos) complete(options.program);
+  return options;
+}
+
 struct StandingGame::State {
   explicit State(SolveOptions options)
-      : game(std::move(options)), remarks(remarks_on(game.run_options().findings)) {
+      : game(with_whole_paths(std::move(options))), remarks(remarks_on(game.run_options().findings)) {
     if (game.launch().simulate) return;
     host.emplace([this](int descriptor) {
       constexpr double patience = 0.1;

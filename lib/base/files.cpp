@@ -2,20 +2,65 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <pthread.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <mutex>
+#include <set>
 #include <vector>
 
 #include "base/error.h"
 
 namespace nashmesh {
+namespace {
+
+/// The descriptors that hold a folder's lock. A forked child, such as a Python worker, would share each lock
+/// and keep it after we let go, so there they become descriptors that hold none.
+class FolderLocks {
+ public:
+  /// Never destroyed, since descriptors may be closed during the exit.
+  static FolderLocks& all() {
+    static auto* const locks = new FolderLocks;
+    return *locks;
+  }
+
+  int open_folder(const std::filesystem::path& folder) {
+    const std::lock_guard guard(mutex_);
+    const int number = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (number >= 0) numbers_.insert(number);
+    return number;
+  }
+
+  void close_any(int number) {
+    const std::lock_guard guard(mutex_);
+    numbers_.erase(number);
+    close(number);
+  }
+
+ private:
+  FolderLocks() {
+    pthread_atfork([] { all().mutex_.lock(); }, [] { all().mutex_.unlock(); }, [] { all().let_go(); });
+  }
+
+  void let_go() {
+    const int blank = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    for (const int number : numbers_) dup3(blank, number, O_CLOEXEC);
+    close(blank);
+    mutex_.unlock();
+  }
+
+  std::mutex mutex_;
+  std::set<int> numbers_;
+};
+
+}  // namespace
 
 Descriptor::~Descriptor() {
-  if (number_ >= 0) close(number_);
+  if (number_ >= 0) FolderLocks::all().close_any(number_);
 }
 
 void Descriptor::write(std::string_view bytes, const std::filesystem::path& path) const {
@@ -87,7 +132,7 @@ void make_folder(const std::filesystem::path& path) {
 
 Descriptor lock_folder(const std::filesystem::path& folder, const std::string& refusal) {
   make_folder(folder);
-  Descriptor lock(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  Descriptor lock(FolderLocks::all().open_folder(folder));
   if (lock.get() < 0) fail_write(folder, errno);
   // A holder that was just killed lets go within moments. A file system without locks is no reason to refuse.
   for (int tries = 20; flock(lock.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; --tries) {

@@ -12,10 +12,17 @@ namespace {
 
 std::atomic<bool> stop_signalled = false;
 std::atomic<int> signal_descriptor = -1;
+std::atomic<int> watched_parent = 0;
+std::atomic<bool> orphaned = false;
+/// After this SIGALRM ends an orphan that is deep in a computation. It goes on from its last checkpoint
+/// later.
+constexpr unsigned seconds_for_an_orphan = 2;
 
 void on_signal(int number) {
   const int saved = errno;
   if (number != SIGCHLD) stop_signalled = true;
+  if (watched_parent != 0 && getppid() != watched_parent && !orphaned.exchange(true))
+    alarm(seconds_for_an_orphan);
   eventfd_write(signal_descriptor, 1);
   errno = saved;
 }
@@ -41,6 +48,8 @@ Interrupts::Interrupts(bool children) {
 Interrupts::~Interrupts() {
   for (const auto& [number, action] : earlier_) sigaction(number, &action, nullptr);
   stop_signalled = false;
+  watched_parent = 0;
+  if (orphaned.exchange(false)) alarm(0);
 }
 
 bool Interrupts::stop_pending() { return stop_signalled; }
@@ -52,6 +61,7 @@ void Interrupts::clear() const {
 }
 
 void end_with_parent(int parent) {
+  if (getppid() == parent) watched_parent = parent;
   prctl(PR_SET_PDEATHSIG, SIGTERM);
   // `run` makes each child lead a process group. One that does not is behind a wrapper script.
   if (getppid() != parent && getpgrp() == getpid()) raise(SIGTERM);

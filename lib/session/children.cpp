@@ -23,6 +23,7 @@ namespace {
 constexpr int most_quick_deaths = 20;
 constexpr double quick_death = 2;
 constexpr double time_to_exit = 5;
+constexpr double roll_call_period = 0.25;
 /// Seconds spent starting processes before those that run are served again.
 constexpr double longest_launch = 0.1;
 
@@ -152,10 +153,14 @@ std::optional<Ending> Children::judge_exit(Child& child, int status, double now)
 void Children::reap(Coordinator& coordinator, double now) {
   // One call tells whether any child has ended. It reaps none, since the program may have others than ours.
   siginfo_t ended{};
-  if (waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid == 0) return;
+  waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT);
+  // It misses those that the program reaps itself, or the kernel does because SIGCHLD is ignored.
+  if (ended.si_pid == 0 && now < next_roll_call_) return;
+  next_roll_call_ = now + roll_call_period;
   for (Child& child : children_) {
-    int status = 0;
-    if (child.pid == 0 || waitpid(child.pid, &status, WNOHANG) <= 0) continue;
+    // Such a child's status is lost, so it counts as killed.
+    int status = W_EXITCODE(0, SIGKILL);
+    if (child.pid == 0 || waitpid(child.pid, &status, WNOHANG) == 0) continue;
     child.pid = 0;
     child.given_up = judge_exit(child, status, now);
     coordinator.vacate(child.command.index);

@@ -57,6 +57,7 @@ class Children {
   void reap(Coordinator& coordinator, double now);
 
   std::vector<Child> children_;
+  double next_roll_call_ = 0;
 };
 
 }  // namespace nashmesh

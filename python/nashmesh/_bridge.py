@@ -19,6 +19,8 @@ from ._values import Array
 #: Takes the player, the event, its JSON, and the numbers in and out. Returns the text to reply with.
 Listener = Callable[[str, str, bytes, Array, Array], str | None]
 
+_SECONDS_TO_STOP = 10
+
 
 def bundled(name: str) -> Path:
     # An editable install keeps what is compiled in another folder than the sources.
@@ -28,9 +30,22 @@ def bundled(name: str) -> Path:
     raise ImportError("this is nashmesh's source, which is not built. Run `pip install .` in the checkout.")
 
 
+def _load(file: Path) -> ctypes.CDLL:
+    try:
+        return ctypes.CDLL(str(file))
+    except OSError as error:
+        advice = "Build it again on this machine, with `pip install .` in the checkout."
+        if "GLIBCXX" in str(error) or "CXXABI" in str(error):
+            advice = (
+                "This Python has loaded an older C++ library than the one nashmesh was built with. In a conda "
+                "environment, run `conda install -c conda-forge libstdcxx-ng`; otherwise update libstdc++."
+            )
+        raise ImportError(f"nashmesh cannot load its library: {error}. {advice}") from None
+
+
 _TEXT, _HANDLE, _SIZE = ctypes.c_char_p, ctypes.c_void_p, ctypes.c_size_t
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_bool, _TEXT, _TEXT, _TEXT, _HANDLE, _SIZE, _HANDLE, _SIZE, _HANDLE)
-_library = ctypes.CDLL(str(bundled("libbridge.so")))
+_library = _load(bundled("libbridge.so"))
 
 
 def _function(name: str, returns: Any, *takes: Any) -> Any:
@@ -39,7 +54,7 @@ def _function(name: str, returns: Any, *takes: Any) -> Any:
 
 _new = _function("new", _HANDLE, _CALLBACK)
 _delete = _function("delete", None, _HANDLE)
-_set = _function("set", None, _HANDLE, _TEXT, _TEXT, _TEXT)
+_set = _function("set", ctypes.c_bool, _HANDLE, _TEXT, _TEXT, _TEXT)
 _call = _function("call", _TEXT, _HANDLE, _TEXT, _TEXT, ctypes.c_double)
 _cancel = _function("cancel", None, _HANDLE, ctypes.c_bool)
 _reply = _function("reply", None, _HANDLE, _TEXT)
@@ -82,6 +97,8 @@ class Session:
         self._callback = _CALLBACK(callback)
         self._handle = _new(self._callback)
         self._process = os.getpid()
+        self._guard = threading.RLock()  # A signal's handler may close the session.
+        self._closed = self._busy = False
         self._jobs: queue.SimpleQueue[tuple[Callable[[], bytes], Future[bytes]] | None] = queue.SimpleQueue()
         self._worker = threading.Thread(target=self._work, name="nashmesh", daemon=True)
         self._worker.start()
@@ -92,25 +109,38 @@ class Session:
         _delete(self._handle)
 
     def set(self, option: str, value: str = "", key: str = "") -> None:
-        _set(self._handle, _bytes(option), _bytes(key), _bytes(value))
+        if not _set(self._handle, _bytes(option), _bytes(key), _bytes(value)):
+            raise Error(f"the library does not know the option {option} {value}. Install nashmesh again.")
+
+    def _set_cancelled(self, cancelled: bool) -> None:
+        with self._guard:
+            if not self._closed:
+                _cancel(self._handle, cancelled)
 
     def call(self, command: str, argument: str = "", deadline: float = 0) -> dict[str, Any]:
         if os.getpid() != self._process:
             raise Error("this game belongs to the process that this one was forked from. Start another here.")
         words = _bytes(command), _bytes(argument)
         done: Future[bytes] = Future()
-        _cancel(self._handle, False)
-        self._jobs.put((lambda: _call(self._handle, *words, deadline), done))
+        with self._guard:
+            self._set_cancelled(False)
+            self._busy = True
+            self._jobs.put((lambda: _call(self._handle, *words, deadline), done))
         try:
             # A signal that another thread takes does not end a wait.
-            while not wait([done], timeout=0.1).done:
+            while not wait([done], timeout=0.1).done and not self._closed:
                 pass
         except BaseException:
-            _cancel(self._handle, True)
+            self._set_cancelled(True)
             wait([done])
             raise
         finally:
+            self._busy = False
             raised, self._raised[:] = self._raised[:], []
+        # Only the program's exit closes a session that is in use. This ends a daemon thread in silence.
+        if self._closed:
+            self._worker.join()
+            raise SystemExit
         if raised:
             raise raised[0]
         reply: dict[str, Any] = json.loads(done.result())
@@ -122,7 +152,13 @@ class Session:
 
     def close(self) -> None:
         """Ends whatever still runs."""
-        if os.getpid() == self._process:
+        if os.getpid() != self._process:
+            return
+        with self._guard:
+            busy = self._busy
+            self._set_cancelled(busy)
+            self._closed = True
             self._jobs.put(None)
-            if threading.current_thread() is not self._worker:
-                self._worker.join()
+        if threading.current_thread() is not self._worker:
+            # A player's function that never returns must not keep the program from exiting.
+            self._worker.join(_SECONDS_TO_STOP if busy else None)

@@ -119,6 +119,8 @@ class Seat:
         # NumPy would take None for NaN, and spread one number over all.
         if returned is None:
             raise TypeError(f"{self._name}'s {event} function returned None. It must return {size} number(s).")
+        if isinstance(returned, np.ma.MaskedArray):
+            returned = np.where(returned.mask, np.nan, returned.data)
         values = np.asarray(returned, dtype=float).ravel()
         if values.size != size:
             raise ValueError(f"{self._name}'s {event} function returned {values.size} number(s), and not {size}.")

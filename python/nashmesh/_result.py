@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 def read_table(data: bytes, **options: Any) -> "pandas.DataFrame":
     import pandas
 
-    table: pandas.DataFrame = pandas.read_csv(io.BytesIO(data), float_precision="round_trip", **options)
+    # From 3.1 on, pandas reads every number exactly, and deprecates the option.
+    if tuple(map(int, pandas.__version__.split(".")[:2])) < (3, 1):
+        options["float_precision"] = "round_trip"
+    table: pandas.DataFrame = pandas.read_csv(io.BytesIO(data), **options)
     return table
 
 

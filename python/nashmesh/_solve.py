@@ -1,6 +1,7 @@
 """Solving once, solving again and again, and playing in somebody else's run."""
 
 import contextlib
+import functools
 import json
 import math
 import os
@@ -8,8 +9,8 @@ import shutil
 import subprocess
 import tempfile
 import threading
+import time
 import warnings
-import weakref
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from ._bridge import Session, bundled
+from ._cleanup import at_the_end_of
 from ._errors import Error, ModelWarning, NoAnswerWarning, Refusal
 from ._player import Answer, Player, Point, Seat, answer_of
 from ._result import Report, Result, read_table
@@ -61,9 +63,9 @@ class _Game:
         self.kept = out is not None
         self.folder = Path(tempfile.mkdtemp(prefix="nashmesh-") if out is None else out).absolute()
         if not self.kept:
-            self.remove_folder = weakref.finalize(self, _remove, self.folder, os.getpid())
+            self.remove_folder = at_the_end_of(self, functools.partial(shutil.rmtree, self.folder, ignore_errors=True))
         self._session = _session_of(players or {})
-        self.end = weakref.finalize(self, self._session.close)
+        self.end = at_the_end_of(self, self._session.close)
         for option in [*options, ("out", str(self.folder), ""), ("program", str(bundled("nashmesh")), "")]:
             self._session.set(*option)
 
@@ -97,11 +99,6 @@ class _Game:
         elif not result.answered and result.cause != "deadline":
             warnings.warn(f"{result.status}: {result.reason}", NoAnswerWarning, stacklevel=3)
         return result
-
-
-def _remove(folder: Path, owner: int) -> None:
-    if os.getpid() == owner:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def solve(
@@ -184,11 +181,16 @@ class StandingGame:
         """
         if deadline is not None and not deadline > 0:
             raise Refusal("'deadline' takes a positive number of seconds.")
+        due = time.monotonic() + (deadline or math.inf)
         request = as_json(changes(parameters, settings))
-        with self._turn:
+        if not self._turn.acquire(timeout=min(deadline or math.inf, threading.TIMEOUT_MAX)):
+            raise Error("the deadline passed while another thread was solving this game. Nothing was changed.")
+        try:
             if not self._game.end.alive:
                 raise Error("this game is closed. Start another.")
-            reply = self._game.call("request", request, deadline or math.inf)
+            reply = self._game.call("request", request, max(due - time.monotonic(), 1e-9))
+        finally:
+            self._turn.release()
         return self._game.result(reply, None)
 
     @property

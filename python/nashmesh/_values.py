@@ -19,32 +19,61 @@ Array = NDArray[np.float64]
 Value = Any
 
 
-def _labelled(labels: Any) -> bool:
-    return bool(len(labels) and labels.is_unique and all(isinstance(label, str) for label in labels))
+def text_labels(index: Any, where: str) -> list[str] | None:
+    """The names on a pandas axis, or None if it has none, so that position counts."""
+    entries = [entry if isinstance(entry, tuple) else (entry,) for entry in index]
+    if not any(isinstance(part, str | bytes) for entry in entries for part in entry):
+        return None
+    advice = "or pass `.to_numpy()` to go by position."
+    names: dict[str, None] = {}
+    for label, *levels in entries:
+        if levels:
+            raise Refusal(f"{where}: the labels have several levels. Keep one, use `.unstack()`, {advice}")
+        if not isinstance(label, str):
+            raise Refusal(f"{where}: among the names, the label {label!r} is not text. Name it, {advice}")
+        if label in names:
+            raise Refusal(f"{where}: the label {label!r} is repeated. Give each once, {advice}")
+        names[label] = None
+    return list(names)
 
 
-def plain(value: Any, where: str, keyed: bool = False) -> Any:
-    """The value as JSON can hold it. With `keyed`, pandas' text labels make a map of names, and truth is 0 or 1."""
+def refuse_times(value: Any, where: str) -> None:
+    """NumPy would give a time as its count of some unit, often nanoseconds."""
+    if getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M"):
+        raise Refusal(
+            f"{where}: this holds times ({value.dtype}), and no unit is known for them. Give numbers, as by "
+            "dividing a duration by np.timedelta64(1, 'h')."
+        )
+
+
+def _without_pandas(value: Any, where: str, parameter: bool) -> Any:
+    """A Series or a DataFrame as lists, and as maps where its labels are names."""
+    rows = value.tolist() if value.ndim == 1 else [row for _, row in value.iterrows()]
+    # Outside the parameters, text is a list of names or formulas, whatever its labels.
+    if not parameter and any(isinstance(cell, str) for cell in value.to_numpy().flat):
+        return rows
+    if names := text_labels(value.index, where):
+        return dict(zip(names, rows))
+    # A list cannot hold maps, and without its labels a column could go to the wrong player.
+    return dict(enumerate(rows, 1)) if value.ndim == 2 and text_labels(value.columns, where) else rows
+
+
+def plain(value: Any, where: str, parameter: bool = False) -> Any:
+    """The value as JSON can hold it. In a `parameter`, truth is 0 or 1."""
     # Whoever passes a pandas object has imported pandas, and the others need not wait for it.
     pandas = sys.modules.get("pandas")
-    if pandas and isinstance(value, pandas.DataFrame):
-        rows = [row for _, row in value.iterrows()]
-        if keyed and _labelled(value.index):
-            value = dict(zip(value.index, rows))
-        elif keyed and _labelled(value.columns):
-            # A list cannot hold maps, and without its labels a column could go to the wrong player.
-            value = dict(enumerate(rows, 1))
-        else:
-            value = rows
-    elif pandas and isinstance(value, pandas.Series) and keyed and _labelled(value.index):
-        value = value.to_dict()
+    refuse_times(value, where)
+    if isinstance(value, np.ma.MaskedArray):
+        value = np.where(value.mask, np.nan, value.data.astype(object))
+    if pandas and isinstance(value, pandas.Series | pandas.DataFrame):
+        value = _without_pandas(value, where, parameter)
     elif hasattr(value, "tolist"):
         value = value.tolist()
 
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, bool):
-        return int(value) if keyed else value
+        return int(value) if parameter else value
     if isinstance(value, numbers.Integral):
         return int(value)
     if isinstance(value, numbers.Real) or (pandas and value is pandas.NA):
@@ -54,11 +83,11 @@ def plain(value: Any, where: str, keyed: bool = False) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, Mapping):
-        return {str(k): plain(v, f"{where}[{k!r}]", keyed or k == "parameters") for k, v in value.items()}
+        return {str(k): plain(v, f"{where}[{k!r}]", parameter or k == "parameters") for k, v in value.items()}
     if hasattr(value, "toarray"):
-        return plain(value.toarray(), where, keyed)
+        return plain(value.toarray(), where, parameter)
     if isinstance(value, Iterable) and not isinstance(value, bytes | set | frozenset):
-        return [plain(item, f"{where}[{k}]", keyed) for k, item in enumerate(value)]
+        return [plain(item, f"{where}[{k}]", parameter) for k, item in enumerate(value)]
     raise Refusal(f"{where}: a scenario cannot hold a {type(value).__name__}. Give numbers, text, lists or dicts.")
 
 
@@ -68,9 +97,12 @@ def as_json(value: Any) -> str:
 
 def changes(parameters: Mapping[str, Any] | None, settings: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """New values by the dotted keys that --set takes."""
-    found = {key: plain(value, f"settings[{key!r}]") for key, value in (settings or {}).items()}
+    found = {
+        key: plain(value, f"settings[{key!r}]", parameter=key.partition(".")[0] == "parameters")
+        for key, value in (settings or {}).items()
+    }
     for name, value in {} if parameters is None else parameters.items():
-        found[f"parameters.{name}"] = plain(value, f"parameters[{name!r}]", keyed=True)
+        found[f"parameters.{name}"] = plain(value, f"parameters[{name!r}]", parameter=True)
     return found
 
 
@@ -81,6 +113,8 @@ class Document:
 
     def __init__(self, scenario: Mapping[str, Any]) -> None:
         lines = list(self._lines(plain(scenario, "scenario"), "scenario"))
+        # A standing game names its file by the whole path.
+        self._folder = os.path.join(os.getcwd(), "")
         self._places = [place for place, _ in lines]
         self.text = "\n".join(line for _, line in lines)
 
@@ -101,7 +135,8 @@ class Document:
         def place(found: re.Match[str]) -> str:
             return self._places[min(int(found[1] or 1), len(self._places)) - 1]
 
-        return re.sub(rf"(?<![\w/.-]){re.escape(self.file)}(?::(\d+)(?::\d+)?)?", place, message)
+        file = f"(?:{re.escape(self._folder)})?{re.escape(self.file)}"
+        return re.sub(rf"(?<![\w/.-]){file}(?::(\d+)(?::\d+)?)?", place, message)
 
 
 def number(value: Any) -> float:

@@ -18,6 +18,8 @@ endfunction()
 
 python_test(test_solve "" 600)
 python_test(test_players "" 600)
+python_test(test_inputs "" 600)
+python_test(test_host "" 600)
 python_test(test_standing "" 600)
 python_test(test_closed_loop "" 900)
 python_test(test_manual.Pages "" 600)
