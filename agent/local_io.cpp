@@ -85,9 +85,10 @@ std::shared_ptr<Problem> LocalIo::problem(std::shared_ptr<const Plan> plan, Role
   if (!fault_.empty()) throw InputError(fault_);
   if (!changes.empty() && (files_.cost.empty() || hooks_.make_cost))
     throw InputError("measurements set parameters of a private file, and this player has none.");
-  PrivateSource source{files_.cost, changed(overrides_, changes), hooks_.make_cost};
+  PrivateSource source{files_.cost, changed(overrides_, changes), hooks_.make_cost, accepted_};
   auto problem = std::make_shared<Problem>(std::move(plan), std::move(role), source);
   overrides_ = std::move(source.overrides);
+  accepted_ = true;
   if (std::exchange(warnings_, problem->warnings()) != problem->warnings()) {
     for (const auto& warning : warnings_)
       std::fputs(("warning: " + printable(warning) + "\n").c_str(), stderr);

@@ -78,6 +78,7 @@ class LocalIo {
   std::uint64_t lines_read_ = 0;
   std::optional<Measurement> ahead_;  ///< Read, but for a later request.
   std::vector<std::string> overrides_, warnings_;
+  bool accepted_ = false;  ///< A problem has been made of the private file.
 };
 
 }  // namespace nashmesh

@@ -15,7 +15,10 @@ constexpr std::size_t most_delayed_frames = 16'384;
 
 Address address_to_advertise(const AgentConfig& config, const Address& bound) {
   Address address = config.advertise;
-  if (address.is_wildcard()) address.host = bound.is_wildcard() ? "" : bound.host;
+  if (address.is_wildcard()) {
+    address.host = bound.is_wildcard() ? "" : bound.host;
+    address.drop_zone();
+  }
   if (address.port == 0) address.port = bound.port;
   return address;
 }
@@ -26,6 +29,7 @@ Neighbourhood::Neighbourhood(zmq::context_t& context, const KeyPair& keys, const
                              Wiring wiring, const std::vector<std::string>& neighbour_keys)
     : wiring_(std::move(wiring)),
       coordinator_host_(config.coordinator.host),
+      zone_(config.coordinator.zone().empty() ? config.listen.zone() : config.coordinator.zone()),
       listener_(context, keys,
                 {.address = config.listen, .peers = neighbour_keys, .patience = Listener::time_for_network}),
       advertised_(address_to_advertise(config, listener_.address())),
@@ -64,7 +68,10 @@ void Neighbourhood::take(Agent& agent, std::size_t link, std::string_view bytes)
     // Keep the host we know, which the coordinator may have seen better than we do.
     const auto& known = dialers_[link].address();
     address->host = listener_.last_host();
-    const bool misled = known && known->is_loopback() && !address->is_loopback();
+    // The zone of a link-local one was our guess, and a connection shows the true one.
+    const bool misled =
+        known && ((known->is_loopback() && !address->is_loopback()) ||
+                  (known->is_link_local() && address->is_link_local() && known->zone() != address->zone()));
     frame->address = known && known->port == address->port && !misled ? "" : address->text();
   }
   agent.receive(link, std::move(*frame), monotonic_seconds());
@@ -93,6 +100,10 @@ void Neighbourhood::move(std::size_t link, const std::string& text) {
   if (!address || address->port == 0) return;
   // The coordinator gives no host for an agent on its own machine, which we reach as we reach it.
   if (address->host.empty()) address->host = coordinator_host_;
+  if (address->is_link_local() && address->zone().empty()) {
+    const auto& known = dialers_[link].address();
+    address->host += known && known->is_link_local() ? known->zone() : zone_.empty() ? first_zone() : zone_;
+  }
   if (address->text() == addresses_[link]) return;
   addresses_[link] = address->text();
   moved_.insert(link);

@@ -53,6 +53,7 @@ class Neighbourhood {
 
   Wiring wiring_;
   std::string coordinator_host_;
+  std::string zone_;  ///< Of the link on which link-local neighbours are sought, if the settings name one.
   Listener listener_;
   Address advertised_;
   std::deque<Dialer> dialers_;

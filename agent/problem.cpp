@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "check/check.h"
 #include "game/hashing.h"
 #include "methods/table.h"
 #include "proto/fingerprint.h"
@@ -29,6 +30,15 @@ std::string entry_name(const NamedSums& sums, std::size_t entry) {
 
 Affine variable_at(std::size_t place) { return {{{static_cast<std::uint32_t>(place), 1}}}; }
 
+ReadOptions options_for(const PrivateSource& source, bool forced) {
+  ReadOptions options{source.overrides};
+  if (!forced)
+    options.inspect = [&](const Scenario& file) {
+      require_convex_private_file(file, !source.accepted_before);
+    };
+  return options;
+}
+
 }  // namespace
 
 Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSource& source)
@@ -46,9 +56,10 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
     cost_ = source.make_cost(cost_view());
     return;
   }
-  Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
-                    : part              ? read_into_part(source)
-                           : read_private_cost(source.file, game, role_.player, nullptr, {source.overrides});
+  Formula formula =
+      source.file.empty() ? (part ? part->cost : std::move(role_.cost))
+      : part              ? read_into_part(source)
+             : read_private_cost(source.file, game, role_.player, nullptr, options_for(source, game.assumed));
   if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
   fingerprint_ += nashmesh::fingerprint(formula);
   cost_ = formula_cost(std::move(formula), first_, names_.size());
@@ -57,7 +68,7 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
 /// Adds the file's variables and constraints to the part, and returns its cost.
 Formula Problem::read_into_part(const PrivateSource& source) {
   Part& part = role_.part.value();
-  const ReadOptions options{source.overrides};
+  const ReadOptions options = options_for(source, part.assumed);
   PrivateFile file = part.declared ? read_private_file(source.file, private_view(part, role_.member), options)
                                    : read_private_file(source.file, plan_->game, role_.player, options);
   const std::size_t added = file.variables.size();

@@ -28,6 +28,8 @@ struct PrivateSource {
   std::filesystem::path file;
   std::vector<std::string> overrides;  ///< Of the file's parameters, as KEY=VALUE.
   std::function<std::unique_ptr<Cost>(const CostView&)> make_cost;
+  /// The file passed its tests with other values, so the slow ones are not repeated for each solve.
+  bool accepted_before = false;
 
   bool given() const { return make_cost || !file.empty(); }
 };

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <charconv>
 
 #include "base/error.h"
 #include "base/text.h"
@@ -65,7 +66,15 @@ Flag Command::texts(const std::string& name, std::vector<std::string>& values, c
 
 Flag Command::count(const std::string& name, std::uint32_t& value, const char* placeholder,
                     const char* help) {
-  return Flag(app_->add_option(name, value, help)->type_name(placeholder));
+  // CLI11 would read 010 as octal.
+  const auto take = [&value, name](const std::string& text) {
+    const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc{} || stop != text.data() + text.size())
+      throw CLI::ValidationError(name, "give a whole number, in decimal digits");
+  };
+  return Flag(app_->add_option_function<std::string>(name, take, help)
+                  ->type_name(placeholder)
+                  ->default_function([&value] { return std::to_string(value); }));
 }
 
 Flag Command::level(const std::string& name, Level& value, const char* help) {

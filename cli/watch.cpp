@@ -39,7 +39,7 @@ bool is_over(const std::filesystem::path& folder) {
 }
 
 int logs_command(const LogsArguments& arguments) {
-  if (!arguments.follow) {
+  if (!arguments.follow || (!arguments.merge.players.empty() && is_over(arguments.folder))) {
     if (merge_logs(arguments.folder, arguments.merge, stdout) == 0) complain("no line of these logs matches");
     return exit_answer;
   }

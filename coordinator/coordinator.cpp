@@ -101,6 +101,7 @@ void Coordinator::refuse(std::size_t player, const std::string& route, const std
 
 void Coordinator::send_plan(std::size_t player, const std::string& route) {
   const pb::Plan& plan = *reply(route).mutable_plan() = planner_.message(player);
+  roster_[player].offered = true;
   if (!plan_.turn) return;
   roster_[player].plan_sent = plan_.id;
   roster_[player].plan_bytes = plan.SerializeAsString();
@@ -219,13 +220,21 @@ std::optional<Ending> Coordinator::absence(double now) const {
   const double wait = plan_.settings.network.wait;
   // While rounds go on, a player that we cannot hear is heard by its neighbours.
   if (cause_ || now - round_rose_ < std::min(wait, Roster::presumed_dead)) return std::nullopt;
-  std::vector<std::string> never_came, fell_silent;
+  std::vector<std::string> never_came, fell_silent, backed_out;
   for (std::size_t player = 0; player < roster_.members().size(); ++player) {
     const Member& member = roster_.members()[player];
     const bool done = member.final && status_of(*member.final) != Status::interrupted;
     if (done || now - member.heard <= (member.joined ? std::max(wait, Roster::presumed_dead) : wait))
       continue;
-    (member.joined ? fell_silent : never_came).push_back(name(player));
+    (member.joined ? fell_silent : member.offered ? backed_out : never_came).push_back(name(player));
+  }
+  if (!backed_out.empty()) {
+    return Ending{.status = Status::failed,
+                  .reason = fmt::format(
+                      "{} called and was sent the game, but did not join within {:g} s. Its own log "
+                      "says why, such as a fault in its private file. Mend that, then resume the run.",
+                      listed(backed_out), wait),
+                  .cause = Cause::absent_player};
   }
   if (never_came.empty() && fell_silent.empty()) return std::nullopt;
   const bool came = never_came.empty();

@@ -23,6 +23,7 @@ struct Member {
   std::uint64_t report_seen = 0;
   std::vector<std::uint32_t> waiting_for;
   std::optional<pb::Final> final;
+  bool offered = false;   ///< A process called and was sent the plan, whether or not it then joined.
   bool declined = false;  ///< It will hand in nothing, since it never began to solve.
   // In a standing game:
   bool planned = false;         ///< Its process has reported on a plan.

@@ -70,7 +70,9 @@ fs::path run_state_file(const fs::path& folder) { return folder / "state" / "run
 pb::RunState claim_folder(const Scenario& scenario, const fs::path& folder, bool resume, bool archive) {
   const std::uint64_t print = scenario_fingerprint(scenario);
   pb::RunState state;
-  const bool unfinished = read_sealed(run_state_file(folder), state) && !state.over();
+  const bool readable = read_sealed(run_state_file(folder), state);
+  const bool damaged = !readable && fs::exists(run_state_file(folder));
+  const bool unfinished = readable && !state.over();
   const bool resumable = unfinished && state.fingerprint() == print;
   std::error_code error;
   const bool refused = fs::remove(refusal_file(folder), error);
@@ -79,6 +81,8 @@ pb::RunState claim_folder(const Scenario& scenario, const fs::path& folder, bool
     const char* why = resumable              ? "an unfinished run. Add --resume to go on with it. Otherwise"
                       : resume && unfinished ? "an unfinished run of another game, method or stop. Resume "
                                                "with the scenario and --set flags that began it. Otherwise"
+                      : resume && damaged    ? "a run whose state/run.state is damaged, so it cannot be "
+                                               "resumed. Put back a copy of that file. Otherwise"
                       : resume               ? "a run that is over, so there is nothing to resume. Instead"
                                              : "an earlier run. To keep it,";
     if (!archive) {

@@ -1,6 +1,7 @@
 #include "coordinator/run_folder.h"
 
 #include <fmt/format.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -23,6 +24,13 @@ constexpr double history_sync_period = 1;
 
 Ending storage_failure(std::string reason) {
   return {.status = Status::failed, .reason = std::move(reason), .cause = Cause::storage};
+}
+
+bool is_at(const Descriptor& opened, const std::filesystem::path& path) {
+  struct stat held {
+  }, found{};
+  return fstat(opened.get(), &held) == 0 && stat(path.c_str(), &found) == 0 && held.st_dev == found.st_dev &&
+         held.st_ino == found.st_ino;
 }
 
 std::string iteration_text(const Iteration& iteration) {
@@ -83,8 +91,10 @@ RunFolder::RunFolder(const Scenario& scenario, RunOptions options)
 std::optional<Restart> RunFolder::restart() const {
   if (!state_.has_restart()) return std::nullopt;
   Sample sample = decode(state_.restart());
-  return Restart{
-      .x = std::move(sample.x), .round = sample.round, .t = sample.t, .number = state_.earlier_restarts() + 1};
+  return Restart{.x = std::move(sample.x),
+                 .round = sample.round,
+                 .t = sample.t,
+                 .number = state_.earlier_restarts() + 1};
 }
 
 double RunFolder::seconds() const { return monotonic_seconds() - opened_; }
@@ -178,6 +188,10 @@ void RunFolder::close_unused() {
 
 Record RunFolder::store_result(Record record) {
   stamp(record);
+  if (!is_at(lock_, path())) {
+    disk_error_ = fmt::format("the run folder {} was deleted or moved while in use, and its history with it.",
+                              path().string());
+  }
   try {
     if (disk_error_.empty()) history_.finish();
   } catch (const SystemError& error) {

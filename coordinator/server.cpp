@@ -106,6 +106,7 @@ void Server::receive(Coordinator& coordinator, const Listener::Arrival& arrival,
   if (arrival.route == caller.plan_route && report.plan() == caller.plan_replaced) return;
   if (auto address = parse_address(report.identity().address()); address && address->host.empty()) {
     address->host = listener_.last_host();
+    address->drop_zone();
     // On another machine loopback would lead astray. Without a host, each neighbour uses ours.
     if (!address->is_loopback()) report.mutable_identity()->set_address(address->text());
   }

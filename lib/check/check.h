@@ -23,6 +23,11 @@ inline std::vector<Finding> check_scenario(Scenario&& scenario, const CheckOptio
   return check_scenario(scenario, options);
 }
 
+/// Throws InputError if a private file's cost or constraints are shown not to be convex. `file` is as in
+/// ReadOptions::inspect. Unless it `samples`, it tests only a quadratic cost, which one factorisation
+/// settles.
+void require_convex_private_file(const Scenario& file, bool samples);
+
 /// Throws InputError with every refusal among the findings.
 void refuse_if_faulty(const std::vector<Finding>& findings);
 

@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 #include <fmt/format.h>
+#include <ifaddrs.h>
 #include <netdb.h>
 
 #include <algorithm>
@@ -63,6 +64,19 @@ Address address_setting(std::string_view text, std::string_view setting) {
   if (auto address = parse_address(text)) return *address;
   throw InputError(fmt::format("{}: '{}' is not an address. Write HOST:PORT, with a port up to 65535.",
                                setting, printable(text)));
+}
+
+std::string first_zone() {
+  ifaddrs* all = nullptr;
+  if (getifaddrs(&all) != 0) return "";
+  std::string zone;
+  for (const ifaddrs* entry = all; entry != nullptr && zone.empty(); entry = entry->ifa_next) {
+    const auto* address = reinterpret_cast<const sockaddr_in6*>(entry->ifa_addr);
+    if (address != nullptr && address->sin6_family == AF_INET6 && IN6_IS_ADDR_LINKLOCAL(&address->sin6_addr))
+      zone = std::string("%") + entry->ifa_name;
+  }
+  freeifaddrs(all);
+  return zone;
 }
 
 std::optional<std::string> look_up(const std::string& host) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -17,6 +18,10 @@ struct Address {
   bool is_numeric() const;
   /// A number that leads to this machine alone.
   bool is_loopback() const { return is_numeric() && (host.starts_with("127.") || host == "::1"); }
+  bool is_link_local() const { return is_ipv6() && host.starts_with("fe80:"); }
+  /// What follows the host's "%", with it: this machine's name for the link. It means nothing on another.
+  std::string zone() const { return host.substr(std::min(host.find('%'), host.size())); }
+  void drop_zone() { host.resize(host.size() - zone().size()); }
   bool is_wildcard() const { return host.empty() || host == "0.0.0.0" || host == "::"; }
 };
 
@@ -25,6 +30,9 @@ std::optional<Address> parse_address(std::string_view text);
 
 /// The same, but throws an InputError that names `setting`.
 Address address_setting(std::string_view text, std::string_view setting);
+
+/// The zone of this machine's first link-local address, or nothing.
+std::string first_zone();
 
 /// The host's number, IPv4 if it has one that this machine has a route to. It may take seconds.
 std::optional<std::string> look_up(const std::string& host);

@@ -27,6 +27,7 @@ Dialer::Dialer(zmq::context_t& context, KeyPair keys, Options options)
 void Dialer::hang_up() {
   read_handshakes();
   monitor_.reset();
+  connected_ = false;
   if (socket_) socket_.set(zmq::sockopt::linger, 0);
   socket_.close();
 }
@@ -120,6 +121,8 @@ std::optional<std::string_view> Dialer::receive() {
 void Dialer::read_handshakes() {
   if (!monitor_) return;
   while (const auto outcome = monitor_->next()) {
+    connected_ = outcome == HandshakeMonitor::Outcome::succeeded;
+    if (outcome == HandshakeMonitor::Outcome::disconnected) continue;
     refused_ = outcome == HandshakeMonitor::Outcome::key_not_listed ||
                (refused_ && outcome != HandshakeMonitor::Outcome::succeeded);
     broken_handshakes_ = outcome >= HandshakeMonitor::Outcome::garbled ? broken_handshakes_ + 1 : 0;
@@ -143,6 +146,12 @@ std::string Dialer::diagnosis() {
            key_label(options_.peer_key) +
            " is its public key. A stale bundle does this: copy every machine's folder from the same "
            "`nashmesh deploy`.";
+  }
+  // A handshake has only short messages.
+  if (connected_) {
+    return "Its port is open and it took our key, but nothing more comes. It may be frozen, or the path may "
+           "drop "
+           "long packets, as a tunnel can: lower the MTU at both ends, or set net.ipv4.tcp_mtu_probing=1.";
   }
   return "Check that it is running, that the address is right and that the port is open.";
 }

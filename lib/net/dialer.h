@@ -76,6 +76,7 @@ class Dialer {
   bool fresh_ = false;
   bool name_unknown_ = false;
   bool refused_ = false;
+  bool connected_ = false;  ///< Past the handshake.
   int broken_handshakes_ = 0;
 };
 

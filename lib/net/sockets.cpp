@@ -73,8 +73,9 @@ HandshakeMonitor::HandshakeMonitor(zmq::context_t& context, zmq::socket_t& watch
   static std::atomic<unsigned> count = 0;
   const std::string endpoint = "inproc://handshakes-" + std::to_string(count++);
   zmq_socket_monitor(watched_, endpoint.c_str(),
-                     ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
-                         ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL);
+                     ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED |
+                         ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+                         ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL);
   events_.set(zmq::sockopt::linger, 0);
   // A full monitor queue would block the I/O thread. The owner drains it several times a second.
   events_.set(zmq::sockopt::rcvhwm, 100'000);
@@ -90,6 +91,7 @@ std::optional<HandshakeMonitor::Outcome> HandshakeMonitor::next() {
   std::memcpy(&event, part.data(), std::min(sizeof event, part.size()));
   while (part.more()) receive_part(events_, part, zmq::recv_flags::none);
   if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) return Outcome::succeeded;
+  if (event == ZMQ_EVENT_DISCONNECTED) return Outcome::disconnected;
   if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH) return Outcome::key_not_listed;
   return event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL ? Outcome::garbled : Outcome::cut_short;
 }

@@ -34,6 +34,7 @@ class HandshakeMonitor {
  public:
   enum class Outcome {
     succeeded,
+    disconnected,
     key_not_listed,
     garbled,    ///< How a listener sees a wrong public key.
     cut_short,  ///< How a dialer sees that, but also a peer that went away.

@@ -136,6 +136,7 @@ PrivateFile read_private_stages(Reader& reader, std::uint32_t speaker,
   } catch (const Complaint& complaint) {
     formulas.fail(root, complaint.what());
   }
+  if (reader.options.inspect) reader.options.inspect(reader.scenario);
   return in_part_order(reader, public_size);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <span>
@@ -138,6 +139,9 @@ struct ReadOptions {
   /// The limit on the work of writing out families, sums and lists.
   std::size_t most_terms = 50'000'000;
   bool price_taking = false;  ///< For a private file: the scenario's behaviour is that.
+  /// For a private file: sees it as a game whose first player holds the inputs, and whose second is its
+  /// owner.
+  std::function<void(const Scenario&)> inspect;
 };
 
 /// These throw InputError. Data files are looked for beside `file`.

@@ -175,7 +175,8 @@ void StandingSession::close(bool with_report) {
   if (last_) {
     const Record record = folder_.store_result(*last_);
     stage_->close(folder_);
-    if (!folder_.result_stored()) throw SystemError(record.ending.reason);
+    if (!folder_.result_stored() || record.ending.cause == Cause::storage)
+      throw SystemError(record.ending.reason);
     if (with_report) write_run_report(folder_.path(), record);
   } else {
     stage_->close(folder_);

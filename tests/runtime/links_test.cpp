@@ -73,6 +73,19 @@ TEST_F(Links, AWrongServerKeyIsExplainedAtBothEnds) {
   EXPECT_THAT(dialer.diagnosis(), HasSubstr("is its public key"));
 }
 
+TEST_F(Links, AnOpenPortThatSendsNothingIsNotCalledClosed) {
+  Dialer dialer(context_, ann_, {server_.public_key, true});
+  {
+    zmq::context_t own = make_context();
+    const Listener silent(own, server_, {{"127.0.0.1"}, true, {ann_.public_key}});
+    dialer.dial(silent.address());
+    EXPECT_TRUE(
+        eventually([&] { return !dialer.refused() && dialer.diagnosis().find("MTU") != std::string::npos; }));
+  }
+  EXPECT_TRUE(eventually(
+      [&] { return !dialer.refused() && dialer.diagnosis().starts_with("Check that it is running"); }));
+}
+
 TEST_F(Links, ExtraPartsAndOversizedMessagesNeverArrive) {
   Dialer large(context_, bob_, {server_.public_key, true}), split(context_, ann_, {server_.public_key, true});
   large.dial(listener_.address());

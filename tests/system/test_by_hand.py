@@ -142,5 +142,15 @@ class ByHand(SystemTest):
         self.finish_all([self.coordinator("--resume"), *map(self.agent, PLAYERS)])
         self.assert_same_as_simulated(self.game, trajectory=False)
 
+    def test_an_agent_that_refuses_its_file_is_not_called_absent(self):
+        self.game = self.write("alone.yaml", "players: [{name: cleo, variables: [c], cost: private}]")
+        self.write("cleo.yaml", "cost: (c - secrett)^2\n")
+        cleo = self.agent("cleo", "--cost", "cleo.yaml")
+        self.until(lambda: cleo.err)
+        error = self.finish(self.coordinator(*settings("network.wait=4")), 1).err
+        self.assertIn("secrett", self.finish(cleo, 2).err)
+        self.assertRegex(error, "cleo called .*its private file")
+        self.assertNotIn("secrett", error)
+
     def test_an_agent_gives_up_on_a_coordinator_that_never_comes(self):
         self.assertIn("has not answered", self.finish(self.agent("ann", "--wait", "0.3"), 1).err)

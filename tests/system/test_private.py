@@ -49,6 +49,42 @@ class PrivateFiles(StandingTest):
         self.write("bob.yaml", BOB % "a")
         self.assertIn("'reads'", self.nashmesh("run", self.game, code=2).err)
 
+    def test_a_file_that_is_not_convex_is_refused_and_the_report_names_nothing_of_it(self):
+        own = "variables: {tankflow: {min: -9, max: 9}}\n"
+        for number, text in enumerate(
+            [
+                "variables: [tankflow]\ncost: (b - 1)^2 - 5*tankflow^2",
+                own + "cost: b^2 + tankflow^2 + 3*b*tankflow",
+                own + "cost: b^2 + (tankflow^2 - 16)^2",
+            ]
+        ):
+            self.write("bob.yaml", text)
+            for flags in ([], ["--simulate"]):
+                out = f"out-{number}-{len(flags)}"
+                error = self.nashmesh("run", self.game, *flags, "--out", out, code=2).err
+                self.assertRegex(error, r"bob.yaml:2:\d+: .*not convex.*tankflow")
+                for page in (self.folder / out).glob("report.html"):
+                    self.assertNotIn("tankflow", page.read_text())
+        self.write("game.yaml", GAME % "")
+        self.write("bob.yaml", "cost: -b^2")
+        self.assertIn("not convex", self.nashmesh("run", self.game, "--set", "method.integrator=explicit", code=2).err)
+
+    def test_force_lets_such_a_file_run_and_claims_no_gain_bound(self):
+        self.write("bob.yaml", "cost: (b - 2)^2 + (b - 2)^3/100")
+        self.write("game.yaml", GAME.replace("[b]", "{b: {min: -50, max: 9}}") % "")
+        self.nashmesh("run", self.game, "--simulate", code=2)
+        self.nashmesh("run", self.game, "--simulate", "--force", "--out", "out")
+        self.assert_close(self.result()["x"], [3, 2], 1e-5)
+        self.assertEqual([player["gain_bound"] for player in self.result()["players"]], [None, None])
+
+    def test_a_measurement_that_makes_the_cost_concave_fails_alone(self):
+        self.write("bob.yaml", "parameters: {weight: 1}\ncost: weight*(b - 2)^2")
+        self.write("weights", '{}\n{"set": {"weight": -1}}\n{}\n')
+        for server in self.both_ways(self.game, "--measurements", "bob=weights"):
+            self.assert_solved(server.ask({}), [3, 2])
+            self.assertIn("not convex", server.ask({})["error"])
+            self.assert_solved(server.ask({}), [3, 2])
+
     def test_only_its_own_agent_opens_a_private_file(self):
         # A named pipe gives its text to one reader, and a second would wait for ever.
         pipe = self.folder / "bob.yaml"

@@ -186,7 +186,9 @@ class CostReport {
 }  // namespace
 
 bool report_costs(const Scenario& scenario, const CostSurvey& survey, bool force, const Section& section) {
-  return CostReport(scenario, survey, force, section).write();
+  // Only its agent can test a private cost, and this is how it learns of the force.
+  const bool unseen = survey.public_costs < scenario.costs.size();
+  return CostReport(scenario, survey, force, section).write() || (force && unseen);
 }
 
 }  // namespace nashmesh::check

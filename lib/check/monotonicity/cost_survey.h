@@ -52,7 +52,7 @@ CostSurvey survey_costs(const Scenario& scenario, const Region& region, CostCutt
                         bool wants_lipschitz);
 
 /// Adds the findings on whether the costs are defined, convex and monotone, and the equilibrium unique.
-/// Returns whether `force` overrode a refusal for convexity or monotonicity.
+/// Returns whether `force` overrode a refusal for convexity or monotonicity, or may for a private cost.
 bool report_costs(const Scenario& scenario, const CostSurvey& survey, bool force, const Section& section);
 
 }  // namespace nashmesh::check

@@ -147,6 +147,12 @@ std::size_t merge_logs(const std::filesystem::path& folder, const MergeOptions& 
 void follow_logs(const std::filesystem::path& folder, const MergeOptions& options, std::FILE* out,
                  const std::function<bool()>& go_on) {
   if (std::error_code error; !std::filesystem::is_directory(folder, error)) find_log_files(folder);
+  try {
+    require_known_players(folder, find_log_files(folder, false), options.players);
+  } catch (const InputError& error) {
+    // The player may have yet to start.
+    fmt::print(stderr, "nashmesh: {} Waiting for one.\n", error.what());
+  }
   // By inode, since rotation renames a file.
   std::map<ino_t, std::streamoff> printed;
   do {
@@ -165,6 +171,7 @@ void follow_logs(const std::filesystem::path& folder, const MergeOptions& option
     for (std::size_t k = 0; k < inodes.size(); ++k) present[inodes[k]] = cursors[k].offset();
     printed = std::move(present);
   } while (std::ferror(out) == 0 && go_on());
+  require_known_players(folder, find_log_files(folder, false), options.players);
 }
 
 }  // namespace nashmesh

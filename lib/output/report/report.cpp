@@ -98,6 +98,13 @@ std::vector<ShownRun> read_runs(const std::vector<std::filesystem::path>& folder
   return runs;
 }
 
+/// The file that a path leads to, which need not exist. A chain that is too long stays a link, as loops do.
+std::filesystem::path behind_links(std::filesystem::path path) {
+  constexpr int longest_chain = 40;
+  for (int k = 0; k < longest_chain && is_symlink(path); ++k) path = path.parent_path() / read_symlink(path);
+  return path;
+}
+
 /// A slip in the page's path must not cost a result or a scenario.
 void refuse_to_replace_other_files(const std::filesystem::path& page) {
   std::error_code error;
@@ -141,7 +148,9 @@ void lend_answers(std::vector<ShownRun>& runs, const std::vector<std::uint64_t>&
 
 }  // namespace
 
-void write_report(const std::vector<std::filesystem::path>& folders, const std::filesystem::path& page) {
+void write_report(const std::vector<std::filesystem::path>& folders, const std::filesystem::path& name) {
+  // Others may write to a run folder, so a link that is found there is replaced and never followed.
+  const auto page = name == folders.front() / "report.html" ? name : behind_links(name);
   refuse_to_replace_other_files(page);
   auto runs = read_runs(folders);
   if (runs.size() == 1) return write_single_page(std::move(runs[0]), page);

@@ -43,7 +43,11 @@ std::string verdict_html(const ShownRun& run) {
   const char* const tone = finished_far_off(record) ? "limit" : run.status();
   std::string html = fmt::format("<section class=\"verdict {}\"><h2><span class=status>{}</span> {}</h2>\n",
                                  tone, run.status(), headline(run));
-  for (const auto& sentence : {reason_sentence(ending), stop_sentence(ending), missing_sentence(run)}) {
+  // A report is passed round, and a refusal may quote a private file.
+  const std::string reason = ending.cause == Cause::refused
+                                 ? "Input was refused. The command's own message and the logs say why."
+                                 : reason_sentence(ending);
+  for (const auto& sentence : {reason, stop_sentence(ending), missing_sentence(run)}) {
     if (!sentence.empty()) html += fmt::format("<p>{}</p>\n", html_text(sentence));
   }
   if (!has_answer(ending.status)) html += "<p>The values below are the last state, not an equilibrium.</p>\n";
