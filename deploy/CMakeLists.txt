@@ -1,8 +1,10 @@
 # The generators carry these files, so that an installed nashmesh needs no checkout.
 set(text "#include \"deploy/assets.h\"\n")
-foreach(name carried.Dockerfile container.sh start-compose.sh start-lan.sh start-swarm.sh supervise.sh)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${name})
-  file(READ ${name} content)
+foreach(file carried.Dockerfile container.sh notices.sh start-compose.sh start-lan.sh start-swarm.sh supervise.sh
+             ${NASHMESH_NOTICES})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(READ ${file} content)
+  get_filename_component(name ${file} NAME)
   string(MAKE_C_IDENTIFIER ${name} symbol)
   string(TOLOWER ${symbol} symbol)
   string(APPEND text "const char* const nashmesh::assets::${symbol} = R\"asset(${content})asset\";\n")

@@ -3,10 +3,14 @@
 #include <fmt/format.h>
 #include <link.h>
 
+#include <array>
+#include <cstdio>
+
 #include "base/digest.h"
 #include "base/error.h"
 #include "base/files.h"
 #include "base/program.h"
+#include "base/text.h"
 #include "base/version.h"
 #include "deploy/assets.h"
 
@@ -31,13 +35,35 @@ std::map<std::string, fs::path> running_files() {
   return files;
 }
 
+/// The licences of the program and of these libraries.
+std::string notices_for(const std::map<std::string, fs::path>& files) {
+  // In a wheel, the libraries' notices lie beside the program.
+  const fs::path of_wheel = files.at("program").parent_path() / "NOTICES.txt";
+  std::string text = fs::exists(of_wheel) ? read_file(of_wheel) : assets::notices_txt;
+  text +=
+      "\nThe image carries these shared libraries, unchanged. You may replace them in /opt/nashmesh/lib.\n";
+  std::string command = "sh -c " + shell_word(assets::notices_sh) + " notices";
+  for (const auto& [name, file] : files) {
+    if (name != "program") command += " " + shell_word(fs::canonical(file).filename().string());
+  }
+  std::FILE* const output = popen(command.c_str(), "re");
+  if (output == nullptr) throw SystemError("cannot start a shell to gather the libraries' licences.");
+  std::array<char, 4096> chunk{};
+  while (const std::size_t count = std::fread(chunk.data(), 1, chunk.size(), output))
+    text.append(chunk.data(), count);
+  pclose(output);
+  return text;
+}
+
 Image add_carried_image(Bundle& bundle) {
+  const auto files = running_files();
+  bundle.add("image/nashmesh/NOTICES.txt", notices_for(files));
   bundle.add("image/Dockerfile", assets::carried_dockerfile);
   bundle.add("image/nashmesh/container.sh", assets::container_sh);
   bundle.add("image/nashmesh/supervise.sh", assets::supervise_sh);
   // Compose builds only an image that it lacks, so another program needs another name.
   Digest digest;
-  for (const auto& [name, file] : running_files()) {
+  for (const auto& [name, file] : files) {
     const std::string bytes = read_file(file);
     digest.add(bytes);
     bundle.add("image/nashmesh/lib/" + name, bytes, Bundle::program);

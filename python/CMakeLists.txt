@@ -18,6 +18,7 @@ endforeach()
 
 if(SKBUILD)
   install(TARGETS nashmesh nashmesh_python DESTINATION nashmesh COMPONENT python)
+  install(FILES ${NASHMESH_NOTICES} DESTINATION nashmesh COMPONENT python)
   # A wheel holds no links.
   install(PROGRAMS $<TARGET_FILE:nashmesh_player> DESTINATION nashmesh COMPONENT python
           RENAME $<TARGET_SONAME_FILE_NAME:nashmesh_player>)

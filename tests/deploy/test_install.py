@@ -22,6 +22,10 @@ class Installed(DeployTest):
     def test_another_project_finds_the_package_after_it_has_moved(self):
         self.call("cmake", "--install", BUILD, "--prefix", self.folder / "first")
         prefix = (self.folder / "first").rename(self.folder / "prefix")
+        notices = (prefix / "share/doc/nashmesh/copyright").read_text()
+        for text in ("Apache License", "\nlibeigen3-dev ", "\nlibcli11-dev ", "\nnlohmann-json3-dev "):
+            self.assertIn(text, notices)
+        self.assertEqual({"player.h", "solve.h"} - {file.name for file in prefix.glob("include/nashmesh/*")}, set())
         examples = prefix / "share/nashmesh/examples"
         shutil.copytree(examples / "callback-player", self.folder / "mine")
         self.call("cmake", "-S", "mine", "-B", "mine/build", f"-DCMAKE_PREFIX_PATH={prefix}")

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import zipfile
 from pathlib import Path
 
 from deployed import BASE, DeployTest, EngineTest, succeeds
@@ -47,6 +48,9 @@ class Wheel(EngineTest):
         built = self.call(ROOT / "scripts/wheel", "wheels", env=environment(), patience=BUILD_SECONDS)
         wheel = Path(built.splitlines()[-1])
         self.assertIn("-py3-none-manylinux", wheel.name)
+        notices = zipfile.Path(wheel, "nashmesh/NOTICES.txt").read_text()
+        self.assertRegex(notices, r"(?s)\nlibeigen3-dev .*\nlibzmq5 .*GNU LESSER GENERAL PUBLIC LICENSE")
+        self.assertNotIn("is from no Debian package", notices)
         # Fetched here, since the container does not have this machine's settings for pip.
         self.call(sys.executable, "-m", "venv", "venv")
         self.call("venv/bin/pip", "download", "--dest", "wheels", wheel, env=environment())
