@@ -129,7 +129,7 @@ std::string write_compose_project(const Deployment& deployment, const ContainerO
   std::string text = compose_coordinator(deployment, image, add_game(bundle, scenario, folder),
                                          container_wait(scenario, services.size()));
   PrivateCosts costs(scenario, Bundle::shared);
-  std::string volumes, chores;
+  std::string volumes, chores = arp_advice(scenario.game.graph, services);
   for (const Service& service : services) {
     text += compose_service(service, scenario.game);
     volumes += fmt::format("  {}.own:\n", service.name);

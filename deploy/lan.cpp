@@ -33,7 +33,7 @@ constexpr const char* user_unit = R"(# A user unit, for this bundle copied to ~/
 Description=This machine's part of {0}
 
 [Service]
-ExecStart=/bin/sh "%h/{0}/start.sh"
+ExecStart=/bin/sh "%h/{0}/start.sh" --service
 # start.sh also looks in ~/.local/bin for nashmesh, which waits for an address that is not up yet.
 # It restarts a process that is killed. Its own exit code is the run's verdict, and no reason to run again.
 Restart=on-abnormal

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <set>
 
 #include "base/utf8.h"
 #include "deploy/bundled_files.h"
@@ -44,6 +46,29 @@ std::vector<std::string> service_command(const Service& service, const Game& gam
 double container_wait(const Scenario& scenario, std::size_t containers) {
   // An engine starts containers at about one a second.
   return std::ceil(std::min(scenario.settings.network.wait, 1e9)) + static_cast<double>(containers);
+}
+
+std::string arp_advice(const Graph& graph, const std::vector<Service>& services) {
+  // Linux has one table for all its containers. The host needs some entries itself.
+  constexpr std::size_t default_size = 1024, for_the_host = 64;
+  std::vector<std::size_t> container(graph.size());
+  for (std::size_t k = 0; k < services.size(); ++k) {
+    for (const std::size_t player : services[k].players) container[player] = k;
+  }
+  std::set<std::pair<std::size_t, std::size_t>> calls;
+  for (std::size_t player = 0; player < graph.size(); ++player) {
+    for (const auto& other : graph.neighbours(player)) {
+      if (container[player] != container[other.player])
+        calls.emplace(container[player], container[other.player]);
+    }
+  }
+  // Each container and the coordinator know each other too.
+  const std::size_t entries = calls.size() + 2 * services.size();
+  if (entries + for_the_host <= default_size) return "";
+  return fmt::format(
+      "On one host these containers need {} entries in its ARP table, which holds {} by default. Use "
+      "--agents-per-container, or first run there:\n  sudo sysctl net.ipv4.neigh.default.gc_thresh3={}\n",
+      entries, default_size, std::bit_ceil(2 * entries));
 }
 
 std::string compose_string(std::string_view text) {

@@ -35,6 +35,9 @@ std::vector<std::string> service_command(const Service& service, const Game& gam
 /// The seconds for which containers wait for each other at the start.
 double container_wait(const Scenario& scenario, std::size_t containers);
 
+/// Lines of advice if these containers, on one host, would overflow its ARP table. Otherwise nothing.
+std::string arp_advice(const Graph& graph, const std::vector<Service>& services);
+
 /// A YAML string in ASCII, in which Docker substitutes nothing.
 std::string compose_string(std::string_view text);
 /// Such strings, with commas between them.

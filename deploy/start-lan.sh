@@ -4,6 +4,7 @@
 #   start.sh NAME...     starts only these of `processes`
 #   start.sh --afresh    begins a new run, and moves the old one and its checkpoints to folders called earlier/
 #   start.sh --serve     on the coordinator's machine: solves once for each request on standard input
+#   start.sh --service   for systemd: SIGTERM leaves the other machines waiting for this one, as a reboot needs
 set -u
 cd "$(dirname "$0")" || exit 2
 
@@ -17,14 +18,15 @@ nashmesh=${NASHMESH:-$(PATH=$PATH:${HOME:-}/.local/bin command -v nashmesh || co
 command -v "$nashmesh" >/dev/null ||
   refuse "$nashmesh was not found. Install nashmesh, or set NASHMESH to the program's full path."
 
-afresh='' serve='' chosen=''
+afresh='' serve='' service='' chosen=''
 for word; do
   case $word in
     --afresh) afresh=yes ;;
+    --service) service=yes ;;
     --serve) serve=yes && exec 3<&0 ;;
     *)
       echo "$processes" | tr ' ' '\n' | grep -qxFe "$word" ||
-        refuse "Usage: $0 [--afresh] [--serve] [NAME...], with names from: $processes"
+        refuse "Usage: $0 [--afresh] [--serve] [--service] [NAME...], with names from: $processes"
       chosen="$chosen $word"
       ;;
   esac
@@ -45,7 +47,8 @@ children=''
 trap 'kill $children 2>/dev/null' TERM INT HUP
 for process; do
   if [ "$process" = coordinator ]; then
-    coordinator &
+    # An orderly stop would send the players of all machines home.
+    (stop_signal=${service:+KILL} && coordinator) &
   else
     [ -z "$afresh" ] || set_aside "$process/state"
     measurements=$process/private/measurements

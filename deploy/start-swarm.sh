@@ -83,6 +83,19 @@ deploy() {
 
 coordinator_states() { docker service ps --format '{{.CurrentState}}' "${stack}_coordinator"; }
 
+# Names the tasks that cannot start, as when the image was not shipped to their node, and those that keep failing.
+troubles() {
+  docker stack ps --no-trunc --format '{{.CurrentState}}|{{.Name}}|{{.Node}}|{{.Error}}' "$stack" | awk -F'|' '
+    { service = $2; sub(/^.* /, "", service); sub(/\.[0-9]+$/, "", service) }
+    /^Rejected/ { print "nashmesh: a task cannot start on " $3 ": " $4 }
+    /^Failed/ && ++failures[service] == 3 {
+      print "nashmesh: " service " keeps failing: " $4 ". See: docker service logs " service
+    }
+    /^Pending/ && $4 != "" { print "nashmesh: " service " has no node: " $4 }
+    /^New .*(minute|hour)/ { print "nashmesh: some tasks get no address. Deploy with a larger, free NASHMESH_SUBNET." }
+  ' | sort -u
+}
+
 follow() {
   coordinator_states >/dev/null || exit 2
   docker service logs --raw --follow "${stack}_coordinator" &
@@ -91,9 +104,7 @@ follow() {
   trap 'echo "nashmesh: the run goes on. start.sh remove stops it." >&2; exit 1' TERM INT HUP
   told=''
   while states=$(coordinator_states) || exit 1; ! echo "$states" | grep -q ^Complete; do
-    # Why tasks do not start, such as an image that was not shipped to their node.
-    errors=$(docker stack ps --no-trunc --format '{{.CurrentState}}|{{.Node}}|{{.Error}}' "$stack" |
-      sed -n 's/^Rejected[^|]*|\([^|]*\)|/nashmesh: a task cannot start on \1: /p' | sort -u)
+    errors=$(troubles)
     [ -z "$errors" ] || [ "$errors" = "$told" ] || echo "$errors" >&2
     told=$errors
     [ "$(echo "$states" | grep -c ^Rejected)" -lt 3 ] || refuse "the coordinator cannot start. Was the image shipped?"

@@ -47,7 +47,7 @@ x-deploy: &deploy
   restart_policy: {{condition: on-failure, delay: 1s}}
 
 networks:
-  mesh: {{driver: overlay, internal: true}}
+  mesh: {{driver: overlay, internal: true{subnet}}}
 
 services:)";
 
@@ -55,7 +55,7 @@ constexpr const char* stack_service = R"(
   {name}:
     <<: *process
     command: [{command}]
-    volumes: ["{name}.own:{home}"]
+    volumes: ["{name}.own:{home}"{room}]
     secrets:
 {secrets}    configs:
 {configs}    deploy:
@@ -132,6 +132,23 @@ std::string constraint_for(const std::string& place) {
   return fmt::format("node.labels.{} == {}", place.substr(0, equals), place.substr(equals + 1));
 }
 
+/// An overlay is a /24 unless it is told otherwise. Each task takes an address, and so does each node.
+std::string subnet_for(std::size_t services) {
+  constexpr std::size_t most_in_a_default_overlay = 120;
+  if (services <= most_in_a_default_overlay) return "";
+  // Swarm deals out its own from the start of 10.0.0.0/8, and two stacks must differ.
+  return fmt::format(", ipam: {{config: [{{subnet: \"${{NASHMESH_SUBNET:-10.{}.0.0/16}}\"}}]}}",
+                     128 + random_identifier() % 112);
+}
+
+/// The entry of a service's volumes that makes room for files to be joined, if Docker's 64 MiB may not do.
+std::string room_for_parts(std::size_t bytes) {
+  constexpr std::size_t spare = std::size_t{32} << 20;
+  return bytes <= spare
+             ? ""
+             : fmt::format(", {{type: tmpfs, target: /dev/shm, tmpfs: {{size: {}}}}}", bytes + spare);
+}
+
 /// A stack's secrets, or its configs.
 class StackFiles {
  public:
@@ -148,6 +165,7 @@ class StackFiles {
   struct Mounts {
     std::string lines;
     fs::path seen_at;
+    std::size_t joined_bytes = 0;
   };
 
   /// Shows all of a folder of the bundle at `target`, or at /dev/shm/`target` if it has to be joined there.
@@ -158,6 +176,7 @@ class StackFiles {
     Mounts mounts{"", split ? "/dev/shm" + target.string() : target.string()};
     std::size_t count = 0;
     for (const auto& [path, bytes] : files) {
+      if (split) mounts.joined_bytes += bytes.size();
       if (!split) mounts.lines += mount(fmt::format("{}-{}", stem, ++count), folder / path, target / path);
       for (std::size_t part = 0; split && part * largest_part < bytes.size(); ++part) {
         const std::string suffix = fmt::format(".{:04}", part);
@@ -195,11 +214,13 @@ class StackWriter {
     const auto services = player_services(scenario_, names_, options.agents_per_container, places);
     const Image image = add_image(bundle_, folder_, options.source);
     for (const char* folder : {"keys", "private", "parts"}) bundle_.close_folder(folder);
+    chores_ = arp_advice(scenario_.game.graph, services);
     std::string players;
     for (const Service& service : services) players += player_service(service);
     const std::string coordinator = coordinator_service(places.back());
     bundle_.add("stack.yml",
                 fmt::format(fmt::runtime(stack_head), fmt::arg("image", image.name),
+                            fmt::arg("subnet", subnet_for(services.size())),
                             fmt::arg("wait", container_wait(scenario_, services.size()))) +
                     fmt::format("{}{}\nsecrets:\n{}\nconfigs:\n{}\nvolumes:\n{}", coordinator, players,
                                 secrets_.declarations(), configs_.declarations(), volumes_));
@@ -229,7 +250,8 @@ class StackWriter {
     }
     const auto cost = service.is_private ? add_cost(service) : StackFiles::Mounts{};
     return describe(service, service_command(service, scenario_.game, cost.seen_at), secrets + cost.lines,
-                    configs_.mount("coordinator.pub", "keys/coordinator.pub", "/public/coordinator.pub"));
+                    configs_.mount("coordinator.pub", "keys/coordinator.pub", "/public/coordinator.pub"),
+                    cost.joined_bytes);
   }
 
   StackFiles::Mounts add_cost(const Service& service) {
@@ -255,11 +277,11 @@ class StackWriter {
     words.insert(words.begin(), "coordinate");
     return describe({.name = "coordinator", .place = place}, words,
                     add_secret_key("coordinator", coordinator_keys_, "/run/secrets/coordinator.key"),
-                    game.lines + keys.lines);
+                    game.lines + keys.lines, game.joined_bytes + keys.joined_bytes);
   }
 
   std::string describe(const Service& service, const std::vector<std::string>& command,
-                       const std::string& secrets, const std::string& configs) {
+                       const std::string& secrets, const std::string& configs, std::size_t joined_bytes) {
     const bool coordinates = service.players.empty();
     std::string constraint = coordinates ? "node.role == manager" : "";
     if (!service.place.empty()) constraint = constraint_for(service.place);
@@ -268,7 +290,8 @@ class StackWriter {
     return fmt::format(
         fmt::runtime(stack_service), fmt::arg("name", service.name),
         fmt::arg("command", compose_strings(command)), fmt::arg("home", coordinates ? "/out" : "/own"),
-        fmt::arg("secrets", secrets), fmt::arg("configs", configs),
+        fmt::arg("room", room_for_parts(joined_bytes)), fmt::arg("secrets", secrets),
+        fmt::arg("configs", configs),
         fmt::arg("placement", constraint.empty()
                                   ? ""
                                   : fmt::format("      placement: {{constraints: [\"{}\"]}}\n", constraint)));

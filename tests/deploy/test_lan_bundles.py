@@ -171,6 +171,22 @@ class StartScripts(LanTest):
         self.assertFalse((self.folder / out / "earlier").exists())
         self.assert_same_as_simulated(game, *slow, out=out, trajectory=False)
 
+    def test_the_others_wait_while_systemd_restarts_the_coordinators_machine(self):
+        game, out = self.write("game.yaml", TRIO), "lan/127.0.0.1/out"
+        slow = explicit(200)
+        self.deploy_on_loopback(game, ["ann", "bob", "cleo"], *slow)
+        (unit,) = self.folder.glob("lan/127.0.0.1/*.service")
+        self.assertIn('start.sh" --service\n', unit.read_text())
+        desk, lab = self.machine(1, "--service"), self.machine(2, "--service", "ann", "bob")
+        # The run cannot end before the reboot, since cleo comes only after it.
+        self.until(lambda: lab.err.count("joined") == 2)
+        desk.terminate()
+        self.finish(desk, 1)
+        self.assertFalse((self.folder / out / "result.json").exists())
+        for machine in [self.machine(1, "--service"), self.machine(2, "--service", "cleo"), lab]:
+            self.finish(machine)
+        self.assert_same_as_simulated(game, *slow, out=out, trajectory=False)
+
     def test_afresh_mends_a_lost_state_and_deletes_nothing(self):
         # Long messages bring checkpoints soon, and after two the neighbours can no longer replay the start.
         wide = TRIO.replace('["v0"]', '{"v0": {}, "wide": {"size": 500}}')

@@ -6,7 +6,7 @@ import shutil
 import signal
 import sys
 
-from deployed import RELEASED, DeployTest, Lan
+from deployed import RELEASED, DeployTest, Lan, odd_game
 from harness import EXAMPLES, PROGRAM, ROBOTS
 
 # The namespaces have no way out, so these addresses are only theirs.
@@ -100,6 +100,21 @@ class ThreeMachines(DeployTest):
         for process in started:
             self.finish(process)
         self.assertEqual(self.result("six/desk/out")["status"], "converged")
+
+    def test_link_local_addresses_on_links_that_each_machine_names_differently(self):
+        game = self.write("game.yaml", odd_game(["ann", "bob", "cleo"]))
+        self.nashmesh("keygen", "coordinator", "ann", "bob", "cleo")
+        started = []
+        for number, (machine, player) in enumerate(zip(MACHINES, ("ann", "bob", "cleo")), 1):
+            self.lan.ip(machine, "link set eth0 down", f"link set eth0 name {machine}0 addrgenmode none")
+            self.lan.ip(machine, f"link set {machine}0 up", f"address add fe80::{number}/64 dev {machine}0 nodad")
+            hub = "127.0.0.1:7400" if machine == "desk" else f"[fe80::1%{machine}0]:7400"
+            keys = ["--key", f"{player}.key", "--coordinator-key", "coordinator.pub"]
+            started.append(self.start_on(machine, PROGRAM, "agent", "--player", player, "--coordinator", hub, *keys))
+        keys = ["--key", "coordinator.key", "--player-keys", "."]
+        for process in [self.start_on("desk", PROGRAM, "coordinator", game, *keys, "--out", "out"), *started]:
+            self.finish(process)
+        self.assert_close(self.result()["x"], range(3), 1e-4)
 
     def test_also_with_5_ms_of_delay_and_2_percent_loss(self):
         # Every path between two machines crosses one of these cables, or both.

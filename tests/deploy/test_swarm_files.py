@@ -1,5 +1,6 @@
 """What `deploy swarm` writes. These need no engine."""
 
+import os
 import re
 
 import yaml
@@ -106,3 +107,44 @@ class SwarmFiles(DeployTest):
         self.assertEqual("".join(parts), table)
         self.assertLess(max(map(len, parts)), 500 * 1024)
         self.assertIn("/dev/shm/game/game.yaml", self.stack()["services"]["coordinator"]["command"])
+
+    def test_files_too_large_for_dockers_shared_memory_get_more(self):
+        game = "players: [{name: p, variables: [x], cost: '(x - v[1])^2'}]\ndata: big.csv\n"
+        self.write("big.csv", "v\n" + ("1" + " " * 999 + "\n") * 40_000)
+        self.deploy(self.write("game.yaml", game))
+        services = self.stack()["services"]
+        _, room = services["coordinator"]["volumes"]
+        self.assertEqual((room["type"], room["target"]), ("tmpfs", "/dev/shm"))
+        self.assertGreater(room["tmpfs"]["size"], 64 * 2**20)
+        self.assertEqual(len(services["p"]["volumes"]), 1)
+
+    def test_many_services_get_a_larger_subnet_and_advice_on_the_arp_table(self):
+        game = self.write("game.yaml", "players: [{name: p, count: 300, variables: [x], cost: 'x[i]^2'}]\ngraph: ring")
+        self.assertRegex(self.deploy(game).out, r"(?s)need 1200 entries.*gc_thresh3=4096")
+        (network,) = self.stack()["networks"]["mesh"]["ipam"]["config"]
+        self.assertRegex(network["subnet"], r"^\$\{NASHMESH_SUBNET:-10\.\d+\.0\.0/16}$")
+        for number, warns in ((1, True), (3, False)):
+            flags = ["--agents-per-container", number, "--out", f"compose-{number}"]
+            self.assertEqual("ARP" in self.nashmesh("deploy", "compose", game, *flags).out, warns)
+
+    def test_follow_names_the_tasks_in_trouble(self):
+        self.deploy(ROBOTS)
+        failed = "Failed 2 seconds ago|%s.1|lab|task: non-zero exit (1)"
+        tasks = [failed % "s_robot1", *[failed % " \\_ s_robot2"] * 3, "New 2 minutes ago|s_robot3.1||"]
+        self.write("tasks", "\n".join([*tasks, "Pending 1 second ago|s_robot4.1||no suitable node"]))
+        docker = f'#!/bin/sh\ncase "$1 $2" in "stack ps") cat {self.folder}/tasks ;; *) echo Running ;; esac'
+        self.write("bin/docker", docker).chmod(0o755)
+        follow = self.start_script("stack", "follow", PATH=f"{self.folder}/bin:{os.environ['PATH']}")
+        self.until(lambda: "NASHMESH_SUBNET" in follow.err)
+        self.assertIn("s_robot2 keeps failing: task: non-zero exit (1). See: docker service logs s_robot2", follow.err)
+        self.assertIn("s_robot4 has no node", follow.err)
+        self.assertNotIn("robot1", follow.err)
+
+    def test_the_image_has_the_licence_of_each_library(self):
+        self.deploy(ROBOTS)
+        notices = (self.folder / "stack/image/nashmesh/NOTICES.txt").read_text()
+        self.assertNotIn("is from no Debian package", notices)
+        for package in ("libc6", "libzmq5", "libstdc++6", "libeigen3-dev", "libcli11-dev", "nlohmann-json3-dev"):
+            self.assertIn(f"\n{package} ", notices)
+        for licence in ("Apache License", "GNU LESSER GENERAL PUBLIC LICENSE", "Mozilla Public License"):
+            self.assertIn(licence, notices)
