@@ -19,14 +19,17 @@ constexpr std::size_t longest_line_mib = 16;
 
 }  // namespace
 
-LineReader::LineReader(const std::filesystem::path& file) {
+LineReader::LineReader(const std::filesystem::path& file, Writers writers) {
   std::error_code ignored;
   // A named pipe that is also open for writing does not end when one writer closes it.
-  const int mode = std::filesystem::is_fifo(file, ignored) ? O_RDWR : O_RDONLY;
+  const int pipe_mode = writers == Writers::all ? O_RDWR : O_RDONLY | O_NONBLOCK;
+  const int mode = std::filesystem::is_fifo(file, ignored) ? pipe_mode : O_RDONLY;
   file_ = Descriptor(file == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                  : open(file.c_str(), mode | O_CLOEXEC));
   if (file_.get() < 0)
     throw InputError({file.string()}, fmt::format("this cannot be read: {}.", std::strerror(errno)));
+  if (file != "-" && std::filesystem::is_directory(file, ignored))
+    throw InputError({file.string()}, "this is a folder. Give a file or a named pipe.");
 }
 
 bool LineReader::is_file() const {

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "base/digest.h"
 #include "base/error.h"
 #include "base/text.h"
 
@@ -15,15 +17,24 @@ using OrderedJson = nlohmann::ordered_json;
 
 constexpr const char* example_line = R"({"set": {"price": [1, 2]}})";
 
-OrderedJson parse_object(std::string_view text, const char* example) {
+bool shallow_only(int depth, OrderedJson::parse_event_t, const OrderedJson&) {
   // Writing a value out again recurses.
   constexpr int deepest = 32;
-  const auto shallow = [](int depth, OrderedJson::parse_event_t, const OrderedJson&) {
-    if (depth > deepest) throw InputError("this is nested too deeply.");
-    return true;
+  if (depth > deepest) throw InputError("this is nested too deeply.");
+  return true;
+}
+
+OrderedJson parse_object(std::string_view text, const char* example) {
+  const auto usable = [](int depth, OrderedJson::parse_event_t event, const OrderedJson& value) {
+    if (value.is_string() && value.get_ref<const std::string&>().find('\0') != std::string::npos)
+      throw InputError("a text here holds the character NUL. Take it out.");
+    return shallow_only(depth, event, value);
   };
+  // The parser would take it for the end.
+  if (const std::size_t nul = text.find('\0'); nul != std::string_view::npos)
+    throw InputError(fmt::format("this is not JSON (byte {} is NUL). Send it as UTF-8.", nul + 1));
   try {
-    auto value = OrderedJson::parse(text, shallow);
+    auto value = OrderedJson::parse(text, usable);
     if (value.is_object()) return value;
   } catch (const OrderedJson::exception& error) {
     const std::string_view why = error.what();
@@ -43,12 +54,22 @@ Changes changes_in(const OrderedJson& object) {
   return changes;
 }
 
-/// The changes of a line that may hold one other key.
-Changes changes_beside(const OrderedJson& line, const char* other) {
+std::string id_in(const OrderedJson& line) {
+  constexpr std::size_t longest_id = 1024;
+  const auto value = line.find("id");
+  if (value == line.end() || value->is_null()) return "";
+  std::string id = value->dump();
+  if (id.size() > longest_id) throw InputError(fmt::format("an 'id' may have at most {} bytes.", longest_id));
+  return id;
+}
+
+/// The changes of a line that may hold these other keys.
+Changes changes_beside(const OrderedJson& line, const std::vector<std::string>& others) {
   for (const auto& entry : line.items()) {
-    if (entry.key() == "set" || entry.key() == other) continue;
+    if (entry.key() == "set" || std::ranges::find(others, entry.key()) != others.end()) continue;
     throw InputError(fmt::format(R"(the key '{}' is not known. A line may have 'set' and '{}', as in {}.)",
-                                 printable(entry.key().substr(0, 80)), other, example_line));
+                                 printable(entry.key().substr(0, 80)), fmt::join(others, "', '"),
+                                 example_line));
   }
   const auto set = line.find("set");
   if (set == line.end()) return {};
@@ -63,18 +84,28 @@ Changes parse_changes(std::string_view json) {
 }
 
 Request parse_request(std::string_view line) {
-  const OrderedJson object = parse_object(line, example_line);
-  Request request{changes_beside(object, "deadline")};
+  OrderedJson object = parse_object(line, example_line);
+  Request request{changes_beside(object, {"deadline", "id"})};
   if (const auto value = object.find("deadline"); value != object.end() && !value->is_null()) {
     request.deadline = value->is_number() ? value->get<double>() : 0;
     if (request.deadline <= 0) throw InputError("'deadline' takes a positive number of seconds.");
   }
+  request.id = id_in(object);
+  object.erase("deadline");
+  // A client that sends a request again may put its keys in another order.
+  if (!request.id.empty()) request.digest = Digest().add(nlohmann::json(object).dump()).value();
   return request;
+}
+
+std::string request_id(std::string_view line) try {
+  return id_in(OrderedJson::parse(line.substr(0, line.find('\0')), shallow_only));
+} catch (const std::exception&) {
+  return "";
 }
 
 Measurement parse_measurement(std::string_view line) {
   const OrderedJson object = parse_object(line, example_line);
-  Measurement measurement{changes_beside(object, "solve")};
+  Measurement measurement{changes_beside(object, {"solve"})};
   if (const auto value = object.find("solve"); value != object.end()) {
     measurement.solve = value->is_number_unsigned() ? value->get<std::uint64_t>() : 0;
     if (measurement.solve == 0) throw InputError("'solve' takes the number of a request, from 1.");

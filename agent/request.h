@@ -17,6 +17,8 @@ using Changes = std::vector<std::pair<std::string, std::string>>;
 struct Request {
   Changes changes;
   double deadline = infinity;  ///< In seconds.
+  std::string id;              ///< As JSON, or empty.
+  std::uint64_t digest = 0;    ///< If it has an id: of what it asks for, its deadline apart.
 };
 
 /// A line of a player's measurements.
@@ -27,6 +29,8 @@ struct Measurement {
 
 /// {"set": {"price": [1, 2]}, "deadline": 0.1}. These throw InputError.
 Request parse_request(std::string_view line);
+/// The id of a line that may be no sound request, or nothing.
+std::string request_id(std::string_view line);
 /// {"set": {"charge": 0.4}, "solve": 7}
 Measurement parse_measurement(std::string_view line);
 /// {"price": [1, 2]}

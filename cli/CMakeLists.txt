@@ -15,5 +15,5 @@ add_executable(nashmesh
 set_source_files_properties(command_line.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_executable(nashmesh::nashmesh ALIAS nashmesh)
 nashmesh_configure(nashmesh)
-target_link_libraries(nashmesh PRIVATE nashmesh_check nashmesh_deploy nashmesh_report nashmesh_session CLI11::CLI11)
+target_link_libraries(nashmesh PRIVATE nashmesh_check nashmesh_deploy nashmesh_report nashmesh_service CLI11::CLI11)
 set_target_properties(nashmesh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -25,12 +25,12 @@ std::pair<std::string, std::string> player_and_value(const Game& game, const cha
 
 }  // namespace
 
-void add_player_flags(Command command, PlayerArguments& arguments) {
+Flag add_player_flags(Command command, PlayerArguments& arguments) {
   command.texts("--cost", arguments.costs, "NAME=FILE", "The file with a player's private cost");
   command.texts("--program", arguments.programs, "NAME=PROGRAM", "A program that plays a player");
-  command.flag("--simulate", arguments.simulate, "Run in one process; the numbers are the same, bit for bit")
-      .excludes("--program")
-      .excludes("--resume");
+  return command
+      .flag("--simulate", arguments.simulate, "Run in one process; the numbers are the same, bit for bit")
+      .excludes("--program");
 }
 
 Launch launch_for(const Scenario& scenario, const PlayerArguments& arguments) {

@@ -13,8 +13,8 @@ struct PlayerArguments {
   bool simulate = false;
   std::vector<std::string> costs, programs, measurements;  ///< NAME=VALUE
 };
-/// After add_output_flags.
-void add_player_flags(Command command, PlayerArguments& arguments);
+/// Returns --simulate.
+Flag add_player_flags(Command command, PlayerArguments& arguments);
 
 /// Refuses what cannot be started, and advises a crowd.
 Launch launch_for(const Scenario& scenario, const PlayerArguments& arguments);

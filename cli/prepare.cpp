@@ -58,7 +58,12 @@ CheckedScenario read_and_check(const ScenarioArguments& arguments) {
 }
 
 CheckedScenario prepare(const ScenarioArguments& arguments) {
-  auto checked = read_and_check(arguments);
+  return prepare(read_scenario(arguments.file, read_options(arguments)), arguments.force);
+}
+
+CheckedScenario prepare(Scenario scenario, bool force) {
+  CheckedScenario checked{std::move(scenario)};
+  checked.findings = check_scenario(checked.scenario, {force});
   refuse_if_faulty(checked.findings);
   for (const auto& line : remarks_on(checked.findings)) say(stderr, line);
   return checked;

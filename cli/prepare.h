@@ -39,6 +39,7 @@ ReadOptions read_options(const ScenarioArguments& arguments);
 CheckedScenario read_and_check(const ScenarioArguments& arguments);
 /// Reads and checks a scenario that is about to be run or deployed, and prints the notes that bear on that.
 CheckedScenario prepare(const ScenarioArguments& arguments);
+CheckedScenario prepare(Scenario scenario, bool force);
 
 /// Makes runs/NAME-1, or the first such folder that is free.
 std::filesystem::path new_run_folder(const std::string& name);

@@ -46,7 +46,7 @@ struct CoordinatorArguments {
   std::string key;
   std::string player_keys;
   bool serve = false;
-  PipeArguments pipes;
+  ServiceOptions service;
 };
 
 /// Tells the agents that wait for a plan, and if asked those in the middle of a run, that we will not start.
@@ -66,15 +66,19 @@ void pass_refusal_on(const CoordinatorArguments& arguments, const Address& liste
 }
 
 int coordinator_command(const CoordinatorArguments& arguments) {
-  if (!arguments.serve && !(arguments.pipes.requests + arguments.pipes.answers).empty())
-    throw InputError("--requests and --answers are for a standing game. Add --serve.");
+  if (!arguments.serve && arguments.service != ServiceOptions())
+    throw InputError("--requests, --answers and --http are for a standing game. Add --serve.");
   Address listen = address_setting(arguments.listen, "--listen");
   if (listen.port == 0 && !arguments.listen.ends_with(":0")) listen.port = default_coordinator_port;
   std::optional<CheckedScenario> prepared;
   std::optional<Server> listening;
   std::optional<RunFolder> claimed;
   try {
-    const Scenario& scenario = prepared.emplace(prepare(arguments.scenario)).scenario;
+    const Scenario& scenario =
+        prepared
+            .emplace(arguments.serve ? prepare_standing(arguments.scenario, arguments.output)
+                                     : prepare(arguments.scenario))
+            .scenario;
     listening.emplace(scenario, listen, load_secret_key(arguments.key),
                       load_player_keys(scenario.game, arguments.player_keys));
     if (!arguments.serve) claimed.emplace(scenario, run_options(*prepared, arguments.output, "deployed"));
@@ -90,8 +94,9 @@ int coordinator_command(const CoordinatorArguments& arguments) {
       fmt::format("listening on {} for the {} players of {}", server.address().text(),
                   checked.scenario.game.players.size(), printable(checked.scenario.game.name)));
   if (!claimed) {
+    GameService service(arguments.service, tell_user);
     return serve_requests(checked, arguments.scenario, deployed_stage(server),
-                          standing_options(checked, arguments.output, "deployed"), arguments.pipes);
+                          standing_options(checked, arguments.output, "deployed"), service);
   }
   RunFolder& folder = *claimed;
   const int code = wrap_up(folder, server.serve(folder));
@@ -173,7 +178,7 @@ void add_coordinator(Command program) {
       .required();
   add_output_flags(command, arguments.output);
   command.flag("--serve", arguments.serve, "Keep the game standing, and solve on request as `serve` does");
-  add_pipe_flags(command, arguments.pipes);
+  add_service_flags(command, arguments.service);
 }
 
 void add_agent(Command program) {

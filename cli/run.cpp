@@ -29,7 +29,7 @@ void add_run(Command program) {
   auto& arguments = command.runs(run_command);
   add_scenario_flags(command, arguments.scenario);
   add_output_flags(command, arguments.output);
-  add_player_flags(command, arguments.players);
+  add_player_flags(command, arguments.players).excludes("--resume");
 }
 
 }  // namespace nashmesh

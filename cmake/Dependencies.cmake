@@ -26,3 +26,6 @@ endif()
 find_package(nlohmann_json REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(CLI11 REQUIRED)
+# Boost.Beast is only headers, so agents, which are the same program, load no HTTP or TLS library.
+find_package(Boost 1.74 CONFIG REQUIRED)
+pkg_check_modules(NASHMESH_PROMETHEUS REQUIRED IMPORTED_TARGET GLOBAL prometheus-cpp-core)

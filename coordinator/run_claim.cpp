@@ -67,18 +67,32 @@ void move_to_earlier(const fs::path& folder, std::vector<fs::path> files) {
 
 fs::path run_state_file(const fs::path& folder) { return folder / "state" / "run.state"; }
 
-pb::RunState claim_folder(const Scenario& scenario, const fs::path& folder, bool resume, bool archive) {
-  const std::uint64_t print = scenario_fingerprint(scenario);
+pb::RunState claim_folder(const Scenario& scenario, const fs::path& folder, bool resume, bool archive,
+                          bool standing) {
+  // Requests and data files change a standing game all the time, so only its text tells it from another.
+  const std::uint64_t print = standing ? Digest().add(scenario.text).value() : scenario_fingerprint(scenario);
   pb::RunState state;
   const bool readable = read_sealed(run_state_file(folder), state);
   const bool damaged = !readable && fs::exists(run_state_file(folder));
   const bool unfinished = readable && !state.over();
-  const bool resumable = unfinished && state.fingerprint() == print;
+  const bool same = readable && state.fingerprint() == print;
+  // Release 0.2 gave a standing game the fingerprint of a single run.
+  const bool resumable =
+      (same && standing) || (unfinished && state.fingerprint() == scenario_fingerprint(scenario));
   std::error_code error;
   const bool refused = fs::remove(refusal_file(folder), error);
-  if (resume && resumable) return state;
+  if (resume && resumable) {
+    // It has a standing game's variables as they once were, and none of its solves.
+    if (standing && same) fs::remove(folder / "trajectory.csv", error);
+    state.set_fingerprint(print);
+    state.set_over(false);
+    return state;
+  }
   if (const auto files = earlier_files(folder); !files.empty()) {
-    const char* why = resumable              ? "an unfinished run. Add --resume to go on with it. Otherwise"
+    const char* why = resumable ? "an unfinished run. Add --resume to go on with it. Otherwise"
+                      : resume && standing && readable
+                          ? "a run of another scenario, or of this one before it was edited. Resume with the "
+                            "text that began it. Otherwise"
                       : resume && unfinished ? "an unfinished run of another game, method or stop. Resume "
                                                "with the scenario and --set flags that began it. Otherwise"
                       : resume && damaged    ? "a run whose state/run.state is damaged, so it cannot be "

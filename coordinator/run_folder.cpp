@@ -66,7 +66,7 @@ bool migrate(pb::RunState& state, const MethodRow& method, const std::optional<S
 RunFolder::RunFolder(const Scenario& scenario, RunOptions options)
     : options_(std::move(options)),
       lock_(lock_folder(path(), "another run is writing to this folder. Choose another with --out.")),
-      state_(claim_folder(scenario, path(), options_.resume, options_.archive)),
+      state_(claim_folder(scenario, path(), options_.resume, options_.archive, options_.standing)),
       opened_(monotonic_seconds() - state_.seconds()),
       log_(path() / "logs", options_.mode == "simulated" ? "simulator" : "coordinator", options_.log),
       history_(path(), without_helpers(scenario.game, scenario.game.variables)),

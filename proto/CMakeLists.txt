@@ -1,5 +1,6 @@
 set(generated ${PROJECT_BINARY_DIR}/generated)
-set(definitions proto/pieces.proto proto/part.proto proto/plan.proto proto/wire.proto proto/stored.proto)
+set(definitions proto/pieces.proto proto/part.proto proto/plan.proto proto/wire.proto proto/stored.proto
+                proto/journal.proto)
 list(TRANSFORM definitions REPLACE "(.*)proto$" "${generated}/\\1pb.cc" OUTPUT_VARIABLE sources)
 list(TRANSFORM definitions REPLACE "(.*)proto$" "${generated}/\\1pb.h" OUTPUT_VARIABLE headers)
 list(TRANSFORM definitions PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE inputs)

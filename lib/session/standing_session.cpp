@@ -1,10 +1,9 @@
 #include "session/standing_session.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "base/digest.h"
 #include "check/check.h"
 #include "coordinator/result.h"
 #include "coordinator/result_arrays.h"
@@ -28,6 +27,13 @@ std::optional<Ending> refusal_in(const std::vector<Finding>& findings) try {
   return Ending{.status = Status::failed, .reason = error.what(), .cause = Cause::refused};
 }
 
+/// Whether a key of a request gives a variable's start, or the warm start.
+bool gives_start(const std::pair<std::string, std::string>& change) {
+  const std::string_view key = std::string_view(change.first).substr(0, change.first.rfind("start") + 5);
+  return key == "warm_start" || key == "warm-start" ||
+         (key.starts_with("players") && key.ends_with(".start"));
+}
+
 /// A planner that keeps its scenario alive.
 struct OwningPlanner {
   std::shared_ptr<const Scenario> scenario;
@@ -43,6 +49,7 @@ StandingSession::StandingSession(const Scenario& scenario, Reading reading, std:
       table_(folder_.path()),
       // Agents that outlived an earlier coordinator must not take our plans for the next of its.
       run_(options.resume ? random_identifier() : folder_.run()),
+      requests_(table_.solves()),
       posed_{{std::shared_ptr<void>(), &scenario}, std::move(options.findings)},
       stage_(std::move(stage)) {
   open_links();
@@ -70,7 +77,7 @@ StandingSession::Posed StandingSession::pose(const Changes& changes) const {
   Posed posed{
       scenario,
       check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true}),
-      scenario};
+      scenario, std::ranges::any_of(changes, gives_start)};
   if (const auto refusal = refusal_in(posed.findings)) throw UnsoundGame(refusal->reason);
   return posed;
 }
@@ -128,6 +135,7 @@ const Coordinator& StandingSession::play(Posed& posed, double asked, double dead
 
 const Record& StandingSession::solve(const Request& request, double asked, Cancellation cancellation) {
   Posed posed = pose(request.changes);
+  if (std::exchange(posed.new_start, false)) point_.reset();
   ++requests_;
   const Coordinator& coordinator = play(posed, asked, request.deadline, cancellation);
   Record record = coordinator.result().value();
@@ -147,7 +155,29 @@ const Record& StandingSession::solve(const Request& request, double asked, Cance
 }
 
 std::string StandingSession::answer(bool whole) const {
-  return fmt::format(R"({{"solve": {}, {})", requests_, answer_line(last_.value(), whole).substr(1));
+  return answer_line(last_.value(), whole, {.solve = requests_});
+}
+
+pb::StandingState StandingSession::state() const {
+  pb::StandingState state;
+  state.set_scenario(Digest().add(posed_.scenario->text).value());
+  for (const auto& assignment : posed_.scenario->overrides) state.add_overrides(assignment);
+  state.set_solves(requests_);
+  if (point_) {
+    state.mutable_x()->Add(point_->x.begin(), point_->x.end());
+    state.mutable_multipliers()->Add(point_->multipliers.begin(), point_->multipliers.end());
+  }
+  return state;
+}
+
+void StandingSession::restore(const pb::StandingState& state) {
+  table_.count_on_from(requests_ = state.solves());
+  Restart point{{state.x().begin(), state.x().end()},
+                {state.multipliers().begin(), state.multipliers().end()}};
+  // A data file may have changed the game's shape meanwhile.
+  const Game& game = posed_.scenario->game;
+  if (point.x.size() == game.variables.size() && point.multipliers.size() == game.constraints.size())
+    point_ = std::move(point);
 }
 
 void StandingSession::tabulate(const Record& record) try {

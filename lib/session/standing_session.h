@@ -6,6 +6,7 @@
 
 #include "agent/request.h"
 #include "output/record/solves.h"
+#include "proto/journal.pb.h"
 #include "session/stage.h"
 
 namespace nashmesh {
@@ -41,6 +42,12 @@ class StandingSession {
   /// Ends the agents, and stores the last solve as the folder's result, if there was one.
   void close(bool with_report = true);
 
+  /// The requests that have reached the players.
+  std::uint64_t solves() const { return requests_; }
+  /// What a later process needs in order to go on. Its scenario must be read with that state's overrides.
+  pb::StandingState state() const;
+  void restore(const pb::StandingState& state);
+
   const std::filesystem::path& folder() const { return folder_.path(); }
 
  private:
@@ -48,6 +55,7 @@ class StandingSession {
     std::shared_ptr<const Scenario> scenario;
     std::vector<Finding> findings;
     std::shared_ptr<Scenario> unsearched;  ///< The same, until a feasible point has been searched for.
+    bool new_start = false;                ///< The request says where to begin.
   };
 
   Posed pose(const Changes& changes) const;

@@ -1,4 +1,5 @@
 nashmesh_test(session SOURCES plans_test.cpp USES nashmesh_coordinator nashmesh_agent)
+nashmesh_test(journal SOURCES journal_test.cpp USES nashmesh_session)
 
 # Sees only what a user's program does.
 nashmesh_test(library SOURCES library_test.cpp USES nashmesh::player)

@@ -29,6 +29,8 @@ class JsonWriter {
   JsonWriter& count(std::uint64_t value) { return token(std::to_string(value)); }
   JsonWriter& whole(std::int64_t value) { return token(std::to_string(value)); }
   JsonWriter& boolean(bool value) { return token(value ? "true" : "false"); }
+  /// A value that is JSON already.
+  JsonWriter& verbatim(std::string_view json) { return token(json); }
   JsonWriter& null() { return token("null"); }
 
   const std::string& json() const { return json_; }

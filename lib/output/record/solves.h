@@ -13,10 +13,19 @@
 // What a standing game writes for each of its solves.
 namespace nashmesh {
 
+/// What a line says of its request. Each is left out where it is empty or 0.
+struct AnswerHeading {
+  std::string id;  ///< As JSON.
+  std::uint64_t solve = 0;
+  std::string storage_fault;
+};
+
 /// The answer as one line of JSON, without its end, with the keys that it has in result.json. `whole` adds
 /// the players, the constraints and the shapes.
-std::string answer_line(const Record& record, bool whole = false);
-std::string error_line(std::string_view text);
+std::string answer_line(const Record& record, bool whole = false, const AnswerHeading& heading = {});
+std::string error_line(std::string_view text, const AnswerHeading& heading = {});
+/// For a request that was understood, but whose game cannot be solved.
+std::string refused_line(std::string_view reason, double seconds, const AnswerHeading& heading);
 
 /// Appends a row for each solve to solves.csv. When that is full, or the game's variables change, it takes
 /// the place of solves-before.csv and a new one begins. Throws SystemError.
@@ -29,6 +38,9 @@ class SolveTable {
 
   /// Record::seconds is the time from the request to the answer.
   void add(const Record& record);
+  /// The number of the last row.
+  std::uint64_t solves() const { return solves_; }
+  void count_on_from(std::uint64_t solve) { solves_ = solve; }
 
  private:
   void open(const std::string& header);

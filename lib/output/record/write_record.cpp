@@ -158,6 +158,15 @@ void write_provenance(JsonWriter& json, const Provenance& provenance) {
   json.close().close();
 }
 
+JsonWriter headed_line(const AnswerHeading& heading) {
+  JsonWriter json(JsonWriter::Layout::one_line);
+  json.object();
+  if (!heading.id.empty()) json.key("id").verbatim(heading.id);
+  if (heading.solve > 0) json.key("solve").count(heading.solve);
+  if (!heading.storage_fault.empty()) json.key("not_stored").text(heading.storage_fault);
+  return json;
+}
+
 }  // namespace
 
 std::vector<std::string> run_file_names() {
@@ -166,9 +175,9 @@ std::vector<std::string> run_file_names() {
           "constraints.csv", "solves.csv",   "solves-before.csv", "iterations.csv"};
 }
 
-std::string answer_line(const Record& record, bool whole) {
-  JsonWriter json(JsonWriter::Layout::one_line);
-  write_answer(json.object(), record);
+std::string answer_line(const Record& record, bool whole, const AnswerHeading& heading) {
+  JsonWriter json = headed_line(heading);
+  write_answer(json, record);
   if (whole) {
     write_players(json, record);
     write_constraints(json, record);
@@ -177,8 +186,16 @@ std::string answer_line(const Record& record, bool whole) {
   return json.close().json();
 }
 
-std::string error_line(std::string_view text) {
-  return JsonWriter().object().key("error").text(text).close().json();
+std::string error_line(std::string_view text, const AnswerHeading& heading) {
+  return headed_line(heading).key("error").text(text).close().json();
+}
+
+std::string refused_line(std::string_view reason, double seconds, const AnswerHeading& heading) {
+  JsonWriter json = headed_line(heading);
+  json.key("error").text(reason).key("status").text(name_of(Status::failed));
+  json.key("cause").text(name_of(Cause::refused)).key("reason").text(reason);
+  json.key("x").object().close().key("multipliers").object().close();
+  return json.key("rounds").count(0).key("seconds").number(seconds).close().json();
 }
 
 std::string record_json(const Record& record) {

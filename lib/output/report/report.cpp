@@ -112,24 +112,27 @@ void refuse_to_replace_other_files(const std::filesystem::path& page) {
   throw InputError({page.string()}, "this exists and is not a web page. Give a name that ends in .html.");
 }
 
-void write_page(const std::vector<ShownRun>& runs, const std::string& body,
-                const std::filesystem::path& page) {
+std::string page_text(const std::vector<ShownRun>& runs, const std::string& body) {
   std::vector<std::string> labels;
   labels.reserve(runs.size());
   for (const auto& run : runs) labels.push_back(run.label);
-  if (page.has_parent_path()) make_folder(page.parent_path());
-  write_file(page, fmt::format(fmt::runtime(page_template), fmt::arg("version", version()),
-                               fmt::arg("title", html_text(listed(labels, 3), 200)),
-                               fmt::arg("style", page_style), fmt::arg("body", body),
-                               fmt::arg("data", plot_data(runs)), fmt::arg("script", page_script)));
+  return fmt::format(fmt::runtime(page_template), fmt::arg("version", version()),
+                     fmt::arg("title", html_text(listed(labels, 3), 200)), fmt::arg("style", page_style),
+                     fmt::arg("body", body), fmt::arg("data", plot_data(runs)),
+                     fmt::arg("script", page_script));
 }
 
-void write_single_page(ShownRun run, const std::filesystem::path& page) {
+void write_page(const std::string& text, const std::filesystem::path& page) {
+  if (page.has_parent_path()) make_folder(page.parent_path());
+  write_file(page, text);
+}
+
+std::string single_page(ShownRun run) {
   run.solves = read_solves(run.folder);
   std::vector<ShownRun> runs;
   runs.push_back(std::move(run));
   label_runs(runs);
-  write_page(runs, run_body(runs[0]), page);
+  return page_text(runs, run_body(runs[0]));
 }
 
 /// Gives each run that has no reference the answer of the most exact converged run of its game.
@@ -153,12 +156,16 @@ void write_report(const std::vector<std::filesystem::path>& folders, const std::
   const auto page = name == folders.front() / "report.html" ? name : behind_links(name);
   refuse_to_replace_other_files(page);
   auto runs = read_runs(folders);
-  if (runs.size() == 1) return write_single_page(std::move(runs[0]), page);
-  write_page(runs, comparison_body(runs, {}), page);
+  write_page(runs.size() == 1 ? single_page(std::move(runs[0])) : page_text(runs, comparison_body(runs, {})),
+             page);
+}
+
+std::string report_page(const std::filesystem::path& folder) {
+  return single_page(std::move(read_runs({folder})[0]));
 }
 
 void write_run_report(const std::filesystem::path& folder, const Record& record) {
-  write_single_page(shown_run(folder, record), folder / "report.html");
+  write_page(single_page(shown_run(folder, record)), folder / "report.html");
 }
 
 std::string write_comparison(const std::vector<Variant>& variants, const std::vector<std::string>& keys,
@@ -183,7 +190,7 @@ std::string write_comparison(const std::vector<Variant>& variants, const std::ve
   }
   lend_answers(runs, games);
   write_file(folder / "comparison.csv", comparison_csv(runs, keys));
-  write_page(runs, comparison_body(runs, refusals), folder / "comparison.html");
+  write_page(page_text(runs, comparison_body(runs, refusals)), folder / "comparison.html");
   return text_table(comparison_rows(runs), 2, runs.size());
 }
 

@@ -16,6 +16,9 @@ inline constexpr std::size_t most_compared_runs = 64;
 /// Writes the HTML page of one run folder, or the comparison of several. A run may still be going.
 void write_report(const std::vector<std::filesystem::path>& folders, const std::filesystem::path& page);
 
+/// The page of one run folder, as `write_report` writes it.
+std::string report_page(const std::filesystem::path& folder);
+
 /// Writes report.html for a run whose record is at hand.
 void write_run_report(const std::filesystem::path& folder, const Record& record);
 
