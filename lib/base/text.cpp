@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "base/digest.h"
@@ -43,6 +44,23 @@ std::string printable(std::string_view text) {
     }
   }
   return result;
+}
+
+std::string quoted_name(std::string_view name) { return "'" + printable(name) + "'"; }
+
+std::string figure(double value, int digits) {
+  if (std::isnan(value)) return "-";
+  if (value == 0) return "0";
+  const bool whole_part_fits = std::abs(value) >= std::pow(10, digits) - 0.5 && std::abs(value) < 1e7;
+  return whole_part_fits ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
+}
+
+std::string grouped(std::uint64_t count) {
+  return count < 1000 ? std::to_string(count) : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", grouped(count), noun, count == 1 ? "" : "s");
 }
 
 std::string file_name_for(std::string_view name) {

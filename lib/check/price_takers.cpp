@@ -49,7 +49,7 @@ class TieFinder {
         const Row& row = game_.constraints[k].row;
         if (exhausted()) return found;
         if (!fixes(row, read, player)) continue;
-        const auto entry = within(row.coefficients, read, 1);
+        const auto entry = slice(row.coefficients, read, 1);
         if (!entry.empty() && entry[0].value * variables_in(row, game_.players[player])[0].value < 0)
           return Tie{read, k};
         if (!found) found = Tie{read, k};
@@ -122,7 +122,7 @@ class TieFinder {
   }
 
   static std::span<const Coefficient> variables_in(const Row& row, const Player& player) {
-    return within(row.coefficients, player.first, player.size());
+    return slice(row.coefficients, player.first, player.size());
   }
 
   const Scenario& scenario_;

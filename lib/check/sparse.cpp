@@ -46,14 +46,6 @@ std::size_t entry_count(const SparseMatrix& matrix) {
   return count;
 }
 
-std::span<const Coefficient> within(const SparseVector& row, std::size_t first, std::size_t count) {
-  const auto from = [&](std::size_t j) {
-    return std::partition_point(row.begin(), row.end(),
-                                [&](const Coefficient& entry) { return entry.variable < j; });
-  };
-  return {from(first), from(first + count)};
-}
-
 SparseVector restricted(const SparseVector& row, const Indices& kept) {
   SparseVector result;
   if (kept.empty()) return result;

@@ -27,8 +27,6 @@ void merge_entries(SparseVector& v);
 SparseMatrix transposed(const SparseMatrix& matrix, std::size_t columns);
 std::size_t entry_count(const SparseMatrix& matrix);
 
-/// The entries of `count` variables from `first` on.
-std::span<const Coefficient> within(const SparseVector& row, std::size_t first, std::size_t count);
 /// The entries of the variables in `kept`, which is sorted, numbered by their places in it.
 SparseVector restricted(const SparseVector& row, const Indices& kept);
 

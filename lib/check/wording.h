@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <cstddef>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
+#include "base/text.h"
 #include "game/outcome.h"
 
 namespace nashmesh::check {
@@ -28,14 +27,7 @@ class Section {
   std::string name_;
 };
 
-inline std::string quoted_name(std::string_view name) { return fmt::format("'{}'", name); }
-
-/// Four digits, and no minus on a zero.
-inline std::string figure(double value) { return fmt::format("{:.4g}", value + 0.0); }
-
-/// "1 player", "3 players"
-inline std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
+/// The checks show a digit more than a run does.
+inline std::string figure(double value) { return nashmesh::figure(value, 4); }
 
 }  // namespace nashmesh::check

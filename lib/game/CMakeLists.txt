@@ -1,5 +1,5 @@
 nashmesh_module(game
   SOURCES
-    curve.cpp graph.cpp own_set.cpp
+    constraint_function.cpp curve.cpp graph.cpp own_set.cpp
   USES nashmesh_formula)
 nashmesh_optimise(nashmesh_game)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -12,6 +13,15 @@ struct Coefficient {
   std::uint32_t variable = 0;
   double value = 0;
 };
+
+/// The coefficients of `count` variables from `first` on, out of a list in the order of the variables.
+inline std::span<const Coefficient> slice(std::span<const Coefficient> all, std::size_t first,
+                                          std::size_t count) {
+  const auto from = [&](std::size_t j) {
+    return std::ranges::lower_bound(all, j, {}, &Coefficient::variable);
+  };
+  return {from(first), from(first + count)};
+}
 
 /// The function a'x + constant.
 struct Affine {

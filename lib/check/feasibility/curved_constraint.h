@@ -3,19 +3,17 @@
 #include <optional>
 
 #include "check/sparse.h"
-#include "game/constraint.h"
-#include "game/curve.h"
+#include "game/constraint_function.h"
 
 namespace nashmesh::check {
 
 /// A convex constraint that is not affine, as g(x) <= 0. The constraint outlives this.
 class CurvedConstraint {
  public:
-  explicit CurvedConstraint(const Constraint& constraint)
-      : constraint_(&constraint), curve_(constraint.curve) {}
+  explicit CurvedConstraint(const Constraint& constraint) : function_(constraint) {}
 
   /// g(x). Not finite where it is undefined.
-  double excess(const Vector& x);
+  double excess(const Vector& x) { return function_.value(x) - function_.row().upper; }
   /// Whether g(x) is zero to within rounding. `unit` is as in Demands.
   bool touches(const Vector& x, const Vector& unit);
   /// The row g(x) + g'(x)(y - x) <= 0, which every y that meets the constraint meets too.
@@ -25,10 +23,7 @@ class CurvedConstraint {
   std::optional<Row> tangent_toward(Vector inside, Vector outside);
 
  private:
-  Vector norm_entries(const Vector& x) const;
-
-  const Constraint* constraint_;
-  Curve curve_;
+  ConstraintFunction function_;
 };
 
 }  // namespace nashmesh::check

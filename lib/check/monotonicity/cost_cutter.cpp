@@ -60,7 +60,7 @@ void CostCutter::find_long_sums() {
 
 std::span<const Coefficient> CostCutter::own_part(std::size_t sum, std::size_t player) const {
   const Player& owner = scenario_.game.players[player];
-  return within(sums_[sum], owner.first, owner.size());
+  return slice(sums_[sum], owner.first, owner.size());
 }
 
 LocalCost CostCutter::cut(std::size_t player, bool quadratic_part) {

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "base/random.h"
-#include "base/text.h"
 
 namespace nashmesh {
 
@@ -94,8 +93,6 @@ void nudge(const OwnSet& set, std::size_t attempt, std::span<double> start) {
   }
   set.project(start);
 }
-
-std::string quoted_name(const std::string& name) { return "'" + printable(name) + "'"; }
 
 std::string undefined_cost_text(const Player& player, bool at_start) {
   return fmt::format("The cost of player {} has no finite gradient {}. {}", quoted_name(player.name),

@@ -3,6 +3,7 @@
 #include <span>
 #include <string>
 
+#include "base/text.h"
 #include "base/vectors.h"
 #include "game/game.h"
 #include "game/outcome.h"
@@ -46,8 +47,6 @@ std::optional<Ending> runaway_in(const Game& game, const Player& player, std::sp
 void nudge(const OwnSet& set, std::size_t attempt, std::span<double> start);
 inline constexpr std::size_t most_nudges = 20;
 
-/// Quoted and safe to print.
-std::string quoted_name(const std::string& name);
 std::string undefined_cost_text(const Player& player, bool at_start);
 
 }  // namespace nashmesh

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "game/curve.h"
+#include "game/constraint_function.h"
 #include "game/game.h"
 
 namespace nashmesh {
@@ -20,24 +20,22 @@ class ConstraintValues {
 
   explicit ConstraintValues(const Game& game) : game_(game) {}
 
-  /// At the tip of a norm's cone, the norm adds nothing to the gradient.
   Reading at(std::size_t index, std::span<const double> x);
   /// Appends `weight` times the Hessian of the constraint's curve, if it has one.
   void add_hessian(std::size_t index, std::span<const double> x, double weight, MatrixEntries& entries);
 
  private:
-  Curve& curve(std::size_t index);
+  ConstraintFunction& function(std::size_t index);
 
   const Game& game_;
-  std::vector<std::unique_ptr<Curve>> curves_;  ///< Made when first read.
-  std::vector<Coefficient> gradient_;
+  std::vector<std::unique_ptr<ConstraintFunction>> functions_;  ///< Made when first read.
 };
 
-/// The variables that a constraint reads, in order.
-std::vector<std::uint32_t> variables_of(const Constraint& constraint);
-
 /// The coefficients on one player's variables, out of a list in the order of the variables.
-std::span<const Coefficient> own_part(std::span<const Coefficient> coefficients, const Player& player);
+inline std::span<const Coefficient> own_part(std::span<const Coefficient> coefficients,
+                                             const Player& player) {
+  return slice(coefficients, player.first, player.size());
+}
 
 /// The constraints that a player owns, with variables counted from its first.
 std::vector<Constraint> owned_constraints(const Game& game, std::size_t player);

@@ -19,8 +19,8 @@ constexpr std::size_t most_compared_actions = 3000;
 std::string comparison_verdict(const std::vector<ShownRun>& runs, const std::vector<std::string>& refusals) {
   std::vector<std::string> unanswered, far_off;
   for (const auto& run : runs) {
-    if (!has_answer(run.record.ending.status)) unanswered.push_back("'" + run.label + "'");
-    if (finished_far_off(run.record)) far_off.push_back("'" + run.label + "'");
+    if (!has_answer(run.record.ending.status)) unanswered.push_back(quoted_name(run.label));
+    if (finished_far_off(run.record)) far_off.push_back(quoted_name(run.label));
   }
   std::string sentence =
       unanswered.empty() ? "" : fmt::format("There is no answer from {}. ", listed(unanswered));

@@ -67,21 +67,6 @@ std::string clause_for(const FarOff& far) {
 
 }  // namespace
 
-std::string figure(double value, int digits) {
-  if (std::isnan(value)) return "-";
-  if (value == 0) return "0";
-  const bool whole_part_fits = std::abs(value) >= std::pow(10, digits) - 0.5 && std::abs(value) < 1e7;
-  return whole_part_fits ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
-}
-
-std::string grouped(std::uint64_t count) {
-  return count < 1000 ? std::to_string(count) : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
-}
-
-std::string counted(std::uint64_t count, const std::string& noun) {
-  return fmt::format("{} {}{}", grouped(count), noun, count == 1 ? "" : "s");
-}
-
 std::string duration_text(double seconds) {
   if (!(seconds >= 0 && seconds < 1e12)) return "-";
   if (seconds < 0.9995) return fmt::format("{:.0f} ms", seconds * 1000);

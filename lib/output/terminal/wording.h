@@ -3,18 +3,13 @@
 #include <cstdint>
 #include <string>
 
+#include "base/text.h"
 #include "output/record/far_off.h"
 #include "output/record/status.h"
 
 // The words and numbers that the terminal and the page share.
 namespace nashmesh {
 
-/// To this many significant digits; "-" if it is not known.
-std::string figure(double value, int digits = 3);
-/// 1,234,567
-std::string grouped(std::uint64_t count);
-/// "1 round", "1,200 rounds"
-std::string counted(std::uint64_t count, const std::string& noun);
 /// "35 ms", "4.2 s", "3 min 5 s", "2 h 10 min"
 std::string duration_text(double seconds);
 
