@@ -239,7 +239,13 @@ pb::Final Agent::final_report() {
   for (const double multiplier : solve_.problem->reported(solve_.integrator->multipliers()))
     final.add_multipliers(multiplier);
   const Standing standing = solve_.integrator->standing();
-  final.set_cost(standing.cost);
+  const auto action = solve_.integrator->action();
+  final.set_cost(standing.cost - solve_.problem->penalty(action));
+  for (const auto& [name, amount] : solve_.problem->private_shortfalls(action)) {
+    pb::Shortfall& missed = *final.add_shortfalls();
+    missed.set_name(name);
+    missed.set_amount(amount);
+  }
   final.set_gain_bound(standing.gain_bound);
   final.set_gain_radius(standing.gain_radius);
   for (std::size_t link = 0; link < exchange_->degree(); ++link)

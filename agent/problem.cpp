@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "agent/priced_cost.h"
 #include "check/check.h"
 #include "game/hashing.h"
 #include "methods/table.h"
@@ -30,8 +31,11 @@ std::string entry_name(const NamedSums& sums, std::size_t entry) {
 
 Affine variable_at(std::size_t place) { return {{{static_cast<std::uint32_t>(place), 1}}}; }
 
-ReadOptions options_for(const PrivateSource& source, bool forced) {
-  ReadOptions options{source.overrides};
+ReadOptions options_for(const PrivateSource& source, const Role& role, bool forced) {
+  ReadOptions options{.overrides = source.overrides,
+                      .price_taking = role.price_taking,
+                      .time = role.time,
+                      .member = role.member};
   if (!forced)
     options.inspect = [&](const Scenario& file) {
       require_convex_private_file(file, !source.accepted_before);
@@ -52,23 +56,26 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
     names_.push_back(helper ? "" : part ? part->variables[k] : game.variables[first_ + k]);
     if (!helper) shown_ = k + 1;
   }
-  if (source.make_cost) {
-    cost_ = source.make_cost(cost_view());
-    return;
-  }
-  Formula formula =
-      source.file.empty() ? (part ? part->cost : std::move(role_.cost))
-      : part              ? read_into_part(source)
-             : read_private_cost(source.file, game, role_.player, nullptr, options_for(source, game.assumed));
+  cost_ = source.make_cost ? source.make_cost(cost_view()) : read_cost(source);
+  if (!role_.prices.empty()) cost_ = std::make_unique<PricedCost>(std::move(cost_), first_, role_.prices);
+}
+
+std::unique_ptr<Cost> Problem::read_cost(const PrivateSource& source) {
+  const Game& game = plan_->game;
+  const auto& part = role_.part;
+  Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
+                    : part              ? read_into_part(source)
+                                        : read_private_cost(source.file, game, role_.player, nullptr,
+                                                            options_for(source, role_, game.assumed));
   if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
   fingerprint_ += nashmesh::fingerprint(formula);
-  cost_ = formula_cost(std::move(formula), first_, names_.size());
+  return formula_cost(std::move(formula), first_, names_.size());
 }
 
 /// Adds the file's variables and constraints to the part, and returns its cost.
 Formula Problem::read_into_part(const PrivateSource& source) {
   Part& part = role_.part.value();
-  const ReadOptions options = options_for(source, part.assumed);
+  const ReadOptions options = options_for(source, role_, part.assumed);
   PrivateFile file = part.declared ? read_private_file(source.file, private_view(part, role_.member), options)
                                    : read_private_file(source.file, plan_->game, role_.player, options);
   const std::size_t added = file.variables.size();
@@ -98,6 +105,14 @@ Formula Problem::read_into_part(const PrivateSource& source) {
   // A private row can also narrow a public one, which keeps its name.
   file.set.row_names = std::move(part.set.row_names);
   file.set.row_names.resize(file.set.rows.size(), "a private constraint of " + role_.name);
+  for (const auto names : {&OwnSet::lower_names, &OwnSet::upper_names}) {
+    const auto& given = part.set.*names;
+    for (auto& [variable, name] : file.set.*names) {
+      if (!given.contains(variable) || given.at(variable) != name)
+        name = "a private constraint of " + role_.name;
+    }
+  }
+  if (file.set.ball_name != part.set.ball_name) file.set.ball_name = "a private constraint of " + role_.name;
   part.set = std::move(file.set);
   for (std::size_t k = 0; k < added; ++k) names_.push_back(file.helpers[k] != 0 ? "" : file.variables[k]);
   Digest digest;
@@ -111,7 +126,8 @@ Formula Problem::read_into_part(const PrivateSource& source) {
   private_constraints_ = file.constraints.size();
   fingerprint_ = digest.value();
   warnings_ = std::move(file.warnings);
-  return std::move(file.cost);
+  file_ = std::move(file);
+  return std::move(file_.cost);
 }
 
 CostView Problem::cost_view() const {
@@ -155,6 +171,18 @@ std::vector<double> Problem::reported(std::vector<double> multipliers) const {
   for (const auto index : constraints_reported_by(plan_->game, role_.player))
     own.push_back(multipliers[index]);
   return own;
+}
+
+double Problem::penalty(std::span<const double> action) const {
+  double sum = 0;
+  for (std::size_t k = 0; k < role_.prices.size(); ++k) sum += role_.prices[k] * action[k];
+  for (std::size_t k = 0; k < file_.prices.size(); ++k) sum += file_.prices[k] * action[public_size_ + k];
+  return sum;
+}
+
+std::vector<std::pair<std::string, double>> Problem::private_shortfalls(
+    std::span<const double> action) const {
+  return shortfalls(file_.soft_constraints, file_.quantity_pool, action, plan_->settings.stop);
 }
 
 std::vector<std::pair<std::string, double>> Problem::named(std::span<const double> action,

@@ -10,6 +10,7 @@
 
 #include "methods/common/integrator.h"
 #include "proto/plan.h"
+#include "scenario/scenario.h"
 
 namespace nashmesh {
 
@@ -60,7 +61,15 @@ class Problem {
   /// Either those variables or the private ones.
   std::vector<std::pair<std::string, double>> named(std::span<const double> action, bool private_ones) const;
 
+  /// What the slacks of soft constraints add to a private cost.
+  double penalty(std::span<const double> action) const;
+  /// The private file's soft constraints that the action misses, and by how much.
+  std::vector<std::pair<std::string, double>> private_shortfalls(std::span<const double> action) const;
+  /// The private file, less what went into the part. It has the fallbacks and the steps of time.
+  const PrivateFile& file() const { return file_; }
+
  private:
+  std::unique_ptr<Cost> read_cost(const PrivateSource& source);
   Formula read_into_part(const PrivateSource& source);
   CostView cost_view() const;
 
@@ -72,6 +81,7 @@ class Problem {
   std::size_t first_ = 0;           ///< Where they lie in the point that the cost sees.
   std::size_t public_size_ = 0, shown_ = 0, private_constraints_ = 0;
   std::vector<std::string> warnings_;
+  PrivateFile file_;
 };
 
 }  // namespace nashmesh

@@ -95,6 +95,13 @@ int wrap_up(RunFolder& folder, const Record& record) {
   if (stored) std::fputs(summary(record, folder.path()).c_str(), stdout);
   std::fflush(stdout);
   const auto& [status, reason, value, threshold, cause] = record.ending;
+  if (has_answer(status) && !record.shortfall.empty()) {
+    std::vector<std::string> missed;
+    for (const auto& [name, amount] : record.shortfall)
+      missed.push_back(fmt::format("'{}' by {:.6g}", name, amount));
+    say(stderr, printable(fmt::format("warning: the answer misses the soft constraint{} {}.",
+                                      missed.size() > 1 ? "s" : "", listed(missed, 20))));
+  }
   if (has_answer(status)) return stored ? exit_answer : exit_no_answer;
   complain(printable(fmt::format("{}: {}", name_of(status), reason)));
   if (status == Status::interrupted && record.provenance.mode == "processes") {

@@ -49,6 +49,13 @@ Role Planner::role(std::size_t player) const {
     role.neighbours.push_back({neighbour.player, game.players[neighbour.player].name,
                                keys_.empty() ? "" : keys_[neighbour.player]});
   }
+  if (!scenario_.costs[player].root) {
+    const Player& own = game.players[player];
+    if (!game.prices.empty())
+      role.prices.assign(own.block(game.prices).begin(), own.block(game.prices).end());
+    role.price_taking = scenario_.behaviour == Behaviour::price_taking;
+    role.time = scenario_.time;
+  }
   if (!division_) {
     role.cost = scenario_.cost(player);
     return role;

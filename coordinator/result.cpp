@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "base/version.h"
 #include "coordinator/collector.h"
@@ -99,6 +100,36 @@ std::vector<std::optional<double>> public_costs(const Scenario& scenario, std::s
   return costs;
 }
 
+/// Those that a behaviour or a soft constraint changed.
+void take_written_costs(const Scenario& scenario, std::span<const double> x,
+                        std::vector<std::optional<double>>& costs) {
+  std::vector<double> values;
+  for (std::size_t player = 0; player < costs.size(); ++player) {
+    const auto& written = scenario.costs[player].written;
+    if (written && values.empty()) values = node_values(scenario.quantity_pool, x);
+    if (written) costs[player] = values[*written];
+  }
+}
+
+/// Private files may use one label alike, so there the name says whose it is, unless its subscript does.
+void add_shortfalls(Record& record, const Scenario& scenario, const std::vector<Member>& members) {
+  record.shortfall =
+      shortfalls(scenario.soft_constraints, scenario.quantity_pool, record.last.x, scenario.settings.stop);
+  const auto files = std::ranges::count_if(scenario.costs, [](const CostSource& cost) { return !cost.root; });
+  std::set<std::string> taken;
+  for (const SoftConstraint& soft : scenario.soft_constraints) taken.insert(soft.name);
+  for (std::size_t player = 0; player < members.size(); ++player) {
+    const auto& final = members[player].final;
+    if (!final) continue;
+    for (const pb::Shortfall& missed : final->shortfalls()) {
+      const bool plain =
+          (files == 1 || scenario.costs[player].member > 0) && taken.insert(missed.name()).second;
+      record.shortfall.emplace_back(
+          missed.name() + (plain ? "" : " of " + scenario.game.players[player].name), missed.amount());
+    }
+  }
+}
+
 /// One per Game::constraints; not known where its player has not reported.
 std::vector<double> reported_multipliers(const Planner& planner, const std::vector<Member>& members) {
   std::vector<double> multipliers(planner.scenario().game.constraints.size(), not_known);
@@ -149,8 +180,10 @@ Record assemble_record(const Planner& planner, const std::vector<Member>& member
   const auto& plotted = row_of(scenario.settings.method).plotted;
   record.plotted.assign(plotted.begin(), plotted.end());
   describe_point(record, scenario, record.last.x, reported_multipliers(planner, members));
-  const auto costs = planner.on_parts() ? public_costs(scenario, record.last.x)
-                                        : std::vector<std::optional<double>>(members.size());
+  auto costs = planner.on_parts() ? public_costs(scenario, record.last.x)
+                                  : std::vector<std::optional<double>>(members.size());
+  take_written_costs(scenario, record.last.x, costs);
+  add_shortfalls(record, scenario, members);
   record.last.x = without_helpers(game, record.last.x);
   for (std::uint32_t player = 0; player < members.size(); ++player)
     add_player(record, scenario, player, members[player], costs[player]);

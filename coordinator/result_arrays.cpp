@@ -131,14 +131,15 @@ double violation_at(const Game& game, std::span<const double> x) {
   for (const Constraint& constraint : game.constraints) meet(constraint.row, left_side_at(constraint, x));
   for (const Player& player : game.players) {
     const auto own = player.block(x);
-    const auto& [lower, upper, rows, ball, row_names] = player.set;
+    const OwnSet& set = player.set;
+    const auto& ball = set.ball;
     double distance = 0;
     for (std::size_t k = 0; k < own.size(); ++k) {
-      meet({{}, lower[k], upper[k]}, own[k]);
+      meet({{}, set.lower[k], set.upper[k]}, own[k]);
       if (ball) distance = std::hypot(distance, own[k] - ball->centre[k]);
     }
     if (ball) meet({{}, 0, ball->radius}, distance);
-    for (const Row& row : rows) meet(row, row.dot(own));
+    for (const Row& row : set.rows) meet(row, row.dot(own));
   }
   return most;
 }
@@ -147,8 +148,11 @@ void describe_point(Record& record, const Scenario& scenario, std::span<const do
                     std::span<const double> multipliers) {
   using Kind = ArrayRecord::Kind;
   const Game& game = scenario.game;
-  const auto nodes = node_values(scenario.quantity_pool, x);
-  add_constraints(record, scenario, x, multipliers, nodes);
+  // A soft constraint is shown as written, without what its slack takes up.
+  std::vector<double> point(x.begin(), x.end());
+  for (std::size_t k = 0; k < game.prices.size(); ++k) point[k] = game.prices[k] == 0 ? point[k] : 0;
+  const auto nodes = node_values(scenario.quantity_pool, point);
+  add_constraints(record, scenario, point, multipliers, nodes);
 
   const auto variables =
       shown_places(game.variables.size(), [&](std::size_t k) { return game.is_helper(k); });

@@ -70,9 +70,11 @@ void add_scenario_files(Bundle& bundle, const fs::path& folder, const Scenario& 
 
 PrivateFile PrivateCosts::read(std::size_t player) {
   const CostSource& cost = scenario_.costs[player];
-  if (!cost.reads) return read_private_file(cost.file, scenario_.game, player);
+  if (!cost.reads)
+    return read_private_file(cost.file, scenario_.game, player, private_options(scenario_, player));
   if (!division_) division_.emplace(scenario_);
-  return read_private_file(cost.file, private_view(division_->part(player), cost.member));
+  return read_private_file(cost.file, private_view(division_->part(player), cost.member),
+                           private_options(scenario_, player));
 }
 
 bool PrivateCosts::add(Bundle& bundle, const fs::path& folder, std::size_t player) {

@@ -105,6 +105,15 @@ void fill(pb::Player& message, const OwnSet& set) {
   assign(message.mutable_upper(), set.upper);
   for (const auto& row : set.rows) fill_row(*message.add_rows(), row);
   for (const auto& name : set.row_names) message.add_row_names(name);
+  for (const bool upper : {false, true}) {
+    for (const auto& [variable, name] : upper ? set.upper_names : set.lower_names) {
+      pb::BoundName& entry = *message.add_bound_names();
+      entry.set_variable(static_cast<std::uint32_t>(variable));
+      entry.set_upper(upper);
+      entry.set_name(name);
+    }
+  }
+  message.set_ball_name(set.ball_name);
   if (set.ball) {
     assign(message.mutable_centre(), set.ball->centre);
     message.set_radius(set.ball->radius);
@@ -118,6 +127,11 @@ OwnSet read_set(const pb::Player& message) {
   for (const auto& row : message.rows()) set.rows.push_back(read_row(row, set.size()));
   set.row_names.assign(message.row_names().begin(), message.row_names().end());
   require(set.row_names.empty() || set.row_names.size() == set.rows.size(), "constraints");
+  for (const auto& entry : message.bound_names()) {
+    require(entry.variable() < set.size(), "bounds");
+    (entry.upper() ? set.upper_names : set.lower_names)[entry.variable()] = entry.name();
+  }
+  set.ball_name = message.ball_name();
   if (!message.centre().empty()) {
     require(is_amount(message.radius()), "balls");
     set.ball = Ball{finite_numbers(message.centre(), set.size(), "balls"), message.radius()};

@@ -1,6 +1,7 @@
 #include "proto/plan.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "proto/game_coding.h"
 #include "proto/pieces.h"
@@ -23,6 +24,14 @@ pb::Plan encode(const Plan& plan, const Role& role) {
   message.set_member(role.member);
   coding::assign(message.mutable_prices(), role.prices);
   message.set_price_taking(role.price_taking);
+  if (role.time) {
+    pb::Horizon& time = *message.mutable_time();
+    time.set_name(role.time->name);
+    time.set_steps(role.time->steps);
+    time.set_step(role.time->step);
+    if (role.time->start) time.set_start(role.time->start->wall);
+    if (role.time->start && role.time->start->offset) time.set_offset(*role.time->start->offset);
+  }
   for (const auto& neighbour : role.neighbours) message.add_neighbour_keys(neighbour.key);
   if (!role.part) {
     fill(*message.mutable_game(), plan.game);
@@ -94,6 +103,15 @@ Role decode_role(const pb::Plan& message, const Plan& plan) {
     role.prices = finite_numbers(message.prices(), size, "prices");
   }
   role.price_taking = message.price_taking();
+  if (message.has_time()) {
+    const pb::Horizon& time = message.time();
+    require(time.steps() > 0 && time.steps() <= 1'000'000 && time.step() >= 0 && time.step() < 1e8 &&
+                std::abs(time.start()) < 1e12 && std::abs(time.offset()) < 1e6,
+            "horizon");
+    role.time = {time.name(), time.steps(), time.step()};
+    if (time.has_start())
+      role.time->start = {time.start(), time.has_offset() ? std::optional(time.offset()) : std::nullopt};
+  }
   require(length(message.neighbour_keys()) == role.neighbours.size(), "keys");
   for (int link = 0; link < message.neighbour_keys_size(); ++link)
     role.neighbours[static_cast<std::size_t>(link)].key = message.neighbour_keys(link);

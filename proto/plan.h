@@ -7,6 +7,7 @@
 
 #include "formula/formula.h"
 #include "game/game.h"
+#include "game/horizon.h"
 #include "game/outcome.h"
 #include "game/part.h"
 #include "game/settings.h"
@@ -55,8 +56,9 @@ struct Role {
   std::vector<Peer> neighbours;  ///< By link.
   std::optional<Part> part;      ///< For a method on parts.
   Formula cost;                  ///< For any other. Empty if the player brings its cost.
-  std::vector<double> prices;    ///< Empty, or its block of Game::prices.
+  std::vector<double> prices;    ///< Empty, or for a private cost its block of Game::prices.
   bool price_taking = false;     ///< The scenario's behaviour, for a private cost.
+  std::optional<Horizon> time;   ///< The scenario's, for a private cost.
 };
 
 pb::Plan encode(const Plan& plan, const Role& role);

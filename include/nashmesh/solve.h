@@ -55,6 +55,8 @@ struct SolveResult {
   /// constraints and shapes.
   std::string json;
   std::string folder;  ///< Empty if it was temporary.
+  std::map<std::string, double>
+      shortfall;  ///< By how much each missed soft constraint is missed, by its name.
 };
 
 /// Throws Refusal, or another std::runtime_error if the machine fails. A run with no answer throws nothing.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -23,6 +24,9 @@ struct OwnSet {
   std::vector<Row> rows;
   std::optional<Ball> ball;
   std::vector<std::string> row_names;  ///< Empty, or one per row, as in Constraint.
+  /// By variable: the name of the constraint that gave it this bound, unless its `min` or `max` did.
+  std::map<std::size_t, std::string> lower_names, upper_names;
+  std::string ball_name;  ///< Empty unless a constraint gave the ball.
 
   std::size_t size() const { return lower.size(); }
   /// Moves `point` to the nearest point of the set. It ends even if the set is empty or `point` is not

@@ -32,6 +32,8 @@ struct Method {
   double period = 0.0005;     ///< Seconds between the steps of a free run.
   Gains gains;
   bool any_equilibrium = false;  ///< Any one will do, so the search for the nearest is skipped.
+  bool local = false;            ///< The game need not be convex, and a local equilibrium is sought.
+  std::optional<std::uint64_t> linearisations;  ///< The most that one solve of such a game makes.
 };
 
 struct Stop {

@@ -17,7 +17,8 @@ namespace {
 constexpr std::uint32_t file_player = 1;
 
 /// The families that a game's names show: firm1, firm2, ... whose variables are q[1], q[2], ...
-void recover_roster(const Game& game, Roster& roster) {
+/// Names cannot tell a family of one from a player with a vector, so `member` is one that is known to be.
+void recover_roster(const Game& game, std::uint32_t member, Roster& roster) {
   const auto first_variable = [&](std::size_t player) -> const std::string& {
     return game.variables[game.players[player].first];
   };
@@ -28,7 +29,7 @@ void recover_roster(const Game& game, Roster& roster) {
            first_variable(first + count).starts_with(fmt::format("{}[{}]", stem, count + 1)))
       ++count;
     Group group{game.players[first].name, first};
-    if (count > 1) {
+    if (count > 1 || (count == 1 && first == member)) {
       if (group.name.ends_with('1'))
         group.name.resize(group.name.size() - (group.name.ends_with("_1") ? 2 : 1));
       group = {group.name, first, count, true, "i"};
@@ -44,7 +45,8 @@ void open_private_file(Reader& reader, const PrivateView& view, const Words& inp
   const auto& file = reader.scenario.file;
   reader.root = parse_document(std::make_shared<Source>(file.string(), read_file(file, limits::file_bytes)));
   require_known_format(*reader.root, limits::scenario_format);
-  Words keys = {"format", "parameters", "definitions", "states", "data", "variables", "constraints"};
+  Words keys = {"format", "parameters", "definitions", "states",
+                "data",   "variables",  "constraints", "fallback"};
   keys.insert(keys.end(), objective_keys().begin(), objective_keys().end());
   reader.written = reader.root;
   for (const auto& assignment : reader.options.overrides) reader.root = overridden(reader.root, assignment);
@@ -61,6 +63,7 @@ void open_private_file(Reader& reader, const PrivateView& view, const Words& inp
   game.variables.insert(game.variables.end(), view.variables.begin(), view.variables.end());
   game.start.insert(game.start.end(), view.start.begin(), view.start.end());
   reader.scenario.costs.resize(1);
+  if (reader.options.price_taking) reader.scenario.behaviour = Behaviour::price_taking;
 }
 
 void declare_reads(Evaluator& formulas, const PrivateView& view) {
@@ -80,7 +83,8 @@ void declare_reads(Evaluator& formulas, const PrivateView& view) {
   }
 }
 
-PrivateFile in_part_order(Reader& reader, std::size_t public_size) {
+PrivateFile in_part_order(Reader& reader, std::size_t public_size,
+                          const std::vector<std::size_t>& fallbacks) {
   Scenario& scenario = reader.scenario;
   Game& game = scenario.game;
   Player& player = game.players[file_player];
@@ -93,7 +97,18 @@ PrivateFile in_part_order(Reader& reader, std::size_t public_size) {
     result.variables.push_back(game.variables[at]);
     result.helpers.push_back(game.is_helper(at) ? 1 : 0);
     result.start.push_back(game.start[at]);
+    if (!game.prices.empty()) result.prices.push_back(game.prices[at]);
   }
+  for (std::size_t at = player.first; at < game.variables.size(); ++at) {
+    if (!game.fallback.empty()) result.fallback.push_back(game.fallback[at]);
+    if (scenario.time) result.next_variables.push_back(place[game.next_variables[at]]);
+  }
+  result.gives_fallback.resize(result.fallback.size());
+  for (const auto variable : fallbacks) result.gives_fallback[place[variable]] = 1;
+  result.next_constraints = std::move(game.next_constraints);
+  result.soft_constraints = std::move(scenario.soft_constraints);
+  result.quantity_pool = std::move(scenario.quantity_pool);
+  renumber(result.quantity_pool, place);
   result.set = std::move(player.set);
   result.constraints = std::move(game.constraints);
   for (auto& constraint : result.constraints) {
@@ -114,9 +129,11 @@ PrivateFile read_private_stages(Reader& reader, std::uint32_t speaker,
   Evaluator& formulas = reader.formulas;
   const Node& root = *reader.root;
   const std::size_t public_size = reader.scenario.game.players[file_player].size();
+  std::vector<std::size_t> fallbacks;
   try {
     declare_public();
     declare_parameters(reader);
+    read_time(reader);
     // The file's own i comes before the one that is offered.
     if (formulas.knows("i")) formulas.roster.groups[formulas.roster.group_of[speaker]].index.clear();
     if (const Node* variables = root.find("variables")) {
@@ -127,17 +144,22 @@ PrivateFile read_private_stages(Reader& reader, std::uint32_t speaker,
     formulas.speak_for(speaker);
     if (const Node* constraints = root.find("constraints"))
       read_constraints(reader, *constraints, file_player);
+    if (const Node* fallback = root.find("fallback"))
+      fallbacks = read_fallback(reader, *fallback, file_player);
     read_cost(reader, root, "the file", file_player);
     if (!reader.scenario.costs[file_player].root)
       root.fail("a private file holds the cost itself. Write its formula here.");
-    lower_costs(reader);
+    finish_costs(reader, speaker);
+    reader.scenario.costs[file_player].written.reset();
+    gather_quantities(reader);
+    link_steps(reader);
     complete_start(reader.scenario.game, file_player);
     place_helpers(reader);
   } catch (const Complaint& complaint) {
     formulas.fail(root, complaint.what());
   }
   if (reader.options.inspect) reader.options.inspect(reader.scenario);
-  return in_part_order(reader, public_size);
+  return in_part_order(reader, public_size, fallbacks);
 }
 
 }  // namespace
@@ -172,7 +194,7 @@ PrivateFile read_private_file(const std::filesystem::path& file, const Game& gam
   std::vector<NamedVariable> variables;
   Reader reader(file, options);
   Roster& roster = reader.formulas.roster;
-  recover_roster(game, roster);
+  recover_roster(game, options.member > 0 ? static_cast<std::uint32_t>(player) : none, roster);
   for (std::size_t number = 0; number < game.players.size(); ++number) {
     const Player& one = game.players[number];
     const std::uint32_t group = roster.group_of[number];

@@ -54,7 +54,9 @@ void read_stages(Reader& reader) {
   scenario.game.name =
       name == nullptr ? scenario.file.stem().string() : name_in(*name, "the scenario's name");
   record_places(scenario, *reader.root, "");
+  read_behaviour(reader);
   declare_parameters(reader);
+  read_time(reader);
   name_players(reader);
   name_variables(reader);
   read_graph(reader);
@@ -63,11 +65,12 @@ void read_stages(Reader& reader) {
   // A stored run's fingerprint covers this pool, which is therefore taken before the shared constraints.
   scenario.cost_pool = reader.formulas.pool.formula();
   if (const Node* shared = reader.root->find("shared")) read_constraints(reader, *shared, none);
-  if (!reader.kinked_costs.empty()) lower_costs(reader);
+  finish_costs(reader);
   read_starts(reader);
   read_reference(reader);
   read_nearest(reader);
   list_arrays(reader);
+  link_steps(reader);
   place_helpers(reader);
   read_warm_multipliers(reader);
   read_settings(reader);

@@ -11,6 +11,7 @@
 #include "base/error.h"
 #include "formula/formula.h"
 #include "game/game.h"
+#include "game/horizon.h"
 #include "game/settings.h"
 
 namespace nashmesh {
@@ -21,9 +22,10 @@ struct NamedArray {
   std::vector<std::size_t> shape;  ///< Empty for one number.
   /// One list per axis: the names of its positions, or none if they are only numbered.
   std::vector<std::vector<std::string>> labels;
-  std::vector<std::uint32_t> entries;  ///< Row by row. The array's holder says what they count.
-  bool by_player = false;              ///< Its first axis runs over the members of a family.
-  bool state = false;                  ///< Its first axis runs over the steps of a state, from 1.
+  std::vector<std::uint32_t> entries;    ///< Row by row. The array's holder says what they count.
+  bool by_player = false;                ///< Its first axis runs over the members of a family.
+  bool state = false;                    ///< Its first axis runs over the steps of a state, from 1.
+  std::optional<std::size_t> time_axis;  ///< The axis that runs over the steps of `time`.
 };
 
 /// The constraints that one line with indices or lists stands for.
@@ -34,6 +36,7 @@ struct IndexedConstraint {
   std::vector<std::vector<std::string>> labels;
   std::vector<std::uint32_t> constraints;  ///< In Game::constraints.
   std::vector<double> subscripts;          ///< For each of them, one per axis. They need not fill a table.
+  std::optional<std::size_t> time_axis;    ///< As in NamedArray.
 };
 
 /// Where a player's cost is, and how it was meant.
@@ -49,7 +52,8 @@ struct CostSource {
   /// All that a private cost may use besides the player's own variables, as affine nodes of
   /// Scenario::cost_pool. Unset if the player declares nothing, and so may use every variable.
   std::optional<std::vector<NamedArray>> reads;
-  /// Where a behaviour rewrote the cost: the node of Scenario::quantity_pool that is the cost as written.
+  /// Where a behaviour or a soft constraint changed the cost: the node of Scenario::quantity_pool that is the
+  /// cost as written.
   std::optional<std::uint32_t> written;
 };
 
@@ -61,20 +65,6 @@ struct SoftConstraint {
   std::string name;
   std::uint32_t side = 0;  ///< The left side as written, in the holder's `quantity_pool`.
   double lower = -infinity, upper = infinity;
-};
-
-/// The name and place of the own constraint that gave a variable a bound, or a player's set a row.
-struct Origin {
-  std::string name;
-  Location where;
-};
-
-/// The key `time`.
-struct Horizon {
-  std::size_t steps = 0;
-  double step = 0;                  ///< In seconds; 0 if it is not given.
-  std::optional<double> start;      ///< In seconds since 1970. With no zone given, as if it were UTC.
-  std::vector<std::string> stamps;  ///< With a start, each step's time in ISO 8601.
 };
 
 /// A scenario file, read and expanded. Vectors over the variables have entries for the helpers too. A helper
@@ -102,6 +92,7 @@ struct Scenario {
   std::vector<SoftConstraint> soft_constraints;
   Behaviour behaviour = Behaviour::nash;
   std::optional<Horizon> time;
+  std::vector<std::string> stamps;      ///< With `time.start` and a step, each step's time in ISO 8601.
   std::vector<std::string> parameters;  ///< The names that an override `parameters.NAME=VALUE` can change.
 
   std::filesystem::path file;
@@ -114,8 +105,6 @@ struct Scenario {
   /// The places of the keys outside `players`, by dotted path: "method.step", "graph".
   std::map<std::string, Location> places;
   std::vector<Location> constraint_places;  ///< One per Game::constraints.
-  /// By player, and by row of its OwnSet or by variable of its own.
-  std::map<std::pair<std::size_t, std::size_t>, Origin> row_origins, lower_origins, upper_origins;
   /// What the reader assumed or left out, for the user to see. Each starts with its place.
   std::vector<std::string> notes;
   /// Where the file probably does not mean what its author meant. Each starts with its place.
@@ -138,11 +127,20 @@ struct ReadOptions {
   bool only_listed_files = false;  ///< Refuse a data file that is not in `data_files`.
   /// The limit on the work of writing out families, sums and lists.
   std::size_t most_terms = 50'000'000;
-  bool price_taking = false;  ///< For a private file: the scenario's behaviour is that.
+  /// These three tell a private file of its scenario.
+  bool price_taking = false;
+  std::optional<Horizon> time;
+  std::uint32_t member = 0;  ///< As in CostSource.
   /// For a private file: sees it as a game whose first player holds the inputs, and whose second is its
   /// owner.
   std::function<void(const Scenario&)> inspect;
 };
+
+inline ReadOptions private_options(const Scenario& scenario, std::size_t player) {
+  return {.price_taking = scenario.behaviour == Behaviour::price_taking,
+          .time = scenario.time,
+          .member = scenario.costs[player].member};
+}
 
 /// These throw InputError. Data files are looked for beside `file`.
 Scenario read_scenario(const std::filesystem::path& file, const ReadOptions& options = {});
@@ -189,13 +187,20 @@ struct PrivateFile {
   std::vector<std::string> warnings;
   std::vector<double> prices;  ///< Empty, or one per added variable, as in Game.
   std::vector<SoftConstraint> soft_constraints;
-  Formula quantity_pool;
+  Formula quantity_pool;  ///< It reads only the player's own variables.
+  /// These two are as in Game, over the public variables and then the added ones. Where the file gives a
+  /// public variable no fallback, `gives_fallback` is 0 and the scenario's holds. A public variable's next is
+  /// itself: the scenario's holds there too.
+  std::vector<double> fallback;
+  std::vector<std::uint32_t> next_variables;
+  std::vector<std::uint8_t> gives_fallback;
+  std::vector<std::uint32_t> next_constraints;  ///< Among `constraints`.
 };
 
-/// The soft constraints that `x` misses by more than `tolerance` times their size, and by how much.
+/// The soft constraints that `x` misses by more than the tolerance times their size, and by how much.
 std::vector<std::pair<std::string, double>> shortfalls(const std::vector<SoftConstraint>& constraints,
                                                        const Formula& quantity_pool,
-                                                       std::span<const double> x, double tolerance);
+                                                       std::span<const double> x, const Stop& stop);
 
 PrivateFile read_private_file(const std::filesystem::path& file, const PrivateView& view,
                               const ReadOptions& options = {});

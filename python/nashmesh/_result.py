@@ -59,6 +59,8 @@ class Result:
         self.seconds = number(data["seconds"])
         self.residual = number(data["residual"])
         self.violation = number(data["violation"])
+        self.shortfall: dict[str, float] = {name: number(amount) for name, amount in data.get("shortfall", {}).items()}
+        """By how much each missed soft constraint is missed."""
         self.notes = notes
         """What the checks remarked on without warning."""
         self.folder = folder if kept else None

@@ -131,10 +131,11 @@ void Region::gather_demands() {
     const auto& [name, first, set] = game.players[player];
     demands_.lower.insert(demands_.lower.end(), set.lower.begin(), set.lower.end());
     demands_.upper.insert(demands_.upper.end(), set.upper.begin(), set.upper.end());
-    for (Row row : set.rows) {
+    for (std::size_t k = 0; k < set.rows.size(); ++k) {
+      Row row = set.rows[k];
       for (auto& term : row.coefficients) term.variable += static_cast<std::uint32_t>(first);
       demands_.rows.push_back(std::move(row));
-      sources_.push_back({player, true});
+      sources_.push_back({player, true, k});
     }
     if (!set.ball) continue;
     demands_.balls.push_back({first, *set.ball});

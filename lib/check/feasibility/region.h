@@ -49,6 +49,7 @@ class Region {
   struct Source {
     std::uint32_t index = 0;
     bool of_own_set = false;
+    std::size_t row = 0;  ///< In that set.
   };
   /// The tangent planes that stand for one curved constraint.
   struct Cuts {

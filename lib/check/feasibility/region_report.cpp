@@ -9,9 +9,11 @@ namespace nashmesh::check {
 
 std::string Region::row_name(std::size_t row) const {
   const Game& game = scenario_.game;
-  const auto [index, of_own_set] = sources_[row];
-  return of_own_set ? "the own constraint of " + quoted_name(game.players[index].name)
-                    : quoted_name(game.constraints[index].name);
+  const auto [index, of_own_set, own_row] = sources_[row];
+  if (!of_own_set) return quoted_name(game.constraints[index].name);
+  const Player& owner = game.players[index];
+  return (owner.set.row_names.empty() ? "the own constraint" : quoted_name(owner.set.row_names[own_row])) +
+         " of " + quoted_name(owner.name);
 }
 
 std::string Region::conflict_text(const Conflict& conflict) const {
@@ -20,22 +22,28 @@ std::string Region::conflict_text(const Conflict& conflict) const {
   std::set<std::string> named;
   std::optional<Location> place;
   for (std::size_t k = 0; k < conflict.rows.size(); ++k) {
-    const auto [index, of_own_set] = sources_[k];
+    const auto [index, of_own_set, own_row] = sources_[k];
     if (conflict.rows[k] == 0 || (!of_own_set && game.constraints[index].helper)) continue;
     if (named.insert(row_name(k)).second) demands.push_back(row_name(k));
     if (!place) place = of_own_set ? scenario_.costs[index].where : scenario_.constraint_places[index];
   }
   for (std::size_t k = 0; k < conflict.balls.size(); ++k) {
     if (conflict.balls[k] == 0) continue;
-    demands.push_back("the ball of " + quoted_name(game.players[ball_owners_[k]].name));
+    const Player& owner = game.players[ball_owners_[k]];
+    demands.push_back((owner.set.ball_name.empty() ? "the ball" : quoted_name(owner.set.ball_name)) + " of " +
+                      quoted_name(owner.name));
     if (!place) place = scenario_.costs[ball_owners_[k]].where;
   }
   for (std::size_t j = 0; j < conflict.bounds.size(); ++j) {
-    if (game.is_helper(j)) continue;
-    if (conflict.bounds[j] > 0)
-      bounds.push_back(fmt::format("{} <= {}", game.variables[j], demands_.upper[j]));
-    if (conflict.bounds[j] < 0)
-      bounds.push_back(fmt::format("{} >= {}", game.variables[j], demands_.lower[j]));
+    if (game.is_helper(j) || conflict.bounds[j] == 0) continue;
+    const bool upper = conflict.bounds[j] > 0;
+    const Player& owner = game.players[owner_of(game, j)];
+    const auto& names = upper ? owner.set.upper_names : owner.set.lower_names;
+    const auto name = names.find(j - owner.first);
+    bounds.push_back(name != names.end()
+                         ? quoted_name(name->second)
+                         : fmt::format("{} {} {}", game.variables[j],
+                                       upper ? "<=" : ">=", (upper ? demands_.upper : demands_.lower)[j]));
   }
   if (demands.empty()) demands.emplace_back("the bounds on kinks such as abs and max");
   return fmt::format("{}The feasible set is empty: {} cannot hold{}{}. Loosen or remove one of these.",

@@ -32,6 +32,16 @@ Rounded rounded_node(const Formula& formula, const FormulaNode& node, const std:
               error == 0 ? 0 : error * std::abs(node.number * std::pow(a, node.number - 1))};
     case Operation::exp:
       return {std::exp(a), error * std::exp(a)};
+    case Operation::sin:
+      return {std::sin(a), error};
+    case Operation::cos:
+      return {std::cos(a), error};
+    case Operation::tanh:
+      return {std::tanh(a), error};
+    case Operation::atan2: {
+      const auto [b, other_error] = earlier[node.second];
+      return {std::atan2(a, b), (error + other_error) / std::hypot(a, b)};
+    }
     default:
       return {std::log(a), error / std::abs(a)};
   }

@@ -140,6 +140,10 @@ Record record_from(const JsonFields& top) {
                                   row.number("lower"), row.number("upper"), row.number("multiplier"),
                                   row.has("offset") ? row.number("offset") : 0});
   }
+  if (top.has("shortfall")) {
+    for (const auto& [name, amount] : top.map("shortfall").items())
+      record.shortfall.emplace_back(name, JsonFields::number_in(amount, "shortfall"));
+  }
   if (top.has("arrays")) {
     for (const Json& entry : top.list("arrays"))
       record.arrays.push_back(read_array(JsonFields(entry), top, record));

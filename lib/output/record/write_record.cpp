@@ -115,6 +115,9 @@ void write_answer(JsonWriter& json, const Record& record) {
   json.key("status").text(name_of(record.ending.status)).key("cause").text(name_of(cause_of(record.ending)));
   write_point(json.key("x"), record.variables, record.last.x);
   write_multipliers(json, record);
+  json.key("shortfall").object(in_lines);
+  for (const auto& [name, amount] : record.shortfall) json.key(name).number(amount);
+  json.close();
   write_quantities(json.key("definitions"), record, ArrayRecord::Kind::definition);
   write_quantities(json.key("states"), record, ArrayRecord::Kind::state);
   write_last_state(json, record);

@@ -19,6 +19,7 @@ void require_list_size(double entries, std::size_t axes) {
 void identify(Axis*& axis, Axis* other) {
   if (axis == nullptr) axis = other;
   if (other == nullptr || axis == other || axis->size != other->size) return;
+  if (!axis->players && !other->players) axis->time = other->time = axis->time || other->time;
   const auto blank = [](const Axis* one) { return one->names.empty() && !one->players; };
   if (blank(axis) && !blank(other)) std::swap(axis, other);
   if (blank(other)) other->names = axis->names;
@@ -123,11 +124,24 @@ void Evaluator::with_formula(const Node& node, const std::function<void(const Ex
   formula_ = outer;
 }
 
+const Value& Evaluator::without_blanks(const Value& value) const {
+  for (const Quantity& item : value.items) {
+    if (item.blank != none) throw InputError(blanks[item.blank]);
+  }
+  return value;
+}
+
 Value Evaluator::read(const Node& node) {
+  Value value = read_with_blanks(node);
+  without_blanks(value);
+  return value;
+}
+
+Value Evaluator::read_with_blanks(const Node& node) {
   if (node.is_list()) return read_list(node);
   if (const auto number = plain_number(node.text)) return Value::of({*number});
   Value value;
-  with_formula(node, [&](const Expression& expression) { value = evaluate(expression); });
+  with_formula(node, [&](const Expression& expression) { value = evaluate_with_blanks(expression); });
   return value;
 }
 
@@ -197,6 +211,12 @@ std::uint64_t Evaluator::large_number(const Node& node, std::uint64_t least, std
 }
 
 Value Evaluator::evaluate(const Expression& expression) {
+  Value value = evaluate_with_blanks(expression);
+  if (!blanks.empty()) without_blanks(value);
+  return value;
+}
+
+Value Evaluator::evaluate_with_blanks(const Expression& expression) {
   try {
     if (++depth_ > limits::evaluation_depth)
       throw Complaint("formulas and parameters are nested past the limit.");
@@ -252,8 +272,10 @@ Value Evaluator::combine(const Value& a, const Value& b, Quantity (Pool::*operat
   result.axes = a.axes;
   result.axes.resize(std::max(a.axes.size(), b.axes.size()));
   for (std::size_t axis = 0; axis < b.axes.size(); ++axis) identify(result.axes[axis], b.axes[axis]);
-  for (std::size_t at = 0; at < result.items.size(); ++at)
-    result.items[at] = (pool.*operation)(a.at(at), b.at(at));
+  for (std::size_t at = 0; at < result.items.size(); ++at) {
+    const Quantity x = a.at(at), y = b.at(at);
+    result.items[at] = x.blank != none ? x : y.blank != none ? y : (pool.*operation)(x, y);
+  }
   return result;
 }
 
@@ -261,10 +283,10 @@ Value Evaluator::add(const Expression& sum) {
   std::vector<Quantity> singles;
   std::optional<Value> lists;
   for (const auto& part : sum.parts) {
-    Value value = evaluate(part);
+    Value value = evaluate_with_blanks(part);
     for (auto& item : value.items) item.number = part.link == '-' ? -item.number : item.number;
     if (value.single()) {
-      singles.push_back(value.items[0]);
+      singles.push_back(without_blanks(value).items[0]);
     } else {
       lists = lists ? combine(*lists, value, &Pool::sum) : std::move(value);
     }
@@ -274,13 +296,13 @@ Value Evaluator::add(const Expression& sum) {
 }
 
 Value Evaluator::multiply(const Expression& product) {
-  Value result = evaluate(product.parts[0]);
+  Value result = evaluate_with_blanks(product.parts[0]);
   for (const auto& part : std::span(product.parts).subspan(1)) {
-    const Value factor = evaluate(part);
+    const Value factor = evaluate_with_blanks(part);
     if (part.link == '@') {
-      result = dot(result, factor);
+      result = dot(without_blanks(result), without_blanks(factor));
     } else if (part.link == '%') {
-      result = remainder(result, factor);
+      result = remainder(without_blanks(result), without_blanks(factor));
     } else {
       result = combine(result, factor, part.link == '*' ? &Pool::product : &Pool::quotient);
     }

@@ -23,6 +23,7 @@ struct Axis {
   std::size_t size = 0;
   std::vector<std::string> names;  ///< Empty if they are only numbered.
   bool players = false;            ///< They are the members of a family.
+  bool time = false;               ///< They are the steps of the horizon.
 };
 
 /// Records that two axes run over the same things, so that one without names takes those of the other.
@@ -113,6 +114,10 @@ class Evaluator {
   std::deque<Axis> axes;
   std::vector<std::string> warnings;
   std::string unknown_name_advice;  ///< Follows the complaint about a name that is not declared.
+  std::size_t variable_count = 0;
+  std::vector<InputError> blanks;  ///< For each cell of a data file with no number, the error for using it.
+  /// While it is set, a player's formula sees each entry of a definition, or of what it `reads`, through it.
+  std::function<Quantity(Quantity)> take_as_given;
 
   /// Refuses a name that is taken.
   void declare(const std::string& name, Symbol symbol);
@@ -123,6 +128,8 @@ class Evaluator {
   bool knows(const std::string& name) const { return symbols_.contains(name); }
   /// All of it, which for a state is without its start.
   Value value_of(const std::string& name);
+  /// The same, but of a family's variable only the row of the player that formulas speak for.
+  Value own_part_of(const std::string& name);
   /// The call that made a kink, as written.
   std::string kink_text(std::uint32_t node) const;
   /// Only the first warning at a place is kept.
@@ -135,6 +142,8 @@ class Evaluator {
 
   /// A formula, or a list of them.
   Value read(const Node& node);
+  /// For a parameter, which may pass blank cells on, also through arithmetic entry by entry.
+  Value read_with_blanks(const Node& node);
   Quantity quantity(const Node& node);
   /// Constants of this shape; one stands for all. They may be infinite.
   std::vector<double> numbers(const Node& node, const Shape& shape);
@@ -175,6 +184,8 @@ class Evaluator {
   [[noreturn]] void fail(const Location& where, const std::string& why) const;
   [[noreturn]] void fail_unknown(const Expression& name) const;
   Value read_list(const Node& list);
+  Value evaluate_with_blanks(const Expression& expression);
+  const Value& without_blanks(const Value& value) const;
   Value dispatch(const Expression& expression);
   Value add(const Expression& sum);
   Value multiply(const Expression& product);
@@ -216,6 +227,7 @@ class Evaluator {
   // functions.cpp
   Value call(const Expression& call);
   Value apply(const Expression& call, const std::string& function);
+  void require_room_for_kinks(const std::string& function, const std::vector<Value>& arguments) const;
   Value apply_kinked(const std::string& function, std::vector<Value>& arguments);
   Value norm(const Value& vector, double order);
   Value total(const Expression& argument, bool mean);

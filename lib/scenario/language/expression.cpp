@@ -37,7 +37,7 @@ class ExpressionParser {
   bool at_word(std::string_view word) const { return next_.kind == Token::Kind::name && next_.name == word; }
   bool at_in() const { return at_word("in") || next_.sign == sign::member; }
   bool at_keyword() const {
-    return at_word("for") || at_word("if") || at_word("and") || at_word("or") || at_in();
+    return at_word("for") || at_word("if") || at_word("and") || at_word("or") || at_word("not") || at_in();
   }
   bool accept(char wanted) {
     if (next_.sign != wanted) return false;
@@ -54,7 +54,7 @@ class ExpressionParser {
       advice = " Write a product with '*'.";
       if (at(")]}")) advice = " It closes no bracket.";
       if (at_keyword())
-        advice = " Give each constraint its own line; 'if' and 'and' come only after a 'for'.";
+        advice = " Give each constraint its own line; 'if', 'and' and 'or' come only after a 'for'.";
     }
     if (at(",")) advice = " Write decimals with a point, and thousands with no separator.";
     if (at(":")) advice = " Write a range as 1..n.";
@@ -97,7 +97,7 @@ class ExpressionParser {
         throw SyntaxError(next_.start,
                           fmt::format("over the limit of {} 'for' and 'if' in a row.", limits::indices));
       }
-      append(result, take().name == "for" ? loop() : condition());
+      append(result, take().name == "for" ? loop() : test());
     }
     return result;
   }
@@ -118,13 +118,58 @@ class ExpressionParser {
     return result;
   }
 
+  Expression joined(Kind kind, std::string_view word, Expression (ExpressionParser::*operand)()) {
+    Expression result = (this->*operand)();
+    if (at_word(word)) wrap(kind, result);
+    while (at_word(word)) {
+      take();
+      append(result, (this->*operand)());
+    }
+    return result;
+  }
+
+  Expression test() { return joined(Kind::any, "or", &ExpressionParser::conjunction); }
+  Expression conjunction() { return joined(Kind::all, "and", &ExpressionParser::condition); }
+
+  /// Whether the bracket that opens here holds a test, and not the start of a formula as in (a + b) > c.
+  bool at_bracketed_test() const {
+    std::size_t depth = 0;
+    for (Token token = next_; at("(") && token.kind != Token::Kind::end; token = token_at(text_, token.end)) {
+      if (token.sign == '(' || token.sign == '[') ++depth;
+      if ((token.sign != ')' && token.sign != ']') || --depth > 0) continue;
+      const Token after = token_at(text_, token.end);
+      return after.kind == Token::Kind::end || after.sign == ')' || after.sign == ']' || after.sign == ',' ||
+             after.name == "and" || after.name == "or" || after.name == "for" || after.name == "if";
+    }
+    return false;
+  }
+
+  /// A parameter may be called `not` too.
+  bool at_negation() const {
+    if (!at_word("not")) return false;
+    const Token after = token_at(text_, next_.end);
+    return after.sign == '(' || after.kind == Token::Kind::number ||
+           (after.kind == Token::Kind::name && after.name != "in");
+  }
+
   Expression condition() {
+    if (at_negation() || at_bracketed_test()) {
+      descend();
+      const Token first = take();
+      Expression result = first.sign == '(' ? test() : condition();
+      first.sign == '(' ? close(first) : wrap(Kind::opposite, result);
+      --depth_;
+      return result;
+    }
     Expression result = comparison();
     if (result.kind == Kind::comparison) return result;
+    const bool outside = at_word("not");
+    if (outside) take();
     if (!at_in()) unexpected("a comparison, as in 'if j != i',");
     take();
     wrap(Kind::comparison, result);
     append(result, range(), sign::member);
+    if (outside) wrap(Kind::opposite, result);
     return result;
   }
 
@@ -188,13 +233,17 @@ class ExpressionParser {
   }
 
   /// Every cycle of the descent passes through here.
-  Expression signed_power() {
+  void descend() {
     if (++depth_ > limits::formula_depth) {
       throw SyntaxError(next_.start,
                         fmt::format("the formula is nested past the limit of {} levels. Name its "
                                     "parts under 'definitions'.",
                                     limits::formula_depth));
     }
+  }
+
+  Expression signed_power() {
+    descend();
     Expression result = at("+-") ? begin(Kind::sum) : power();
     if (result.kind == Kind::sum && result.parts.empty()) {
       const char link = take().sign;
@@ -218,11 +267,11 @@ class ExpressionParser {
     return result;
   }
 
-  /// As in (A @ x)[i] and A.T.
+  /// As in (A @ x)[i], [8, 5][i] and A.T.
   Expression postfixed() {
     const std::size_t start = next_.start;
     Expression result = primary();
-    if (at("[") && next_.start == last_end_ && text_[last_end_ - 1] == ')') {
+    if (at("[") && next_.start == last_end_ && (text_[last_end_ - 1] == ')' || text_[start] == '[')) {
       Expression subscripts = begin(Kind::name);
       subscripts.name = shortened(text_.substr(start, last_end_ - start), limits::name_bytes);
       while (at("[")) arguments(subscripts);
@@ -260,6 +309,7 @@ class ExpressionParser {
     // Papers group with square brackets too.
     if (result.parts.size() == 1) {
       Expression inner = std::move(result.parts[0]);
+      inner.bracketed = opening.sign == '[';
       return inner;
     }
     result.end = static_cast<std::uint32_t>(last_end_);

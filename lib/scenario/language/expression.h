@@ -20,16 +20,20 @@ struct Expression {
     sum,         ///< Each part's link is + or -,
     product,     ///< or * / % @,
     comparison,  ///< or the relation before it.
+    any,         ///< Tests joined by `or`,
+    all,         ///< or by `and`,
+    opposite,    ///< or one after `not`.
     power,
     range,
     list,
     everything,  ///< The subscript ':'.
-    generator,   ///< A body, then loops and the comparisons that filter them.
+    generator,   ///< A body, then loops and the tests that filter them.
     loop,        ///< One or two names, then what they run over.
   };
 
   Kind kind = Kind::number;
   char link = 0;
+  bool bracketed = false;  ///< It stands alone in square brackets, and so may be meant as a list of one.
   std::uint32_t start = 0;
   std::uint32_t end = 0;
   double number = 0;

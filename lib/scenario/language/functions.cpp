@@ -12,9 +12,9 @@ namespace {
 
 /// These have no operation in a Formula, so they apply to data only.
 constexpr std::pair<std::string_view, double (*)(double)> data_functions[] = {
-    {"floor", [](double x) { return std::floor(x); }}, {"ceil", [](double x) { return std::ceil(x); }},
-    {"round", [](double x) { return std::round(x); }}, {"sin", [](double x) { return std::sin(x); }},
-    {"cos", [](double x) { return std::cos(x); }},     {"tan", [](double x) { return std::tan(x); }}};
+    {"floor", [](double x) { return std::floor(x); }},
+    {"ceil", [](double x) { return std::ceil(x); }},
+    {"round", [](double x) { return std::round(x); }}};
 
 struct Function {
   std::string_view name;
@@ -42,6 +42,9 @@ constexpr Function functions[] = {{"exp"},
                                   {"sin"},
                                   {"cos"},
                                   {"tan"},
+                                  {"tanh", 1, 1, true},
+                                  {"atan", 1, 1, true},
+                                  {"atan2", 2, 2, true},
                                   {"log2"},
                                   {"log10"},
                                   {"matrix_power", 2, 2},
@@ -66,15 +69,15 @@ constexpr Function functions[] = {{"exp"},
 
 /// The names that NumPy, CVXPY, MATLAB and GAMS have for ours.
 constexpr std::pair<std::string_view, std::string_view> other_function_names[] = {
-    {"ln", "log"},      {"len", "size"},   {"length", "size"}, {"maximum", "max"},
-    {"minimum", "min"}, {"fabs", "abs"},   {"power", "pow"},   {"mpower", "matrix_power"},
-    {"norm2", "norm"},  {"sqr", "square"}, {"relu", "pos"},    {"matmul", "dot"}};
+    {"ln", "log"},   {"len", "size"},   {"length", "size"},         {"maximum", "max"},  {"minimum", "min"},
+    {"fabs", "abs"}, {"power", "pow"},  {"mpower", "matrix_power"}, {"norm2", "norm"},   {"sqr", "square"},
+    {"relu", "pos"}, {"matmul", "dot"}, {"arctan", "atan"},         {"arctan2", "atan2"}};
 
 double datum(Quantity quantity, std::string_view function) {
   if (quantity.constant()) return quantity.number;
   throw Complaint(
       fmt::format("{}(...) takes only data, not variables. Variables can go through + - * / ^, exp, log, "
-                  "sqrt, abs, max, min and norm.",
+                  "sqrt, abs, max, min, norm and the trigonometric functions.",
                   function));
 }
 
@@ -106,6 +109,12 @@ Quantity entrywise(Pool& pool, const std::string& function, Quantity x) {
   if (function == "abs") return pool.absolute(x);
   if (function == "pos" || function == "neg") return pool.maximum({{0}, function == "pos" ? x : -x});
   if (function == "exp") return pool.exp(x);
+  if (function == "sin") return pool.trigonometric(Operation::sin, x);
+  if (function == "cos") return pool.trigonometric(Operation::cos, x);
+  if (function == "tanh") return pool.trigonometric(Operation::tanh, x);
+  if (function == "tan" && x.constant()) return pool.product({1}, {std::tan(x.number)});
+  if (function == "tan") return pool.quotient(entrywise(pool, "sin", x), entrywise(pool, "cos", x));
+  if (function == "atan") return pool.atan2(x, {1});
   if (function == "square") return pool.product(x, x);
   if (function == "sqrt") return pool.power(x, {0.5});
   if (function == "log") return pool.log(x);
@@ -169,9 +178,11 @@ Value Evaluator::apply(const Expression& call, const std::string& function) {
   if (function == "matrix_power") return matrix_power(first, arguments[1]);
   if (function == "mod") return remainder(first, arguments[1]);
   if (function == "pow") return combine(first, arguments[1], &Pool::power);
+  if (function == "atan2") return combine(first, arguments[1], &Pool::atan2);
   if (function == "multiply") return combine(first, arguments[1], &Pool::product);
   if (function == "sum_squares") return Value::of(pool.sum(combine(first, first, &Pool::product).items));
   if (auto rearranged = rearrange(function, arguments)) return std::move(*rearranged);
+  require_room_for_kinks(function, arguments);
   const std::size_t before = pool.formula().nodes.size();
   Value result = apply_kinked(function, arguments);
   const std::size_t end = pool.formula().nodes.size();
@@ -182,6 +193,22 @@ Value Evaluator::apply(const Expression& call, const std::string& function) {
     kink_texts_.push_back({before, end, std::move(text)});
   }
   return result;
+}
+
+/// Before they are made, which for a million takes gigabytes.
+void Evaluator::require_room_for_kinks(const std::string& function,
+                                       const std::vector<Value>& arguments) const {
+  const bool each_entry =
+      function == "abs" || function == "pos" || function == "neg" || function == "norm1" ||
+      (arguments.size() > 1 && (function == "max" || function == "min" || function == "clip"));
+  std::size_t kinks = pool.kink_count();
+  for (const Value& argument : arguments) {
+    const auto fixed = static_cast<std::size_t>(std::ranges::count_if(argument.items, &Quantity::constant));
+    if (each_entry) kinks = std::max(kinks, argument.items.size() - fixed);
+  }
+  if (kinks == 0 || kinks + variable_count <= limits::variables) return;
+  throw Complaint(
+      fmt::format("with one for each kink, the game is over the limit of {} variables.", limits::variables));
 }
 
 /// The functions that may make a kink, among which is sqrt.
@@ -243,7 +270,7 @@ Value Evaluator::size_of(const Expression& argument) {
   const bool of_players = argument.name.starts_with("neighbo") || argument.name == "players" ||
                           roster.families.contains(argument.name);
   if (of_players && !knows(argument.name)) return Value::of({static_cast<double>(members(argument).size())});
-  const Value value = evaluate(argument);
+  const Value value = evaluate_with_blanks(argument);
   return Value::of({value.single() ? 1 : static_cast<double>(value.shape[0])});
 }
 

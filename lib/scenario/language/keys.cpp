@@ -60,6 +60,56 @@ Words KeyOrders::in_order(const Node& map, const Words& sorted) {
   return keys_of(map);
 }
 
+std::vector<std::size_t> KeyOrders::order_of(const Words& labels, const Location& where, const char* what) {
+  // "Home 1 (kW)" names home1.
+  const auto bare = [](std::string_view text) {
+    std::string word = folded(text.substr(0, text.find_first_of("([", 1)));
+    std::erase(word, '_');
+    return word;
+  };
+  std::unordered_multimap<std::string, std::size_t> places;
+  for (std::size_t at = 0; at < labels.size(); ++at) places.emplace(bare(labels[at]), at);
+  const auto place_of = [&](const std::string& name) {
+    const auto [first, end] = places.equal_range(bare(name));
+    const auto exact = std::find_if(first, end, [&](const auto& one) { return labels[one.second] == name; });
+    return exact != end                              ? exact->second
+           : first != end && std::next(first) == end ? first->second
+                                                     : labels.size();
+  };
+  std::vector<std::size_t> order;
+  for (const auto& [family, given] : families_) {
+    formulas_.spend(labels.size() + given.size());
+    Words names = given.empty() ? numbered(family, labels.size()) : given;
+    while (given.empty() && !names.empty() && place_of(names.back()) == labels.size()) names.pop_back();
+    std::vector<std::size_t> found;
+    Words missing;
+    bool in_place = true;
+    for (std::size_t at = 0; at < names.size(); ++at) {
+      const std::size_t place = place_of(names[at]);
+      place < labels.size() ? found.push_back(place) : missing.push_back(cited(names[at]));
+      in_place = in_place && (place == at || place == labels.size());
+    }
+    if (found.empty() || (in_place && !missing.empty() && found.size() == labels.size())) continue;
+    if (!missing.empty()) {
+      const std::string text = fmt::format(
+          "some {0} are named after the family {1}, but none after {2}, so the {0} "
+          "cannot be matched to the players. Check their names.",
+          what, cited(family), listed(missing));
+      if (!in_place && labels.size() >= names.size()) throw InputError(where, text);
+      formulas_.warn(where, text);
+      continue;
+    }
+    if (!order.empty() && order != found) return {};
+    order = std::move(found);
+  }
+  std::vector<bool> taken(labels.size());
+  for (const auto place : order) taken[place] = true;
+  for (std::size_t at = 0; at < labels.size() && !order.empty(); ++at) {
+    if (!taken[at]) order.push_back(at);
+  }
+  return order.size() == labels.size() ? order : std::vector<std::size_t>();
+}
+
 Axis& KeyOrders::axis_of(const Node& map) {
   const Words sorted = sorted_words(keys_of(map));
   if (sorted.empty()) map.fail("this map is empty. Give it a value for each name.");

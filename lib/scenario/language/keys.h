@@ -23,6 +23,9 @@ class KeyOrders {
   /// Fixes the order of this map and those inside it, unless an earlier one has.
   void meet(const Node& map);
   Value read(const Node& map);
+  /// The order in which to take the columns or rows of a file that have these labels, so that the members of
+  /// the family that they name come first and in their order. Empty if they name no family, or several.
+  std::vector<std::size_t> order_of(const Words& labels, const Location& where, const char* what);
 
  private:
   Axis& axis_of(const Node& map);

@@ -65,7 +65,8 @@ std::uint32_t Evaluator::player_named_by(const Expression& expression) {
 
 std::vector<Binding> Evaluator::members(const Expression& domain) {
   std::vector<Binding> result;
-  if (roster.only_member && (names_neighbours(domain) || (domain.is_word() && !knows(domain.name))))
+  if (roster.only_member &&
+      (names_neighbours(domain) || (domain.is_word() && !domain.bracketed && !knows(domain.name))))
     fail(domain, fmt::format("an index cannot run over {}.{}", cited(domain.name), unknown_name_advice));
   const auto family = domain.is_word() ? roster.families.find(domain.name) : roster.families.end();
   if (family != roster.families.end()) {
@@ -82,7 +83,8 @@ std::vector<Binding> Evaluator::members(const Expression& domain) {
   } else if (domain.is_word() && domain.name == "players") {
     for (std::uint32_t player = 0; player < roster.group_of.size(); ++player)
       result.push_back(member(player, true));
-  } else if (domain.is_word() && find_symbol(domain.name) == nullptr && find_binding(domain) == nullptr) {
+  } else if (domain.is_word() && !domain.bracketed && find_symbol(domain.name) == nullptr &&
+             find_binding(domain) == nullptr) {
     Words known = {"players", "neighbours"};
     for (const auto& [name, group] : roster.families) known.push_back(name);
     fail(domain,
@@ -91,7 +93,7 @@ std::vector<Binding> Evaluator::members(const Expression& domain) {
                      cited(domain.name), alternatives(domain.name, known)));
   } else {
     const Value list = evaluate(domain);
-    if (list.shape.size() != 1)
+    if (list.shape.size() != 1 && !(list.single() && domain.bracketed))
       fail(domain, fmt::format("an index cannot run over {}. Write a range as 1..n.", describe(list.shape)));
     for (const auto& item : list.items) {
       if (!item.constant())
@@ -105,6 +107,10 @@ std::vector<Binding> Evaluator::members(const Expression& domain) {
 
 bool Evaluator::holds(const Expression& condition) {
   const auto& parts = condition.parts;
+  const auto true_here = [&](const Expression& part) { return holds(part); };
+  if (condition.kind == Expression::Kind::any) return std::ranges::any_of(parts, true_here);
+  if (condition.kind == Expression::Kind::all) return std::ranges::all_of(parts, true_here);
+  if (condition.kind == Expression::Kind::opposite) return !holds(parts[0]);
   if (parts[1].link == sign::member) {
     if (const auto family = roster.families.find(parts[1].name); family != roster.families.end()) {
       return roster.group_of[player_named_by(parts[0])] == family->second;

@@ -35,7 +35,7 @@ Value transposed(const Value& table) {
 Shape sizes_in(const std::vector<Value>& arguments) {
   Shape shape;
   for (const auto& argument : arguments) {
-    for (const auto& [number, node] : argument.items) {
+    for (const auto& [number, node, blank] : argument.items) {
       if (node != none || number < 1 || number > limits::list_entries || number != std::floor(number))
         throw Complaint(fmt::format("a size must be a whole number from 1 to {}.", limits::list_entries));
       shape.push_back(static_cast<std::size_t>(number));

@@ -117,8 +117,9 @@ Quantity Pool::sum(std::span<const Quantity> parts) {
   for (const auto& part : parts) {
     if (part.constant()) {
       constant = outcome(constant + part.number, constant, '+', part.number).number;
-    } else if (const auto& node = formula_.nodes[part.node];
-               node.operation == Operation::sum && node.second <= longest_inlined_sum) {
+    } else if (const auto& node = formula_.nodes[part.node]; node.operation == Operation::sum &&
+                                                             node.second <= longest_inlined_sum &&
+                                                             !is_given(part.node)) {
       constant += part.number * node.number;
       for (const auto& term : terms_of(formula_, node))
         terms.push_back({term.node, part.number * term.weight});
@@ -189,6 +190,30 @@ Quantity Pool::log(Quantity argument) {
                               argument.number));
 }
 
+Quantity Pool::trigonometric(Operation operation, Quantity argument) {
+  if (!argument.constant()) return {1, intern({operation, node_of(argument)})};
+  const double x = argument.number;
+  return {require_finite(operation == Operation::sin   ? std::sin(x)
+                         : operation == Operation::cos ? std::cos(x)
+                                                       : std::tanh(x))};
+}
+
+Quantity Pool::atan2(Quantity y, Quantity x) {
+  if (y.constant() && x.constant()) return {std::atan2(y.number, x.number)};
+  return {1, intern({Operation::atan2, node_of(y), node_of(x)})};
+}
+
+Quantity Pool::given(Quantity value) {
+  if (value.constant()) return value;
+  const auto [entry, fresh] = given_.try_emplace(value.node, formula_.nodes.size());
+  if (fresh) {
+    formula_.nodes.push_back({Operation::sum, static_cast<std::uint32_t>(formula_.terms.size()), 1});
+    formula_.terms.push_back({value.node});
+    traits_.push_back({.kinked = kinked(value), .given = true});
+  }
+  return {value.number, entry->second};
+}
+
 Quantity Pool::root_of_square(Quantity argument) {
   if (argument.constant()) return {std::abs(argument.number)};
   const std::uint32_t square = intern({Operation::power, argument.node, 0, 2});
@@ -257,7 +282,8 @@ Expansion Pool::expand(Quantity quantity, bool only_kinked) const {
     }
     if (require_finite(total.weight) == 0) continue;
     const auto& node = formula_.nodes[total.node];
-    if (node.operation != Operation::sum || (only_kinked && !traits_[total.node].kinked)) {
+    if (node.operation != Operation::sum || is_given(total.node) ||
+        (only_kinked && !traits_[total.node].kinked)) {
       result.terms.push_back(total);
       continue;
     }

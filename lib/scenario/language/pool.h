@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <stdexcept>
 #include <unordered_map>
@@ -21,11 +22,13 @@ inline constexpr std::uint32_t none = UINT32_MAX;
 struct Quantity {
   double number = 0;
   std::uint32_t node = none;
+  /// Set if it comes from a blank cell of a data file: that cell's place in Evaluator::blanks.
+  std::uint32_t blank = none;
 
   bool constant() const { return node == none; }
 };
 
-inline Quantity operator-(Quantity a) { return {-a.number, a.node}; }
+inline Quantity operator-(Quantity a) { return {-a.number, a.node, a.blank}; }
 
 /// Whether these are the pieces u and -u of a maximum.
 inline bool is_absolute_value(std::span<const Quantity> pieces) {
@@ -55,6 +58,16 @@ class Pool {
   Quantity power(Quantity base, Quantity exponent);
   Quantity exp(Quantity argument);
   Quantity log(Quantity argument);
+  /// The sine, cosine or hyperbolic tangent.
+  Quantity trigonometric(Operation operation, Quantity argument);
+  Quantity atan2(Quantity y, Quantity x);
+  /// The same value, marked as one that `derivatives` holds fixed. No sum opens it.
+  Quantity given(Quantity value);
+  bool is_given(std::uint32_t at) const { return traits_[at].given; }
+  /// By each of the variables' nodes. Only the nodes that `moves` accepts are looked into.
+  std::vector<Quantity> derivatives(Quantity formula, std::span<const std::uint32_t> variables,
+                                    const std::function<bool(std::uint32_t)>& moves);
+  std::size_t kink_count() const { return pieces_.size(); }
   /// A Formula has no such operation. So the node is a first power, which nothing else makes, of a formula
   /// with the right value, max(a, b) = (a + b + ((a - b)^2)^0.5)/2, and the pieces are kept beside it.
   Quantity maximum(std::vector<Quantity> pieces);
@@ -92,6 +105,7 @@ class Pool {
     bool norm = false;
     bool maximum = false;
     bool kinked = false;
+    bool given = false;
   };
 
   Traits traits_of(const FormulaNode& node) const;
@@ -103,6 +117,7 @@ class Pool {
   std::vector<Traits> traits_;  ///< One per node.
   std::unordered_map<std::uint32_t, std::vector<Quantity>> pieces_;
   std::unordered_multimap<std::uint64_t, std::uint32_t> by_digest_;
+  std::unordered_map<std::uint32_t, std::uint32_t> given_;  ///< By the node whose value it has.
 };
 
 }  // namespace nashmesh::reading

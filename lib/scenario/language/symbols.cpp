@@ -90,6 +90,16 @@ Value Evaluator::value_of(const std::string& name) {
   return select({.kind = Expression::Kind::name, .name = name}, symbols_.at(name));
 }
 
+Value Evaluator::own_part_of(const std::string& name) {
+  Symbol& symbol = symbols_.at(name);
+  Expression word{.kind = Expression::Kind::name, .name = name};
+  const bool own_row = symbol.partial && roster.only_member.value_or(0) > 0;
+  if (own_row || symbol.family == roster.group_of[speaker_])
+    word.parts.push_back({.number = bindings_[0].value});
+  if (symbol.partial && !own_row) return resolve(name, symbol);
+  return select(word, symbol);
+}
+
 void Evaluator::fail_unknown(const Expression& name) const {
   Words names;
   for (const auto& [known, symbol] : symbols_) names.push_back(known);
@@ -129,13 +139,25 @@ Value Evaluator::look_up(const Expression& name) {
                            cited(roster.groups[roster.group_of[who->player]].name), name.name, who->name,
                            printable(roster.groups[symbol->family].name)));
   }
-  return select(name, *symbol);
+  Value value = select(name, *symbol);
+  if (take_as_given && speaker_ != none && (symbol->kind == "definition" || symbol->kind == "sum")) {
+    // What is given differs from player to player.
+    reads_ |= 1U;
+    for (auto& item : value.items) item = take_as_given(item);
+  }
+  return value;
 }
 
 Value Evaluator::pick(const Expression& picked) {
   Value fresh;
   const Value* kept = remembered(
-      picked, [&] { return evaluate(picked.parts[0]); }, fresh);
+      picked,
+      [&] {
+        Value list = evaluate_with_blanks(picked.parts[0]);
+        if (list.single() && picked.parts[0].bracketed) list.shape = {1};
+        return list;
+      },
+      fresh);
   Symbol whole{.value = kept != nullptr ? *kept : fresh};
   spend((kept != nullptr ? *kept : fresh).items.size() / 16);
   return select(picked.parts[1], whole);

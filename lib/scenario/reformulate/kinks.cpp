@@ -104,16 +104,36 @@ Quantity Kinks::lower_node(std::uint32_t node, int trend) {
   if (!pool_.pieces(node).empty()) return lower_maximum(node, trend);
   if (pool_.is_norm(node)) return lower_norm(node, trend);
   const FormulaNode step = pool_.node(node);
+  if (pool_.is_given(node)) return lower_given(node);
   if (step.operation == Operation::sum) return lower_sum(node, trend, false);
   if (step.operation == Operation::power) return lower_power(node, trend);
   const Quantity a{1, step.first}, b{1, step.second};
   if (step.operation == Operation::exp) return pool_.exp(lower(a, trend));
   if (step.operation == Operation::log) return pool_.log(lower(a, trend));
+  if (step.operation == Operation::tanh) return pool_.trigonometric(step.operation, lower(a, trend));
+  if (step.operation == Operation::sin || step.operation == Operation::cos)
+    return pool_.trigonometric(step.operation, lower(a, 0));
+  if (step.operation == Operation::atan2) {
+    const Quantity y = lower(a, 0);
+    return pool_.atan2(y, lower(b, 0));
+  }
   const int sign_a = ranges.of(a).sign(), sign_b = ranges.of(b).sign();
   const bool product = step.operation == Operation::product;
   const Quantity first = lower(a, trend * sign_b);
   const Quantity second = lower(b, trend * sign_a * (product ? 1 : -sign_b * sign_b));
   return product ? pool_.product(first, second) : pool_.quotient(first, second);
+}
+
+/// Only its value is needed, as in a gradient.
+Quantity Kinks::lower_given(std::uint32_t node) {
+  const std::size_t depth = depth_;
+  try {
+    return pool_.given(lower({1, pool_.formula().terms[pool_.node(node).first].node}, 0));
+  } catch (const Complaint&) {
+    formulas_.spend(64);
+    depth_ = depth;
+    return {1, node};
+  }
 }
 
 Quantity Kinks::lower_sum(std::uint32_t node, int trend, bool whole_cost) {
@@ -257,8 +277,13 @@ Quantity Kinks::lower_maximum(std::uint32_t node, int trend) {
         "{} has a kink that moves with {}, another player's variable, and no bound or linear constraint "
         "keeps it out of "
         "reach. The cost's slope is not defined there. Tighten the bounds, square the term, as in "
-        "max(0, u)^2, or use a smooth form such as sqrt(u^2 + 0.01).",
-        cited(text), printable(game_.variables[ranges.find_variable(node, foreign)])));
+        "max(0, u)^2, or use a smooth form such as sqrt(u^2 + 0.01).{}",
+        cited(text), printable(game_.variables[ranges.find_variable(node, foreign)]),
+        range.owner == several
+            ? " For a buying and a selling price on a shared net load, add a grid player "
+              "that buys and sells at those prices, and a shared equality that balances it "
+              "with the load."
+            : ""));
   }
   if (trend != 1) {
     throw Complaint(fmt::format(
@@ -318,6 +343,13 @@ Quantity Kinks::lower_norm(std::uint32_t node, int trend) {
   }
   ties.push_back({made.name, made.range.owner, pool_.difference(root, helper)});
   return helper;
+}
+
+Quantity Kinks::add_slack(const std::string& name, Quantity excess, std::uint32_t owner, double price) {
+  const Quantity slack =
+      add_helper("the shortfall of " + name, pool_.maximum({{0}, excess}), {0, infinity, owner});
+  helpers.back().price = price;
+  return slack;
 }
 
 Quantity Kinks::add_helper(const std::string& text, Quantity meaning, Range range) {

@@ -12,11 +12,13 @@
 
 namespace nashmesh::reading {
 
-/// A variable that stands for a kink. Until `place_helpers`, helper k is variable Game::variables.size() + k.
+/// A variable that stands for a kink or a shortfall. Until `place_helpers`, helper k is variable
+/// Game::variables.size() + k.
 struct Helper {
   std::string name;
   Range range;            ///< Its bounds and its player.
   std::uint32_t meaning;  ///< The node whose value it takes.
+  double price = 0;       ///< As in Game::prices.
 };
 
 /// The constraint `excess` <= 0 or == 0, which ties a helper to its kink.
@@ -47,6 +49,8 @@ class Kinks {
 
   /// A gradient may have kinks, since only its value is needed. Those out of reach are still resolved.
   Quantity in_gradient(Quantity entry);
+  /// A helper that takes up what a soft constraint's `excess` is above zero.
+  Quantity add_slack(const std::string& name, Quantity excess, std::uint32_t owner, double price);
   /// It grows whenever a helper is used.
   std::size_t choices() const { return choices_; }
 
@@ -60,6 +64,7 @@ class Kinks {
   /// `trend` is 1 where the whole formula rises with this part, -1 where it falls, and 0 if that is unknown.
   Quantity lower(Quantity part, int trend);
   Quantity lower_node(std::uint32_t node, int trend);
+  Quantity lower_given(std::uint32_t node);
   Quantity lower_sum(std::uint32_t node, int trend, bool whole_cost);
   Quantity lower_term_of_cost(Quantity term);
   Quantity lower_power(std::uint32_t node, int trend);

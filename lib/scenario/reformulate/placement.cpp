@@ -21,9 +21,44 @@ bool narrow(double& lower, double& upper, double new_lower, double new_upper) {
   return true;
 }
 
+std::string unused_name(std::unordered_map<std::string, std::size_t>& used, const std::string& stem) {
+  std::string name = stem;
+  for (std::size_t& uses = used[stem]; ++uses > 1;) {
+    name = fmt::format("{} #{}", stem, uses);
+    if (used.emplace(name, 1).second) break;
+  }
+  return name;
+}
+
 }  // namespace
 
+/// Gives each side a slack. That of a shared constraint is held by the first player in it: all pay one
+/// multiplier, so it does not matter by whom.
+void Placement::soften(Draft& draft) {
+  Kinks& kinks = reader_.kinks;
+  const Quantity side = draft.middle;
+  if (draft.lower == infinity || draft.upper == -infinity) fail_infeasible(draft, "has an infinite side");
+  std::uint32_t holder = owner_;
+  if (holder == none) {
+    const auto any = [](std::uint32_t) { return true; };
+    holder = side.constant() ? 0 : kinks.owner_of(kinks.ranges.find_variable(side.node, any));
+  }
+  // As in 0 <= norm(x) <= 3, which is convex only without its lower side.
+  if (!pool_.affine(side) && draft.lower > -infinity && draft.upper < infinity &&
+      kinks.ranges.of(side).lower >= draft.lower)
+    draft.lower = -infinity;
+  reader_.scenario.soft_constraints.push_back(
+      {unused_name(reader_.soft_names, draft.name), pool_.node_of(side), draft.lower, draft.upper});
+  std::vector parts{side};
+  if (draft.lower > -infinity)
+    parts.push_back(kinks.add_slack(draft.name, pool_.difference({draft.lower}, side), holder, draft.price));
+  if (draft.upper < infinity)
+    parts.push_back(-kinks.add_slack(draft.name, pool_.difference(side, {draft.upper}), holder, draft.price));
+  draft.middle = pool_.sum(parts);
+}
+
 void Placement::add(Draft draft) {
+  if (draft.price > 0) soften(draft);
   if (owner_ == none) {
     const Node& node = *draft.node;
     settle(std::move(draft));
@@ -106,6 +141,7 @@ void Placement::add_row(Draft draft, const Expansion& expansion) {
   if (draft.helper && row.coefficients.size() == 1) return;
   if (draft.owner == none || draft.helper) return record(draft, {.row = std::move(row)}, expansion.constant);
   for (const auto& coefficient : row.coefficients) require_own(coefficient.variable);
+  if (draft.price > 0) return record(draft, {.row = std::move(row)}, expansion.constant);
   if (row.coefficients.size() == 1) return tighten_bounds(draft, row);
   own_rows_.push_back({std::move(draft), std::move(row), expansion.constant});
 }
@@ -114,8 +150,16 @@ void Placement::tighten_bounds(const Draft& draft, const Row& row) {
   const auto [variable, weight] = row.coefficients[0];
   const std::size_t own = variable - player().first;
   const double a = row.lower / weight, b = row.upper / weight;
-  if (!narrow(player().set.lower[own], player().set.upper[own], std::min(a, b), std::max(a, b)))
-    fail_infeasible(draft, fmt::format("contradicts the bounds of {}", game_.variables[variable]));
+  OwnSet& set = player().set;
+  const double lower = set.lower[own], upper = set.upper[own];
+  if (!narrow(set.lower[own], set.upper[own], std::min(a, b), std::max(a, b))) {
+    const auto& names = std::min(a, b) > upper ? set.upper_names : set.lower_names;
+    fail_infeasible(draft,
+                    "contradicts " + (names.contains(own) ? cited(names.at(own))
+                                                          : "the bounds of " + game_.variables[variable]));
+  }
+  if (set.lower[own] != lower) set.lower_names[own] = draft.name;
+  if (set.upper[own] != upper) set.upper_names[own] = draft.name;
 }
 
 /// `row_of` gives the row of the set that each own variable is in.
@@ -127,7 +171,6 @@ bool Placement::fit_in_set(const Draft& draft, Row row, std::vector<std::uint32_
   if (std::all_of(row.coefficients.begin(), row.coefficients.end(), is_free)) {
     for (const auto& coefficient : row.coefficients)
       row_of[coefficient.variable] = static_cast<std::uint32_t>(rows.size());
-    reader_.scenario.row_origins[{owner_, rows.size()}] = {draft.name, draft.node->where()};
     player().set.row_names.resize(rows.size());
     player().set.row_names.push_back(draft.name);
     rows.push_back(std::move(row));
@@ -139,8 +182,12 @@ bool Placement::fit_in_set(const Draft& draft, Row row, std::vector<std::uint32_
     return a.variable == b.variable && a.value == b.value;
   };
   if (twin == none || !std::ranges::equal(rows[twin].coefficients, row.coefficients, same)) return false;
+  player().set.row_names.resize(rows.size());
+  std::string& name = player().set.row_names[twin];
+  const bool tighter = row.lower > rows[twin].lower || row.upper < rows[twin].upper;
   if (!narrow(rows[twin].lower, rows[twin].upper, row.lower, row.upper))
-    fail_infeasible(draft, "contradicts an earlier constraint");
+    fail_infeasible(draft, "contradicts an earlier constraint, " + cited(name));
+  if (tighter && name != draft.name) name = shortened(name + " and " + draft.name, limits::name_bytes);
   return true;
 }
 
@@ -174,7 +221,9 @@ bool Placement::fit_as_ball(const Draft& draft, Expansion squares) {
   }
   ball.radius = std::sqrt(bound / scale);
   if (!(ball.radius >= 0)) fail_infeasible(draft, "is a ball with a negative radius");
-  if (ball.radius < infinity) player().set.ball = std::move(ball);
+  if (ball.radius == infinity) return true;
+  player().set.ball = std::move(ball);
+  player().set.ball_name = draft.name;
   return true;
 }
 
@@ -203,11 +252,7 @@ void add_constraint(Reader& reader, Constraint constraint, const Location& where
   if (scenario.game.constraints.size() >= limits::constraints)
     throw InputError(where,
                      fmt::format("the game is over the limit of {} constraints.", limits::constraints));
-  const std::string stem = constraint.name;
-  for (std::size_t& uses = reader.constraint_names[stem]; ++uses > 1;) {
-    constraint.name = fmt::format("{} #{}", stem, uses);
-    if (reader.constraint_names.emplace(constraint.name, 1).second) break;
-  }
+  constraint.name = unused_name(reader.constraint_names, constraint.name);
   scenario.game.constraints.push_back(std::move(constraint));
   scenario.constraint_places.push_back(where);
   scenario.constraint_offsets.push_back(offset);

@@ -21,6 +21,7 @@ struct Draft {
   std::shared_ptr<const Heading> heading;
   std::vector<double> subscripts;
   std::string part;  ///< The end of its name, if one entry of the line became several constraints.
+  double price = 0;  ///< Of each unit by which it is missed, if it is soft.
 };
 
 /// Turns the constraints of one player, or the shared ones, into bounds, a ball, rows, cones and curves.
@@ -46,6 +47,7 @@ class Placement {
   void record(const Draft& draft, Constraint constraint, double offset);
 
   // placement.cpp
+  void soften(Draft& draft);
   void add_row(Draft draft, const Expansion& expansion);
   void tighten_bounds(const Draft& draft, const Row& row);
   bool fit_in_set(const Draft& draft, Row row, std::vector<std::uint32_t>& row_of);

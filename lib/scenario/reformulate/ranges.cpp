@@ -1,5 +1,6 @@
 #include "scenario/reformulate/ranges.h"
 
+#include <numbers>
 #include <unordered_set>
 
 #include "formula/formula_arithmetic.h"
@@ -89,6 +90,13 @@ Range Ranges::work_out(std::uint32_t at) const {
       return range_power(first, node.number);
     case Operation::exp:
       return {std::exp(first.lower), std::exp(first.upper), first.owner};
+    case Operation::sin:
+    case Operation::cos:
+      return {-1, 1, first.owner};
+    case Operation::tanh:
+      return {std::tanh(first.lower), std::tanh(first.upper), first.owner};
+    case Operation::atan2:
+      return {-std::numbers::pi, std::numbers::pi, joint_owner(first.owner, known({1, node.second}).owner)};
     default:
       return {std::log(std::max(first.lower, 0.0)), std::log(first.upper), first.owner};
   }

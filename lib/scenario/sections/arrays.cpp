@@ -9,11 +9,18 @@ namespace {
 
 Words names_along(const Axis* axis) { return axis == nullptr ? Words() : axis->names; }
 
+std::optional<std::size_t> time_among(const std::vector<Axis*>& axes) {
+  const auto found =
+      std::ranges::find_if(axes, [](const Axis* axis) { return axis != nullptr && axis->time; });
+  return found == axes.end() ? std::nullopt : std::optional(static_cast<std::size_t>(found - axes.begin()));
+}
+
 NamedArray array_like(const std::string& name, const Value& value) {
   NamedArray array{name, value.shape};
   for (std::size_t axis = 0; axis < value.shape.size(); ++axis)
     array.labels.push_back(names_along(value.axis(axis)));
   array.by_player = value.axis(0) != nullptr && value.axis(0)->players;
+  array.time_axis = time_among(value.axes);
   return array;
 }
 
@@ -59,19 +66,28 @@ void list_quantities(Reader& reader) {
     entries += value.items.size();
     NamedArray& array = scenario.quantities.emplace_back(array_like(name, value));
     array.state = kind == "state";
+    if (array.state && scenario.time && array.shape[0] == scenario.time->steps) array.time_axis = 0;
     for (const auto& item : value.items) array.entries.push_back(pool.node_of(item));
   }
   for (const auto& [constraint, side] : reader.written_constraints)
     scenario.written_constraints[static_cast<std::uint32_t>(constraint)] = pool.node_of(side);
+}
+
+}  // namespace
+
+void gather_quantities(Reader& reader) {
+  Scenario& scenario = reader.scenario;
   std::vector<std::uint32_t*> roots;
+  for (auto& soft : scenario.soft_constraints) roots.push_back(&soft.side);
+  for (auto& cost : scenario.costs) {
+    if (cost.written) roots.push_back(&*cost.written);
+  }
   for (auto& array : scenario.quantities) {
     for (auto& entry : array.entries) roots.push_back(&entry);
   }
   for (auto& written : scenario.written_constraints) roots.push_back(&written.second);
-  scenario.quantity_pool = extract_all(pool.formula(), roots);
+  scenario.quantity_pool = extract_all(reader.formulas.pool.formula(), roots);
 }
-
-}  // namespace
 
 void list_arrays(Reader& reader) {
   Scenario& scenario = reader.scenario;
@@ -81,7 +97,9 @@ void list_arrays(Reader& reader) {
     for (const auto& item : value.items) array.entries.push_back(reader.formulas.pool.node(item.node).first);
   }
   list_quantities(reader);
+  gather_quantities(reader);
   for (std::size_t at = 0; at < reader.headings.size(); ++at) {
+    scenario.indexed_constraints[at].time_axis = time_among(reader.headings[at]->axes);
     for (const Axis* axis : reader.headings[at]->axes)
       scenario.indexed_constraints[at].labels.push_back(names_along(axis));
   }

@@ -34,7 +34,8 @@ class ConstraintReader {
   ConstraintReader(Reader& reader, std::uint32_t owner)
       : formulas_(reader.formulas), game_(reader.scenario.game), owner_(owner), placement_(reader, owner) {}
 
-  void read(const Node& node, const Node* label) {
+  void read(const Node& node, const Node* label, const Node* price = nullptr) {
+    price_ = price;
     node_ = &node;
     label_ = label == nullptr ? "" : name_in(*label, "a constraint's label");
     formulas_.subject = owner_ == none
@@ -113,7 +114,14 @@ class ConstraintReader {
     std::size_t count = 1;
     for (const auto size : shape) count *= size;
     const std::string stem = label_.empty() ? as_written() : indexed_label();
+    if (count == 0 && interval.middle.single())
+      fail("one side is an empty list, so this would hold nothing. Give it a value, or inf for no limit.");
+    if (count == 0)
+      formulas_.warn(node_->where(), "this constraint is over an empty list, so it holds nothing.");
     const auto heading = heading_of(interval, shape);
+    const auto prices = price_ == nullptr ? std::vector<double>(count) : formulas_.numbers(*price_, shape);
+    if (price_ != nullptr && !std::ranges::all_of(prices, [](double price) { return price > 0; }))
+      formulas_.fail(*price_, "'soft' is the price of each unit that is missed, and must be above zero.");
     for (std::size_t at = 0; at < count; ++at) {
       Draft draft{stem + (label_.empty() && !shape.empty() ? " " : "") + subscripts_of(shape, at) + side,
                   interval.lower.at(at).number,
@@ -124,7 +132,8 @@ class ConstraintReader {
                   false,
                   heading,
                   subscripts(shape, at),
-                  side};
+                  side,
+                  prices[at] < infinity ? prices[at] : 0};
       try {
         placement_.add(std::move(draft));
       } catch (const Complaint& complaint) {
@@ -201,10 +210,23 @@ class ConstraintReader {
   const Game& game_;
   std::uint32_t owner_;
   Placement placement_;
-  const Node* node_ = nullptr;
+  const Node *node_ = nullptr, *price_ = nullptr;
   const Expression* comparison_ = nullptr;
   std::string label_;
 };
+
+/// The value of `soft` beside a constraint, unless `soft` labels a constraint itself.
+const Node* price_in(const Node& item) {
+  const Node* soft = item.entries.size() > 1 ? item.find("soft") : nullptr;
+  if (soft == nullptr || one_or_many(*soft).empty()) return nullptr;
+  try {
+    const Expression written = parse_expression(one_or_many(*soft)[0]->text);
+    const Expression& body = written.kind == Expression::Kind::generator ? written.parts[0] : written;
+    return body.kind == Expression::Kind::comparison ? nullptr : soft;
+  } catch (const SyntaxError&) {
+    return soft;
+  }
+}
 
 }  // namespace
 
@@ -212,8 +234,12 @@ void read_constraints(Reader& reader, const Node& node, std::uint32_t owner) {
   ConstraintReader constraints(reader, owner);
   for (const Node* item : one_or_many(node)) {
     if (!item->is_map()) constraints.read(*item, nullptr);
+    const Node* price = price_in(*item);
     for (const auto& [label, value] : item->entries) {
-      for (const Node* one : one_or_many(*value)) constraints.read(*one, label.get());
+      if (value.get() == price ||
+          (item->entries.size() > 1 && value->is_nothing() && folded(label->text) == "soft"))
+        continue;
+      for (const Node* one : one_or_many(*value)) constraints.read(*one, label.get(), price);
     }
   }
   constraints.finish();

@@ -75,6 +75,50 @@ std::vector<NamedArray> read_reads(Evaluator& formulas, const Node& node) {
   return reads;
 }
 
+/// False if no cost has any.
+bool lower_kinks(Reader& reader) {
+  Pool& pool = reader.formulas.pool;
+  bool any = false;
+  for (const auto& [player, node, subject, gradient] : reader.objectives) {
+    auto& root = reader.scenario.costs[player].root;
+    if (!root || !pool.kinked({1, *root})) continue;
+    any = true;
+    reader.formulas.subject = subject;
+    try {
+      if (gradient) {
+        std::vector<Quantity> entries;
+        pool.for_parts(*root, [&](std::uint32_t entry) { entries.push_back({1, entry}); });
+        for (auto& entry : entries) entry = reader.kinks.in_gradient(entry);
+        root = pool.gradient(entries);
+      } else {
+        root = pool.node_of(reader.kinks.in_cost({1, *root}, player));
+      }
+      Placement(reader, player).tie_helpers(*node);
+    } catch (const Complaint& complaint) {
+      reader.formulas.fail(*node, complaint.what());
+    }
+  }
+  return any;
+}
+
+/// A gradient gets its prices from `place_helpers`, and a private cost from its agent.
+void charge_for_shortfalls(Reader& reader) {
+  Pool& pool = reader.formulas.pool;
+  std::map<std::uint32_t, std::vector<Quantity>> charges;
+  auto variable = static_cast<std::uint32_t>(reader.scenario.game.variables.size());
+  for (const Helper& helper : reader.kinks.helpers) {
+    const Quantity slack = pool.variable(variable++);
+    if (helper.price > 0) charges[helper.range.owner].push_back({helper.price, slack.node});
+  }
+  for (auto& [player, terms] : charges) {
+    CostSource& cost = reader.scenario.costs[player];
+    if (!cost.root || pool.node(*cost.root).operation == Operation::gradient) continue;
+    if (!cost.written) cost.written = cost.root;
+    terms.push_back({1, *cost.root});
+    cost.root = pool.node_of(pool.sum(terms));
+  }
+}
+
 }  // namespace
 
 const Words& objective_keys() {
@@ -114,8 +158,7 @@ void read_cost(Reader& reader, const Node& map, const std::string& what, std::ui
   } catch (const Complaint& complaint) {
     formulas.fail(node, complaint.what());
   }
-  if (cost.root && formulas.pool.kinked({1, *cost.root}))
-    reader.kinked_costs.push_back({player, &node, formulas.subject});
+  reader.objectives.push_back({player, &node, formulas.subject, gradient});
   if (const Node* taker = map.find("price_taker")) cost.price_taker = truth_of(*taker, "price_taker");
   if (const Node* reads = map.find("reads")) {
     if (!hidden)
@@ -126,26 +169,16 @@ void read_cost(Reader& reader, const Node& map, const std::string& what, std::ui
   reader.scenario.costs.push_back(std::move(cost));
 }
 
-void lower_costs(Reader& reader) {
-  Pool& pool = reader.formulas.pool;
-  for (const auto& [player, node, subject] : reader.kinked_costs) {
-    auto& root = reader.scenario.costs[player].root.value();
-    reader.formulas.subject = subject;
-    try {
-      if (pool.node(root).operation == Operation::gradient) {
-        std::vector<Quantity> entries;
-        pool.for_parts(root, [&](std::uint32_t entry) { entries.push_back({1, entry}); });
-        for (auto& entry : entries) entry = reader.kinks.in_gradient(entry);
-        root = pool.gradient(entries);
-      } else {
-        root = pool.node_of(reader.kinks.in_cost({1, root}, player));
-      }
-      Placement(reader, player).tie_helpers(*node);
-    } catch (const Complaint& complaint) {
-      reader.formulas.fail(*node, complaint.what());
-    }
-  }
-  reader.scenario.cost_pool = pool.formula();
+void finish_costs(Reader& reader, std::optional<std::uint32_t> speaker) {
+  Scenario& scenario = reader.scenario;
+  if (scenario.behaviour == Behaviour::price_taking) take_definitions_as_given(reader, speaker);
+  if (scenario.behaviour == Behaviour::cooperative) share_costs(reader);
+  const bool kinked = lower_kinks(reader);
+  charge_for_shortfalls(reader);
+  if (scenario.behaviour == Behaviour::price_taking) turn_costs_into_gradients(reader);
+  if (kinked || scenario.behaviour != Behaviour::nash || !scenario.soft_constraints.empty() ||
+      scenario.cost_pool.empty())
+    scenario.cost_pool = reader.formulas.pool.formula();
 }
 
 }  // namespace nashmesh::reading

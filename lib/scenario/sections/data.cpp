@@ -38,21 +38,53 @@ std::size_t column_in(const Table& table, const Node& name) {
                         alternatives(name.text, headings)));
 }
 
+void require_rows_chosen(const Reader& reader, const Table& table) {
+  if (!reader.awaits_horizon || table.stamps().empty()) return;
+  throw Complaint(
+      "with 'time.start' the horizon chooses the rows of this file, so it cannot depend on them. "
+      "Give the number of steps.");
+}
+
+Value column_numbers(Reader& reader, const Table& table, std::size_t column) {
+  require_rows_chosen(reader, table);
+  return table.numbers(column, reader.formulas.blanks);
+}
+
+/// Columns that are named after players come in the players' order. One row or column is a list.
+Value whole_table(Reader& reader, const Table& table, const Node* header) {
+  require_rows_chosen(reader, table);
+  Cells headings;
+  Value result = table.matrix(header == nullptr ? std::nullopt : std::optional(truth_of(*header, "header")),
+                              reader.formulas.blanks, headings);
+  Words names;
+  for (const Cell& heading : headings) names.push_back(heading.text);
+  const auto order = names.empty() ? std::vector<std::size_t>()
+                                   : reader.key_orders.order_of(
+                                         names, table.source().locate(headings[0].position), "columns");
+  if (!order.empty()) {
+    const auto written = result.items;
+    for (std::size_t at = 0; at < written.size(); ++at)
+      result.items[at] = written[at - at % order.size() + order[at % order.size()]];
+    Axis& axis = reader.formulas.axes.emplace_back(Axis{order.size()});
+    for (const auto place : order) axis.names.push_back(names[place]);
+    result.axes = {nullptr, &axis};
+  }
+  if (result.shape[0] > 1 && result.shape[1] > 1) return result;
+  return {{result.items.size()}, std::move(result.items), {result.shape[1] > 1 ? result.axis(1) : nullptr}};
+}
+
 Value read_parameter(Reader& reader, const Node& node) {
-  if (!node.is_map()) return reader.formulas.read(node);
+  if (!node.is_map()) return reader.formulas.read_with_blanks(node);
   if (is_keyed(node)) return reader.key_orders.read(node);
   const auto table = open_table(reader, node, {"column", "columns", "header"});
-  if (const Node* column = node.find("column")) return table->numbers(column_in(*table, *column));
+  if (const Node* column = node.find("column"))
+    return column_numbers(reader, *table, column_in(*table, *column));
   const Node* columns = node.find("columns");
-  if (columns == nullptr) {
-    const Node* header = node.find("header");
-    if (header == nullptr) return table->matrix(std::nullopt);
-    return table->matrix(truth_of(*header, "header"));
-  }
+  if (columns == nullptr) return whole_table(reader, *table, node.find("header"));
   const auto names = one_or_many(*columns);
   Value result{{0, names.size()}};
   for (std::size_t at = 0; at < names.size(); ++at) {
-    const Value column = table->numbers(column_in(*table, *names[at]));
+    const Value column = column_numbers(reader, *table, column_in(*table, *names[at]));
     result.shape[0] = column.items.size();
     require_list_size(static_cast<double>(result.shape[0] * names.size()), 2);
     if (at == 0) reader.formulas.spend(result.shape[0] * names.size());
@@ -67,9 +99,12 @@ void declare_columns(Reader& reader, const std::shared_ptr<const Table>& table) 
   for (std::size_t at = 0; at < table->header().size(); ++at) {
     const Cell& heading = table->header()[at];
     const std::string name = column_identifier(heading.text);
-    if (name.empty()) continue;
+    // Several files may each have a column that says what their rows are.
+    const bool labels = table->holds_stamps(at) ||
+                        (at == 0 && !table->body().empty() && !plain_number(table->body()[0][0].text));
+    if (name.empty() || (labels && reader.formulas.knows(name))) continue;
     reader.formulas.declare(name, {"column", table->source().locate(heading.position),
-                                   [table, at] { return table->numbers(at); }});
+                                   [&reader, table, at] { return column_numbers(reader, *table, at); }});
     reader.formulas.ignore_case(name);
   }
   reader.data.push_back(table);
@@ -143,14 +178,18 @@ std::shared_ptr<const Source> open_data(Reader& reader, const Node& name, const 
 }
 
 std::shared_ptr<const Table> open_table(Reader& reader, const Node& node, const Words& more) {
-  Words keys = {"file", "decimal"};
+  Words keys = {"file", "decimal", "stamps"};
   keys.insert(keys.end(), more.begin(), more.end());
   if (node.is_map()) require_keys(node, "a data file's entry", keys);
   const Node& name = node.is_map() ? required(node, "this entry", "file") : node;
   const Node* mark = node.find("decimal");
   const char decimal = mark == nullptr ? '\0' : ".,"[choice_of(*mark, "decimal", {"point", "comma"})];
-  auto& table = reader.tables[name.text + decimal];
+  const Node* stamps = node.find("stamps");
+  const std::size_t rule =
+      stamps == nullptr ? 0 : 1 + choice_of(*stamps, "stamps", {"day-first", "month-first", "ignore"});
+  auto& table = reader.tables[name.text + decimal + static_cast<char>(rule)];
   if (!table) table = std::make_shared<Table>(open_data(reader, name), decimal);
+  table->stamp_rule = static_cast<Table::Stamps>(rule);
   return table;
 }
 
@@ -165,6 +204,9 @@ void declare_parameters(Reader& reader) {
     for (const auto& entry : section->entries) {
       const auto compute = [&reader, node = entry.value.get()] { return read_parameter(reader, *node); };
       const std::string name = parameter_name(*entry.key);
+      // All files are opened before any is read, so that their rows can be lined up.
+      if (std::string_view(kind) != "state" && entry.value->is_map() && !is_keyed(*entry.value))
+        open_table(reader, *entry.value, {"column", "columns", "header"});
       const bool state = std::string_view(kind) == "state";
       reader.formulas.declare(name,
                               state ? state_symbol(name, entry) : Symbol{kind, entry.key->where(), compute});
@@ -194,6 +236,7 @@ std::vector<NodePointer> read_names(Reader& reader, const Node& node) {
     node.fail(
         "'names' takes a list, the name of a column under 'data' or of a map under 'parameters', or {file: "
         "..., column: ...}.");
+  reader.name_tables.insert(table.get());
   std::vector<NodePointer> names;
   for (const auto& cell :
        table->column(column_in(*table, node.is_map() ? required(node, "'names'", "column") : node))) {

@@ -91,7 +91,7 @@ void name_players(Reader& reader) {
     players.fail("'players' must be a list of at least one player. Start each with '- name: ...'.");
   }
   Words keys = {"name",        "count", "index",       "names", "variables",
-                "constraints", "ball",  "price_taker", "reads"};
+                "constraints", "ball",  "price_taker", "reads", "fallback"};
   keys.insert(keys.end(), objective_keys().begin(), objective_keys().end());
   for (const Node* node : one_or_many(players)) {
     require_keys(*node, "a player", keys);
@@ -124,6 +124,7 @@ void read_sets_and_costs(Reader& reader) {
       for (const auto& declaration : declarations) read_bounds(reader, player, declaration);
       if (const Node* ball = entry.find("ball")) read_ball(reader.formulas, *ball, player);
       if (const Node* constraints = entry.find("constraints")) read_constraints(reader, *constraints, number);
+      if (const Node* fallback = entry.find("fallback")) read_fallback(reader, *fallback, number);
       read_cost(reader, entry, fmt::format("the player {}", cited(player.name)), number);
       if (group.family) reader.scenario.costs.back().member = number - group.first + 1;
     }

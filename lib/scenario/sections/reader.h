@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <unordered_map>
 
 #include "scenario/language/evaluator.h"
@@ -19,10 +20,12 @@ struct Heading {
   std::vector<Axis*> axes;
 };
 
-struct KinkedCost {
+/// Where a player's cost is written.
+struct Objective {
   std::uint32_t player;
   const Node* node;
   std::string subject;
+  bool gradient;
 };
 
 /// What the stages of reading one file share. Each stage fills in its part of the scenario.
@@ -44,12 +47,19 @@ struct Reader {
   NodePointer written;                                           ///< The root before any override.
   std::vector<std::shared_ptr<const Table>> data;                ///< The tables under `data`.
   std::map<std::string, std::shared_ptr<const Source>> sources;  ///< The data files, each read once.
-  std::map<std::string, std::shared_ptr<const Table>> tables;
+  std::map<std::string, std::shared_ptr<Table>> tables;
+  std::set<const Table*> name_tables;    ///< Those that name a family, and so keep their order.
   std::vector<const Node*> group_nodes;  ///< One per Roster::groups.
   std::unordered_map<std::string, std::uint32_t> player_numbers;
   std::unordered_map<std::string, std::size_t> constraint_names;  ///< How often each was used.
-  std::vector<KinkedCost> kinked_costs;
-  NodePointer warm_result;  ///< The earlier run that `warm_start` names.
+  std::unordered_map<std::string, std::size_t> soft_names;
+  std::vector<Objective> objectives;
+  /// For each declaration of variables with a time axis: that axis among its own.
+  std::unordered_map<const Node*, std::size_t> time_axes;
+  std::vector<std::pair<std::string, std::size_t>>
+      timed_variables;          ///< Each stem, with its list's time axis.
+  bool awaits_horizon = false;  ///< `time.start` has yet to choose the rows of the files with time stamps.
+  NodePointer warm_result;      ///< The earlier run that `warm_start` names.
 
   // What results show, kept until all formulas are read.
   Words variable_stems;
@@ -113,8 +123,37 @@ void add_private_variables(Reader& reader, const Node& node, std::uint32_t speak
 const Words& objective_keys();
 /// Appends to Scenario::costs. `what` names the map that holds the cost.
 void read_cost(Reader& reader, const Node& map, const std::string& what, std::uint32_t player);
-/// Takes the kinks out of the costs, which needs every player's bounds, and fills Scenario::cost_pool.
-void lower_costs(Reader& reader);
+/// Applies the behaviour, takes the kinks out of the costs, adds the prices of shortfalls and fills
+/// Scenario::cost_pool. It needs every player's bounds. A private file speaks for `speaker` of the roster.
+void finish_costs(Reader& reader, std::optional<std::uint32_t> speaker = std::nullopt);
+
+// behaviours.cpp
+void read_behaviour(Reader& reader);
+/// Marks in each cost the entries of definitions that read a rival's variable.
+void take_definitions_as_given(Reader& reader, std::optional<std::uint32_t> speaker);
+/// What is marked as given then has no slope.
+void turn_costs_into_gradients(Reader& reader);
+/// Gives every player the sum of all costs.
+void share_costs(Reader& reader);
+
+// horizon.cpp
+/// Reads `time`, and with it the rows that each data file with time stamps gives.
+void read_time(Reader& reader);
+/// Whether a size, as written, is that of time: the horizon's name, or that plus or minus a number.
+bool is_time(const Reader& reader, const Node& size);
+/// Fills Game::next_variables and Game::next_constraints, before the helpers are placed.
+void link_steps(Reader& reader);
+
+// fallbacks.cpp
+/// Returns the variables to which it gave one. Formulas must be speaking for the player.
+std::vector<std::size_t> read_fallback(Reader& reader, const Node& node, std::uint32_t player);
+
+// data_order.cpp
+/// Puts the rows of files whose first column names a family's members in the family's order, and those of
+/// files with time stamps in one order.
+void order_rows(Reader& reader);
+/// Keeps of each file with time stamps the rows of the horizon's steps.
+void cut_rows_to_horizon(Reader& reader);
 
 // graphs.cpp
 void read_graph(Reader& reader);
@@ -139,6 +178,8 @@ void renumber(Formula& formula, const std::vector<std::uint32_t>& place);
 void renumber(Constraint& constraint, const std::vector<std::uint32_t>& place);
 
 // arrays.cpp
+/// Fills Scenario::quantity_pool with what results show, and points the scenario at it.
+void gather_quantities(Reader& reader);
 /// Lists the variables, definitions, states and indexed constraints for results.
 void list_arrays(Reader& reader);
 
@@ -153,6 +194,8 @@ void read_reference(Reader& reader);
 
 // settings.cpp
 void read_settings(Reader& reader);
+/// `time.step` in seconds, or 0.
+double read_step(Reader& reader, const Node& time);
 std::uint64_t read_seed(Evaluator& formulas, const Node& node);
 
 }  // namespace nashmesh::reading

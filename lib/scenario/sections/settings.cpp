@@ -53,8 +53,8 @@ class Section {
 
   double seconds(const char* key, double otherwise, bool may_be_zero) const {
     constexpr std::pair<std::string_view, double> per_second[] = {
-        {"us", 1e6}, {"µs", 1e6},       {"μs", 1e6},     {"ms", 1e3},      {"s", 1},
-        {"sec", 1},  {"min", 1.0 / 60}, {"m", 1.0 / 60}, {"h", 1.0 / 3600}};
+        {"us", 1e6}, {"µs", 1e6},       {"μs", 1e6},     {"ms", 1e3},       {"s", 1},
+        {"sec", 1},  {"min", 1.0 / 60}, {"m", 1.0 / 60}, {"h", 1.0 / 3600}, {"d", 1.0 / 86400}};
     const Node* node = find(key);
     if (node == nullptr) return otherwise;
     std::optional<double> given;
@@ -117,6 +117,9 @@ void read_schedule(Reader& reader, const Node* node) {
     if (std::isinf(value.number)) formulas.fail(*given, "this must be finite.");
     *formula = extract(formulas.pool.formula(), formulas.pool.node_of(value));
     for (auto& step : formula->nodes) {
+      if (step.operation > Operation::gradient)
+        formulas.fail(*given,
+                      "a schedule cannot have a trigonometric function of t. Use powers, exp and log.");
       if (step.operation != Operation::variable) continue;
       if (step.first != time) {
         formulas.fail(*given, fmt::format("a schedule is a formula in t, and cannot use the variable {}.",
@@ -252,6 +255,10 @@ std::uint64_t read_seed(Evaluator& formulas, const Node& node) {
   const char* end = node.text.data() + node.text.size();
   const auto [stop, error] = std::from_chars(node.text.data(), end, seed);
   return error == std::errc() && stop == end ? seed : formulas.large_number(node, 0);
+}
+
+double read_step(Reader& reader, const Node& time) {
+  return Section(reader, &time, "time", {"steps", "step", "start"}).seconds("step", 0, false);
 }
 
 void read_settings(Reader& reader) {

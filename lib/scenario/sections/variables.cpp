@@ -35,7 +35,8 @@ std::optional<VariableName> split_variable_name(std::string_view text) {
   at.fail(fmt::format("the game is over the limit of {} variables.", limits::variables));
 }
 
-void read_shape(Evaluator& formulas, Declaration& declaration) {
+void read_shape(Reader& reader, Declaration& declaration) {
+  Evaluator& formulas = reader.formulas;
   const std::string what =
       fmt::format("the variable {}", cited(name_in(*declaration.name, "a variable's name")));
   if (!split_variable_name(declaration.name->text)) {
@@ -49,6 +50,7 @@ void read_shape(Evaluator& formulas, Declaration& declaration) {
   if (sizes == nullptr) return;
   formulas.subject = "the size of " + what;
   for (const Node* size : one_or_many(*sizes)) {
+    if (is_time(reader, *size)) reader.time_axes.try_emplace(declaration.name, declaration.shape.size());
     declaration.shape.push_back(formulas.whole_number(*size, 1, limits::variables));
     if (declaration.size > limits::variables / declaration.shape.back() ||
         declaration.shape.size() >= limits::indices)
@@ -57,14 +59,14 @@ void read_shape(Evaluator& formulas, Declaration& declaration) {
   }
 }
 
-std::vector<Declaration> declarations_in(Evaluator& formulas, const Node& variables) {
+std::vector<Declaration> declarations_in(Reader& reader, const Node& variables) {
   std::vector<Declaration> result;
   for (const Node* item : one_or_many(variables)) {
     for (const auto& [key, value] : item->entries) result.push_back({key.get(), value.get()});
     if (!item->is_map()) result.push_back({item, nullptr});
   }
-  formulas.speak_for(none);
-  for (auto& declaration : result) read_shape(formulas, declaration);
+  reader.formulas.speak_for(none);
+  for (auto& declaration : result) read_shape(reader, declaration);
   return result;
 }
 
@@ -75,7 +77,8 @@ Location place_of(const NamedVariable& variable) {
   return variable.declared == nullptr ? Location{"the scenario"} : variable.declared->where();
 }
 
-void declare_list(Evaluator& formulas, const std::string& stem, VariableList& entries, Sight sight) {
+void declare_list(Reader& reader, const std::string& stem, VariableList& entries, Sight sight) {
+  Evaluator& formulas = reader.formulas;
   const std::uint32_t family = entries[0].second->family;
   std::sort(entries.begin(), entries.end());
   Symbol symbol{"variable", place_of(*entries[0].second), {}, Value{entries.back().first}, family};
@@ -110,6 +113,12 @@ void declare_list(Evaluator& formulas, const std::string& stem, VariableList& en
     value.axes.push_back(
         members != nullptr && members->size == size ? members : &formulas.axes.emplace_back(Axis{size}));
   }
+  if (const auto time = reader.time_axes.find(entries[0].second->declared); time != reader.time_axes.end()) {
+    const auto written = static_cast<std::size_t>(std::ranges::count(time->first->text, '['));
+    const std::size_t axis = (family != none ? 1 : 0) + written + time->second;
+    value.axes[axis]->time = true;
+    reader.timed_variables.push_back({stem, axis});
+  }
   formulas.declare(stem, std::move(symbol));
 }
 
@@ -118,7 +127,7 @@ void declare_list(Evaluator& formulas, const std::string& stem, VariableList& en
 std::vector<Declaration> declarations_of(Reader& reader, std::size_t group) {
   const std::string what = fmt::format("the player {}", cited(reader.formulas.roster.groups[group].name));
   const Node& variables = required(*reader.group_nodes[group], what, "variables");
-  auto result = declarations_in(reader.formulas, variables);
+  auto result = declarations_in(reader, variables);
   if (result.empty()) variables.fail(fmt::format("{} has no variables. Give it at least one.", what));
   return result;
 }
@@ -166,8 +175,9 @@ void declare_variables(Reader& reader, const std::vector<NamedVariable>& variabl
     if (list.empty()) reader.variable_stems.push_back(name->stem);
     list.emplace_back(std::move(name->subscripts), &variable);
   }
+  reader.formulas.variable_count += variables.size();
   for (const auto& stem : std::span(reader.variable_stems).subspan(known))
-    declare_list(reader.formulas, stem, lists[stem], sight);
+    declare_list(reader, stem, lists[stem], sight);
 }
 
 void read_bounds(Reader& reader, Player& player, const Declaration& declaration) {
@@ -197,7 +207,7 @@ void read_bounds(Reader& reader, Player& player, const Declaration& declaration)
 
 void add_private_variables(Reader& reader, const Node& node, std::uint32_t speaker) {
   Game& game = reader.scenario.game;
-  const auto declarations = declarations_in(reader.formulas, node);
+  const auto declarations = declarations_in(reader, node);
   std::vector<NamedVariable> variables;
   for (const auto& declaration : declarations) {
     if (game.variables.size() + declaration.size > limits::variables)

@@ -31,6 +31,12 @@ bool continues_formula(std::string_view before) {
          (!before.empty() && std::string_view("+*/@^<>=").find(before.back()) != std::string_view::npos);
 }
 
+/// Whether the text starts with a plain list that has a subscript, as [8, 5][i] does.
+bool starts_with_picked_list(std::string_view text) {
+  const std::size_t end = text.find_first_of("[]\n", 1);
+  return end != std::string_view::npos && text.substr(end, 2) == "][";
+}
+
 void hide_formula_marks(std::string& text) {
   struct Opening {
     std::size_t position;
@@ -40,8 +46,8 @@ void hide_formula_marks(std::string& text) {
   std::vector<std::size_t> commas;
   for (std::size_t at = 0; at < text.size(); ++at) {
     const char c = text[at], before = at > 0 ? text[at - 1] : ' ';
-    if (c == '(' ||
-        (c == '[' && (!open.empty() || continues_formula(std::string_view(text).substr(0, at))))) {
+    if (c == '(' || (c == '[' && (!open.empty() || continues_formula(std::string_view(text).substr(0, at)) ||
+                                  starts_with_picked_list(std::string_view(text).substr(at))))) {
       open.push_back({at, commas.size()});
     } else if (open.empty()) {
       continue;

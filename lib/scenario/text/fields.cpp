@@ -29,6 +29,7 @@ constexpr std::pair<std::string_view, std::string_view> other_words[] = {{"lower
                                                                          {"constraints", "shared"},
                                                                          {"shared_constraints", "shared"},
                                                                          {"topology", "graph"},
+                                                                         {"behavior", "behaviour"},
                                                                          {"tol", "tolerance"},
                                                                          {"iterations", "rounds"},
                                                                          {"varsigma", "sigma"},
@@ -132,9 +133,9 @@ std::string alternatives(std::string_view word, const Words& candidates) {
 }
 
 const Words& scenario_keys() {
-  static const Words keys = {"format",  "name",      "parameters", "definitions", "data",
-                             "players", "shared",    "graph",      "method",      "stop",
-                             "network", "estimates", "warm_start", "reference",   "states"};
+  static const Words keys = {"format",     "name",      "parameters", "definitions", "data",     "players",
+                             "shared",     "graph",     "method",     "stop",        "network",  "estimates",
+                             "warm_start", "reference", "states",     "time",        "behaviour"};
   return keys;
 }
 

@@ -45,10 +45,10 @@ class Override {
   NodePointer apply(const Node& root) const {
     const std::string head = path_.substr(0, path_.find('.'));
     Words known = scenario_keys();
-    if (std::count(known.begin(), known.end(), folded(head)) > 0) return set(root, "", path_);
+    if (std::count(known.begin(), known.end(), folded(head)) > 0) return set(root, "", "", path_);
     if (const Node* parameters = root.find("parameters")) {
       for (const auto& entry : parameters->entries) {
-        if (entry.key->text == head) return set(root, "", "parameters." + path_);
+        if (entry.key->text == head) return set(root, "", "", "parameters." + path_);
         known.push_back(entry.key->text);
       }
     }
@@ -62,17 +62,18 @@ class Override {
     return std::make_shared<Node>(Node{Node::Kind::text, source_, 0, std::string(text)});
   }
 
-  /// `key` is the one that `node` stands under.
-  NodePointer set(const Node& node, const std::string& key, std::string_view path) const {
+  /// `key` is the one that `node` stands under, unless the user named that. `what` is its name in a message.
+  NodePointer set(const Node& node, const std::string& key, const std::string& what,
+                  std::string_view path) const {
     if (path.empty()) return value_;
     auto copy = std::make_shared<Node>(node);
     if (node.is_list()) {
-      set_item(*copy, key, path);
+      set_item(*copy, what, path);
       return copy;
     }
     if (node.is_text()) {
       if (key != "graph")
-        fail(fmt::format("{} is one value, with no {} in it. Set it whole.", cited(key), cited(path)));
+        fail(fmt::format("{} is one value, with no {} in it. Set it whole.", what, cited(path)));
       copy->entries.push_back({word("kind"), std::make_shared<Node>(node)});
     }
     copy->kind = Node::Kind::map;
@@ -101,19 +102,22 @@ class Override {
     if (found == entries.end()) {
       found = entries.insert(found, {word(head), std::make_shared<Node>(Node{Node::Kind::nothing, source_})});
     }
-    found->value =
-        set(*found->value, own_names ? "one of the " + key : folded(head), after(path, head.size()));
+    found->value = set(*found->value, own_names ? "" : folded(head), cited(head), after(path, head.size()));
   }
 
-  void set_item(Node& list, const std::string& key, std::string_view path) const {
+  void set_item(Node& list, const std::string& what, std::string_view path) const {
     Words names;
     for (auto& item : list.items) {
       const Node* name = item->find("name");
-      const bool labelled = name == nullptr && item->entries.size() == 1;
-      if (labelled) name = item->entries[0].key.get();
+      // A soft constraint has its price beside its label.
+      const bool soft = item->entries.size() == 2 && item->find("soft") != nullptr;
+      const bool labelled = name == nullptr && (item->entries.size() == 1 || soft);
+      if (labelled)
+        name = item->entries[soft && folded(item->entries[0].key->text) == "soft" ? 1 : 0].key.get();
       if (name == nullptr) continue;
       if (leads(name->text, path)) {
-        item = set(*item, "this entry", labelled ? path : after(path, name->text.size()));
+        const bool price = after(path, name->text.size()) == "soft";
+        item = set(*item, "", cited(name->text), labelled && !price ? path : after(path, name->text.size()));
         return;
       }
       names.push_back(name->text);
@@ -121,11 +125,11 @@ class Override {
     const auto head = path.substr(0, path.find('.'));
     const double number = plain_number(head).value_or(0);
     if (number < 1 || number > static_cast<double>(list.items.size()) || number != std::floor(number)) {
-      fail(fmt::format("{} has no entry {}; its entries go by name, or by number from 1 to {}.{}", cited(key),
+      fail(fmt::format("{} has no entry {}; its entries go by name, or by number from 1 to {}.{}", what,
                        cited(head), list.items.size(), alternatives(head, names)));
     }
     auto& item = list.items[static_cast<std::size_t>(number) - 1];
-    item = set(*item, "this entry", after(path, head.size()));
+    item = set(*item, "", fmt::format("entry {} of {}", number, what), after(path, head.size()));
   }
 
   std::string path_;

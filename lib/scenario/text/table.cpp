@@ -7,6 +7,7 @@
 #include <map>
 
 #include "scenario/limits.h"
+#include "scenario/text/stamps.h"
 
 namespace nashmesh::reading {
 namespace {
@@ -142,6 +143,23 @@ bool is_units_row(const Cells& row) {
   });
 }
 
+/// As exports mark a missing value.
+bool is_missing(std::string_view cell) {
+  const std::string word = folded(cell);
+  return word.empty() || word == "_" || word == "n/a" || word == "#n/a" || word == "na" || word == "n/e" ||
+         word == "nan" || word == "null";
+}
+
+std::string not_a_number(const Cell& cell) {
+  return cell.text.empty()
+             ? "this cell is empty, and a number is needed. Fill it in."
+             : fmt::format("{} is not a number. Correct the cell, or remove its row.", cited(cell.text));
+}
+
+Cell cell_of(const Cells& row, std::size_t index) {
+  return index < row.size() ? row[index] : Cell{"", row.back().position + row.back().text.size()};
+}
+
 std::size_t usual_width(const std::vector<Cells>& rows) {
   std::map<std::size_t, std::size_t> counts;
   std::size_t usual = 0;
@@ -163,6 +181,8 @@ Table::Table(std::shared_ptr<const Source> source, char decimal)
   width_ = usual_width(rows_);
   if (decimal_ == 0) find_decimal_mark();
   find_header();
+  body_ = header_ + 1;
+  find_stamps();
 }
 
 void Table::choose_separator() {
@@ -217,6 +237,73 @@ void Table::find_header() {
   header_ = static_cast<std::size_t>(std::find_if(rows_.begin(), rows_.end(), full) - rows_.begin());
 }
 
+/// They stand in the first column, or in one whose heading says so: a column `arrival` holds no rows' times.
+void Table::find_stamps() {
+  if (body().empty()) return;
+  const auto stamp_at = [&](const Cells& row, std::size_t index) {
+    return read_stamp(cell_of(row, index).text);
+  };
+  const auto announces = [&](std::size_t index) {
+    const std::string heading = folded(cell_of(header(), index).text);
+    return index == 0 || (index == 1 && header()[0].text.empty()) || heading == "time" ||
+           heading.starts_with("time_(") || heading.starts_with("date") || heading.starts_with("timestamp");
+  };
+  for (std::size_t index = 0; index < body()[0].size(); ++index) {
+    const auto first = announces(index) ? stamp_at(body()[0], index) : std::nullopt;
+    if (!first) continue;
+    const auto second = stamp_at(body()[0], index + 1);
+    first_stamp_ = index;
+    // A second stamp is the time of day, or the period's end.
+    stamp_columns_ = second ? 2 : 1;
+    if (stamp_at(header(), index)) body_ = header_;
+    return;
+  }
+}
+
+Cells Table::stamps() const {
+  Cells cells;
+  if (stamp_columns_ == 0 || stamp_rule == Stamps::ignored) return cells;
+  const auto first = read_stamp(cell_of(body()[0], first_stamp_).text);
+  const bool split = stamp_columns_ == 2 && first && !first->timed &&
+                     cell_of(body()[0], first_stamp_ + 1).text.find(':') < 3;
+  for (const Cells& row : body()) {
+    cells.push_back(cell_of(row, first_stamp_));
+    if (split) cells.back().text += " " + cell_of(row, first_stamp_ + 1).text;
+  }
+  return cells;
+}
+
+bool Table::stamps_in_utc() const {
+  const std::string heading = folded(cell_of(header(), first_stamp_).text);
+  return heading.ends_with("utc") || heading.ends_with("(utc)") || heading.ends_with("[utc]") ||
+         heading.starts_with("utc");
+}
+
+bool Table::only_stamp(std::size_t row) const {
+  const Cells& cells = body()[row];
+  return !has_number(std::span(cells).subspan(std::min(first_stamp_ + stamp_columns_, cells.size())));
+}
+
+void Table::keep_rows(std::span<const std::size_t> order) {
+  refuse_total_row();
+  std::vector<Cells> kept(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(body_));
+  for (const auto row : order) kept.push_back(body()[row]);
+  rows_ = std::move(kept);
+}
+
+Quantity Table::entry(const Cells& row, std::size_t index, std::vector<InputError>& blanks) const {
+  const Cell cell = cell_of(row, index);
+  if (!is_missing(cell.text)) return {number(cell)};
+  blanks.emplace_back(source_->locate(cell.position), not_a_number(cell));
+  return {std::nan(""), none, static_cast<std::uint32_t>(blanks.size() - 1)};
+}
+
+void Table::require_list_room(std::size_t entries) const {
+  if (entries <= limits::list_entries) return;
+  source_->fail(0, fmt::format("this file gives {} numbers, over the limit of {} for one list. Split it.",
+                               entries, limits::list_entries));
+}
+
 double Table::number(const Cell& cell) const {
   const std::string text = bare_number(cell.text);
   const auto point = number_with(text, '.'), comma = number_with(text, ',');
@@ -234,10 +321,7 @@ double Table::number(const Cell& cell) const {
   if (comma) return *comma;
   const std::string word = folded(text);
   if (word == "inf" || word == "_inf") return word == "inf" ? HUGE_VAL : -HUGE_VAL;
-  source_->fail(cell.position, cell.text.empty()
-                                   ? "this cell is empty, and a number is needed. Fill it in."
-                                   : fmt::format("{} is not a number. Correct the cell, or remove its row.",
-                                                 cited(cell.text)));
+  source_->fail(cell.position, not_a_number(cell));
 }
 
 NodePointer Table::node(const Cell& cell) const {
@@ -290,16 +374,17 @@ Cells Table::column(std::size_t index) const {
                       "separator, such as a number with a decimal comma.",
                       row.size(), header().size()));
     }
-    cells.push_back(index < row.size() ? row[index] : Cell{"", row.back().position + row.back().text.size()});
+    cells.push_back(cell_of(row, index));
   }
   if (cells.empty())
     source_->fail(header()[0].position, "there are no rows under this header. Add the data.");
   return cells;
 }
 
-Value Table::numbers(std::size_t column_index) const {
+Value Table::numbers(std::size_t column_index, std::vector<InputError>& blanks) const {
+  require_list_room(body().size());
   Value list;
-  for (const auto& cell : column(column_index)) list.items.push_back({number(cell)});
+  for (auto& cell : column(column_index)) list.items.push_back(entry({std::move(cell)}, 0, blanks));
   list.shape = {list.items.size()};
   return list;
 }
@@ -320,25 +405,34 @@ std::size_t Table::first_matrix_row(std::optional<bool> has_header, std::size_t 
   return first;
 }
 
-Value Table::matrix(std::optional<bool> has_header) const {
+Value Table::matrix(std::optional<bool> has_header, std::vector<InputError>& blanks, Cells& headings) const {
   refuse_total_row();
   // An empty corner heads a column of labels, unless it is only a gap in a row of data.
   const bool headed = has_header == true || !has_number(header()) || numbers_columns(header(), 1);
   const bool index_column = header()[0].text.empty() && width_ > 1 && headed;
   const auto starts_with_number = [](const Cells& row) { return is_numeric(row[0]); };
-  const std::size_t labels =
+  std::size_t labels =
       index_column || (width_ > 1 && std::none_of(rows_.begin(), rows_.end(), starts_with_number)) ? 1 : 0;
-  const auto data = std::span(rows_).subspan(first_matrix_row(has_header, labels));
-  Value result{{data.size(), width_ - labels}};
+  const bool stamped = stamp_columns_ > 0 && first_stamp_ <= labels;
+  if (stamped) labels = first_stamp_ + stamp_columns_;
+  const std::size_t first = stamped && !has_number(header()) ? body_ : first_matrix_row(has_header, labels);
+  const auto data = std::span(rows_).subspan(first);
+  const bool named = first > 0 && rows_[first - 1].size() >= width_;
+  const std::size_t width = stamped && named ? rows_[first - 1].size() : width_;
+  if (width <= labels) source_->fail(0, "the file holds no numbers. Check that it is the right one.");
+  if (named && rows_[first - 1].size() == width)
+    headings.assign(rows_[first - 1].begin() + static_cast<std::ptrdiff_t>(labels), rows_[first - 1].end());
+  require_list_room(data.size() * (width - labels));
+  Value result{{data.size(), width - labels}};
   for (const auto& row : data) {
-    if (row.size() != width_) {
+    if (row.size() > width || (row.size() < width && !stamped)) {
       source_->fail(
           row[0].position,
-          fmt::format("this row has {} cells and most have {}. Fill in every cell.", row.size(), width_));
+          fmt::format("this row has {} cells and most have {}. Fill in every cell.", row.size(), width));
     }
-    for (const auto& cell : std::span(row).subspan(labels)) result.items.push_back({number(cell)});
+    for (std::size_t index = labels; index < width; ++index)
+      result.items.push_back(entry(row, index, blanks));
   }
-  if (result.shape[0] <= 1 || result.shape[1] == 1) result.shape = {result.items.size()};
   return result;
 }
 
