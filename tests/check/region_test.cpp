@@ -61,7 +61,7 @@ TEST(Feasible, CountsOwnRowsAndBalls) {
                     shared, own));
   };
   EXPECT_THAT(with("constraints: [a + b <= 1]", "a + b + c >= 2.1")[feasible_topic],
-              refused_with("own constraint of 'ann'"));
+              refused_with("'a + b <= 1' of 'ann'"));
   const std::string ball = "ball: {radius: 1}";
   EXPECT_THAT(with(ball, "a + b + c >= 2.42")[feasible_topic], refused_with("the ball of 'ann'"));
   EXPECT_THAT(with(ball, "a + b + c >= 2.41")[slater_topic], StartsWith("ok"));
