@@ -5,7 +5,6 @@ import ctypes.util
 import re
 import secrets
 import shutil
-import socket
 
 import yaml
 from deployed import PAIR, RELEASED, DeployTest
@@ -40,8 +39,7 @@ class Release(DeployTest):
             self.write(f"lan/{machine}/{player}/{player}.key", secret)
             self.write(f"lan/{machine}/{player}/coordinator.pub", coordinator)
             self.write(f"lan/desk/coordinator/players/{player}.pub", public)
-        with socket.create_server(("127.0.0.1", 0)) as first, socket.create_server(("127.0.0.1", 0)) as second:
-            ports = {":7400": first.getsockname()[1], ":7401": second.getsockname()[1]}
+        ports = {":7400": self.free_port(), ":7401": self.free_port()}
         for file in (*self.folder.glob("lan/*/start.sh"), *self.folder.glob("lan/*/*/agent.yaml")):
             file.write_text(re.sub(":740[01]", lambda old: f":{ports[old[0]]}", file.read_text()))
         for machine in [self.start_script(f"lan/{name}") for name in ("desk", "lab")]:

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import socket
 import subprocess
 import tempfile
 import time
@@ -99,6 +100,20 @@ class SystemTest(unittest.TestCase):
 
     def nashmesh(self, *words, code=0, **options):
         return self.finish(self.start(*words, **options), code)
+
+    def free_port(self):
+        """A port that stays free until the test uses it: the kernel never picks one so low, and other tests skip it."""
+        for port in range(20_000, 30_000):
+            claim = socket.socket(socket.AF_UNIX)
+            try:
+                claim.bind(f"\0nashmesh-test-port-{port}")
+                socket.create_server(("127.0.0.1", port)).close()
+            except OSError:
+                claim.close()
+                continue
+            self.addCleanup(claim.close)
+            return port
+        raise AssertionError("no port is free")
 
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE

@@ -2,7 +2,6 @@
 
 import shutil
 import signal
-import socket
 
 from harness import GATED, SystemTest, explicit, settings
 
@@ -23,9 +22,7 @@ class ByHand(SystemTest):
         super().setUp()
         self.game = self.write("game.yaml", GAME % "(c - 2)^2")
         self.nashmesh("keygen", "coordinator", "stranger", *PLAYERS)
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.address = f"127.0.0.1:{probe.getsockname()[1]}"
+        self.address = f"127.0.0.1:{self.free_port()}"
 
     def coordinator(self, *flags):
         keys = ["--key", "coordinator.key", "--player-keys", "."]

@@ -2,7 +2,6 @@
 
 import json
 import os
-import socket
 from pathlib import Path
 
 from harness import PATIENCE
@@ -109,9 +108,7 @@ class PrivateFiles(StandingTest):
 
     def test_a_standing_coordinator_never_sees_what_an_agent_measures(self):
         self.nashmesh("keygen", "coordinator", "ann", "bob")
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            address = f"127.0.0.1:{probe.getsockname()[1]}"
+        address = f"127.0.0.1:{self.free_port()}"
 
         def agent(name, *flags):
             keys = ["--key", f"{name}.key", "--coordinator-key", "coordinator.pub"]

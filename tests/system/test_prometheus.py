@@ -3,7 +3,6 @@
 import http.client
 import json
 import shutil
-import socket
 import subprocess
 import unittest
 import urllib.parse
@@ -41,8 +40,7 @@ class Scraping(ServiceTest):
         text = self.call("GET", "/metrics", **bearer)[1]
         subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)
 
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
+        port = self.free_port()
         config = self.write("prometheus.yml", CONFIG.format(port=self.port))
         flags = [f"--config.file={config}", f"--web.listen-address=127.0.0.1:{port}", "--storage.tsdb.path=data"]
         self.start(*flags, program="prometheus")
