@@ -35,17 +35,17 @@ services:
     read_only: true
     cap_drop: [ALL]
     cap_add: [CHOWN, DAC_OVERRIDE, FOWNER, FSETID]
-    command: [setup, "/game/five-players.yaml"]
-    volumes: ["public.keys:/public", "./out:/out", "./examples/five-players.yaml:/game/five-players.yaml:ro"]
+    command: [setup, "/game/five-players-estimates.yaml"]
+    volumes: ["public.keys:/public", "./out:/out", "./examples/five-players-estimates.yaml:/game/five-players-estimates.yaml:ro"]
 
   coordinator:
     <<: *process
-    command: [coordinate, "/game/five-players.yaml"]
+    command: [coordinate, "/game/five-players-estimates.yaml"]
     environment:
       NASHMESH_WAIT: "125"
       NASHMESH_AFRESH: ${NASHMESH_AFRESH:-}
       NASHMESH_PLAYER_KEYS: "p1.pub p2.pub p3.pub p4.pub p5.pub"
-    volumes: ["coordinator.own:/own", "public.keys:/public", "./out:/out", "./examples/five-players.yaml:/game/five-players.yaml:ro"]
+    volumes: ["coordinator.own:/own", "public.keys:/public", "./out:/out", "./examples/five-players-estimates.yaml:/game/five-players-estimates.yaml:ro"]
 
   p1:
     <<: *player

@@ -16,9 +16,9 @@ class ComposeFiles(DeployTest):
         return yaml.safe_load((self.folder / "project/docker-compose.yml").read_text("ascii"))["services"]
 
     def test_the_root_file_is_the_generators_output(self):
-        for name in ("examples/five-players.yaml", "deploy/Dockerfile"):
+        for name in ("examples/five-players-estimates.yaml", "deploy/Dockerfile"):
             self.write(name, (ROOT / name).read_text()).chmod(0o644)
-        self.nashmesh("deploy", "compose", "examples/five-players.yaml", "--source", ".", "--out", ".")
+        self.nashmesh("deploy", "compose", "examples/five-players-estimates.yaml", "--source", ".", "--out", ".")
         self.assertEqual((self.folder / "docker-compose.yml").read_text(), (ROOT / "docker-compose.yml").read_text())
 
     def test_any_name_stays_text_and_gets_its_own_service(self):

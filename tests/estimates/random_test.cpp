@@ -54,6 +54,15 @@ TEST(RandomGames, ShiftedSolvesOnesWithKinksAndCurves) {
   tally.expect_share(games, 20);
 }
 
+TEST(RandomGames, ShiftedFindsTheLeastNormEquilibriumOfMerelyMonotoneOnes) {
+  const std::size_t games = count_from("NASHMESH_RANDOM_GAMES", 10);
+  Tally tally;
+  for (RandomCase& drawn :
+       merely_monotone_cases(games, {"method.integrator=shifted", "stop={tolerance: 1e-6, rounds: 500000}"}))
+    tally.play(std::move(drawn));
+  tally.expect_share(games, 20);
+}
+
 TEST(RandomGames, ShiftedComesAsNearAsExplicitOnMerelyMonotoneOnes) {
   const std::size_t games = count_from("NASHMESH_RANDOM_GAMES", 6);
   const auto errors = [&](const std::string& method) {

@@ -48,7 +48,7 @@ TEST(Shifted, KeepsItsStepsShortWhereOnlyACurveActs) {
   Players run(games::pair("", "0", "", "0", "shared: [u^2 + v^2 <= 25]"),
               {use_shifted, "method.nearest={u: 6, v: 8}", "stop={tolerance: 1e-6, rounds: 50000}"});
   EXPECT_EQ(run.play().status, Status::converged);
-  EXPECT_LE(largest_gap(run.x(), Numbers{3, 4}), 5e-2);
+  EXPECT_LE(largest_gap(run.x(), Numbers{3, 4}), 4e-6);
 }
 
 TEST(Shifted, IsNotSlowedByUnequalUnits) {
@@ -69,13 +69,6 @@ shared: [sum(x) <= 8, sum(y) <= 8]
     rounds.push_back(run.rounds());
   }
   EXPECT_LE(rounds[1], 2 * rounds[0]);
-}
-
-TEST(Shifted, HeadsForTheNearestEquilibriumButDoesNotClaimIt) {
-  Players run(games::pair("start: 9", "(u + v - 4)^2", "", "(u + v - 4)^2"),
-              {use_shifted, "method.nearest={u: 3}"});
-  EXPECT_THAT(run.play().reason, HasSubstr("not that it is the least-norm one"));
-  EXPECT_LE(largest_gap(run.x(), Numbers{3.5, 0.5}), 1e-2);
 }
 
 TEST(Shifted, StopsAFreeRunAtItsToleranceDespiteLosses) {

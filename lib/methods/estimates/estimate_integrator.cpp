@@ -9,8 +9,8 @@
 namespace nashmesh {
 namespace {
 
-/// The values that the players agree on. In a survey, each variable's Lipschitz bound follows them, and then
-/// each curved shared constraint's size.
+/// The values that the players agree on. The method's own follow them. In a survey, each variable's Lipschitz
+/// bound comes next, and then each curved shared constraint's size.
 enum Gauge : std::uint8_t {
   residual_gauge,
   culprit_gauge,
@@ -18,12 +18,10 @@ enum Gauge : std::uint8_t {
   path_gauge,
   speed_gauge,
   halvings_gauge,
-  stage_gauge,
-  gauge_count
+  common_gauges
 };
 
-/// For a scenario with no `stop`.
-constexpr double default_tolerance = 1e-6;
+constexpr std::size_t most_own_gauges = 32;
 constexpr std::uint64_t most_rounds = 2'000'000;
 constexpr double most_halvings_of_gain = 16;
 
@@ -53,10 +51,10 @@ double own_size(std::span<const Coefficient> slopes, const Player& player) {
 
 std::size_t largest_estimate_message(const Game& game) {
   const std::size_t places = game.variables.size() + game.constraints.size();
-  return places + MaxConsensus::largest_size(gauge_count + places);
+  return places + MaxConsensus::largest_size(common_gauges + most_own_gauges + places);
 }
 
-EstimateIntegrator::EstimateIntegrator(const PlayerContext& context)
+EstimateIntegrator::EstimateIntegrator(const PlayerContext& context, std::size_t own_gauges)
     : IntegratorBase(context),
       game_(context.game),
       view_(context),
@@ -66,18 +64,19 @@ EstimateIntegrator::EstimateIntegrator(const PlayerContext& context)
       multipliers_(game_.constraints.size()),
       bounds_(estimates_.size(), 1),
       row_sizes_(shared_.size()),
+      reach_(shared_.size()),
       gradient_(view_.player().size()),
       force_(gradient_),
       next_(gradient_),
       stop_(context.settings.stop),
       curves_(curves_among(game_, shared_)),
+      gauge_count_(common_gauges + own_gauges),
       free_(context.settings.method.free_running),
       tolerance_(stop_.tolerance || stop_.rounds || stop_.time ? stop_.tolerance : default_tolerance),
       patience_(static_cast<std::uint64_t>(2 * estimate_lag(context))),
       curved_(!view_.affine()),
-      consensus_(context, gauge_count, estimates_.size() + curves_.size()),
-      control_(gradient_.size() + shared_.size(), free_ || game_.graph.changing()),
-      reach_(shared_.size()) {
+      consensus_(context, gauge_count_, estimates_.size() + curves_.size()),
+      control_(gradient_.size() + shared_.size(), free_ || game_.graph.changing()) {
   for (const PlayerView::Share& share : view_.shares()) {
     const Constraint& constraint = game_.constraints[share.index];
     curved_ = curved_ || (!constraint.owner && !constraint.affine());
@@ -104,8 +103,7 @@ std::optional<double> EstimateIntegrator::given(const char* gain) const {
 double EstimateIntegrator::gain_factor() const { return std::ldexp(1.0, -static_cast<int>(halvings_)); }
 
 std::uint64_t EstimateIntegrator::digest() const {
-  return free_ ? 0
-               : Digest().add(consensus_.epoch()).add(record_.residual).add(halvings_).add(stage_).value();
+  return free_ ? 0 : Digest().add(consensus_.epoch()).add(record_.residual).add(halvings_).value();
 }
 
 void EstimateIntegrator::write_numbers(std::vector<double>& message) const {
@@ -239,10 +237,10 @@ double EstimateIntegrator::own_error() const {
 
 void EstimateIntegrator::open_epoch() {
   Numbers values(consensus_.width());
-  const bool survey = values.size() > gauge_count;
+  const bool survey = values.size() > gauge_count_;
   // With an affine gradient the surveys settle, and later ones would only cost time.
   if (curved_ || (survey && consensus_.epoch() < 64)) own_.measure(estimates_, multipliers_, bounds_);
-  if (survey) write_survey(std::span(values).subspan(gauge_count));
+  if (survey) write_survey(std::span(values).subspan(gauge_count_));
   const double scale = view_.scale(estimates_);
   if (tolerance_) {
     const Culprit worst = own_worst();
@@ -254,7 +252,8 @@ void EstimateIntegrator::open_epoch() {
   values[speed_gauge] =
       values[path_gauge] / scale / static_cast<double>(std::max<std::uint64_t>(round_ - opened_, 1));
   values[halvings_gauge] = proposed_halvings_;
-  values[stage_gauge] = proposed_stage_;
+  if (round_ > 0)
+    contribute(values[step_gauge], std::span(values).first(gauge_count_).subspan(common_gauges));
   consensus_.contribute(round_, values);
   peak_step_ = peak_disagreement_ = 0;
   opened_ = round_;
@@ -284,14 +283,12 @@ void EstimateIntegrator::take_survey(std::span<const double> survey) {
 
 void EstimateIntegrator::close_epoch() {
   const auto maxima = consensus_.maxima();
-  if (maxima.size() > gauge_count) take_survey(maxima.subspan(gauge_count));
+  if (maxima.size() > gauge_count_) take_survey(maxima.subspan(gauge_count_));
   const double halvings = std::min(maxima[halvings_gauge], most_halvings_of_gain);
-  if (halvings > halvings_ || maxima[stage_gauge] > stage_) control_.restart();
+  const Agreement agreement{maxima.first(gauge_count_).subspan(common_gauges), 0, halvings > halvings_};
   halvings_ = std::max(halvings_, halvings);
-  stage_ = std::max(stage_, maxima[stage_gauge]);
-  proposed_stage_ = std::max(proposed_stage_, stage_);
+  if (agreed(agreement) || agreement.gain_halved) control_.restart();
   proposed_halvings_ = halvings_ + (control_.oscillates(maxima[path_gauge], maxima[step_gauge]) ? 1 : 0);
-  agreed(maxima[step_gauge]);
   if (tolerance_) record_.add(round_, maxima[residual_gauge], maxima[speed_gauge]);
   apply_stop_rule(Culprit::unpacked(maxima[culprit_gauge]));
   if (!ending_) open_epoch();
@@ -299,7 +296,14 @@ void EstimateIntegrator::close_epoch() {
 
 void EstimateIntegrator::apply_stop_rule(const Culprit& culprit) {
   if (!tolerance_) return;
-  switch (judge(record_, *tolerance_)) {
+  const StopVerdict verdict = judge(record_, *tolerance_);
+  const bool unlimited = !stop_.rounds && !stop_.time;
+  if (selection() == Selection::searching) {
+    if (verdict != StopVerdict::stalled || !unlimited) return;
+    record_.decade.round = round_;
+    return abandon_search();
+  }
+  switch (verdict) {
     case StopVerdict::go_on:
       break;
     case StopVerdict::near:
@@ -307,10 +311,10 @@ void EstimateIntegrator::apply_stop_rule(const Culprit& culprit) {
       ending_ = view_.refutation(estimates_, multipliers_);
       break;
     case StopVerdict::converged:
-      ending_ = converged_at(record_.error(), *tolerance_, game_);
+      ending_ = converged_at(record_.error(), *tolerance_, game_, selection() == Selection::nearest);
       break;
     case StopVerdict::stalled:
-      if (!stop_.rounds && !stop_.time) ending_ = stalled_at(record_, *tolerance_, game_, culprit);
+      if (unlimited) ending_ = stalled_at(record_, *tolerance_, game_, culprit);
   }
 }
 
@@ -320,7 +324,11 @@ void EstimateIntegrator::check_limits() {
   if (!by_time && round_ < stop_.rounds.value_or(stop_.time ? UINT64_MAX : most_rounds)) return;
   const char* what = by_time ? "time" : "round";
   ending_ = domain_.never_defined(view_.player());
-  if (!ending_ && tolerance_) ending_ = short_of_tolerance_at(what, rounds, record_.error(), *tolerance_);
+  if (!ending_ && tolerance_) {
+    const bool seeks_nearest =
+        selection() == Selection::searching && !context_.settings.method.any_equilibrium && !game_.assumed;
+    ending_ = short_of_tolerance_at(what, rounds, record_.error(), *tolerance_, seeks_nearest);
+  }
   if (!ending_) ending_ = view_.refutation(estimates_, multipliers_);
   if (!ending_) ending_ = finished_at(what, rounds);
 }
@@ -353,11 +361,7 @@ std::vector<double> EstimateIntegrator::multipliers() const {
 }
 
 void EstimateIntegrator::visit(Archive& archive) {
-  archive.field(1, estimates_)
-      .field(2, multipliers_)
-      .field(3, bounds_)
-      .field(4, stage_)
-      .field(5, proposed_stage_);
+  archive.field(1, estimates_).field(2, multipliers_).field(3, bounds_);
   archive.field(6, own_).field(7, consensus_).field(8, record_).field(9, control_).field(10, domain_);
   archive.field(11, reach_).field(12, halvings_).field(13, proposed_halvings_).field(14, disagreement_);
   archive.field(15, peak_disagreement_).field(16, peak_step_).field(17, opened_).field(18, row_sizes_);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "methods/common/integrator_base.h"
+#include "methods/estimates/agreement.h"
 #include "methods/estimates/domain_search.h"
 #include "methods/estimates/gain_control.h"
 #include "methods/estimates/max_consensus.h"
@@ -33,21 +34,29 @@ class EstimateIntegrator : public IntegratorBase {
     std::span<const double> numbers;
   };
 
-  explicit EstimateIntegrator(const PlayerContext& context);
+  /// `own_gauges` counts the values that the method wants agreed in each epoch.
+  explicit EstimateIntegrator(const PlayerContext& context, std::size_t own_gauges = 0);
 
   /// Takes one round's step, and calls `move_to_next`.
   virtual void step(std::span<const Heard> heard) = 0;
   /// What the player tells its neighbours in this round: by default its estimates, then its multipliers.
   virtual void write_numbers(std::vector<double>& message) const;
   virtual std::size_t numbers_size() const { return estimates_.size() + shared_.size(); }
-  /// Follows each agreement, with the largest step residual, and may raise `proposed_stage_`.
-  virtual void agreed(double /*step_residual*/) {}
+  /// Writes the method's own gauges, in each epoch but the first. `step` is the player's step residual.
+  virtual void contribute(double /*step*/, std::span<double> /*gauges*/) {}
+  /// Follows each epoch. True if the player has jumped, or now solves another regularized game.
+  virtual bool agreed(const Agreement& /*agreement*/) { return false; }
+  virtual Selection selection() const { return Selection::any; }
+  /// The run stalled while the selection was `searching`.
+  virtual void abandon_search() {}
   virtual ScheduleValues schedule() const = 0;
   /// A subclass has the tags from 20 on.
   void visit(Archive& archive) override;
 
   /// The scenario's value of one of the method's gains.
   std::optional<double> given(const char* gain) const;
+  /// The scenario's, or the default if it has no `stop`.
+  const std::optional<double>& tolerance() const { return tolerance_; }
   /// Whether `bounds_` holds everyone's. A free player hears of an epoch's end a step before it acts on it.
   bool surveyed() const { return opened_ > 0; }
   /// 2^-halvings, where the players halve whenever one of them sees an oscillation.
@@ -76,8 +85,7 @@ class EstimateIntegrator : public IntegratorBase {
   Numbers bounds_;       ///< The Lipschitz bound of each variable's entry of F.
   /// By shared constraint: the largest sum of one player's absolute slopes in it, at any survey so far.
   Numbers row_sizes_;
-  /// A count that a subclass may raise. All players adopt the largest proposal.
-  double stage_ = 0, proposed_stage_ = 0;
+  Numbers reach_;  ///< By shared constraint: the longest move of an action for a unit of its multiplier.
 
   Numbers gradient_, force_, next_;  // Scratch, by own variable.
 
@@ -97,6 +105,7 @@ class EstimateIntegrator : public IntegratorBase {
 
   const Stop& stop_;
   const std::vector<std::size_t> curves_;  ///< The places in `shared_` of those that are not affine.
+  const std::size_t gauge_count_;
   const bool free_;
   const std::optional<double> tolerance_;
   const std::uint64_t patience_;  ///< With an undefined cost.
@@ -105,7 +114,6 @@ class EstimateIntegrator : public IntegratorBase {
   StopRecord record_;
   GainControl control_;
   DomainSearch domain_;
-  Numbers reach_;  ///< By shared constraint: the longest move of an action for a unit of its multiplier.
   double halvings_ = 0, proposed_halvings_ = 0;
   double disagreement_ = not_known;
   double peak_disagreement_ = 0, peak_step_ = 0;  ///< In this epoch.

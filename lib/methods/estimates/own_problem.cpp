@@ -177,6 +177,11 @@ bool OwnProblem::gradient_step(std::span<const double> y, std::span<const double
   return true;
 }
 
+void OwnProblem::project(std::span<double> x) {
+  Numbers z(x.size());
+  if (solve(solver_, false, Numbers(x.size(), 1), x, Numbers(x.size()), z)) std::ranges::copy(z, x.begin());
+}
+
 // A slack constraint has no price, so a step could land far up an exponential, and be thrown back for ever.
 bool OwnProblem::meets_a_wall(std::span<const double> y, std::span<const double> trial) {
   return std::ranges::any_of(shared_curves_, [&](std::size_t index) {

@@ -38,6 +38,9 @@ class OwnProblem {
   bool gradient_step(std::span<const double> y, std::span<const double> gradient,
                      std::span<const double> force, std::span<const double> weights, std::span<double> z);
 
+  /// Moves `x` to the nearest point of the own set, if there is one.
+  void project(std::span<double> x);
+
   struct Probe {
     double residual = not_known;  ///< The longest move of a step against the force; 0 at an equilibrium.
     std::size_t variable = 0;     ///< Which of the game's variables makes that move.

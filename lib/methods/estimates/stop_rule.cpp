@@ -78,11 +78,15 @@ Culprit Culprit::unpacked(double number) {
   return {number, static_cast<std::size_t>(std::bit_cast<std::uint64_t>(number) & place_bits)};
 }
 
-Ending converged_at(double error, double tolerance, const Game& game) {
+Ending converged_at(double error, double tolerance, const Game& game, bool nearest) {
   const char* meaning =
       game.assumed  ? "No player found a better reply. The run was forced, so least norm is not claimed."
       : game.unique ? "That shows an equilibrium, and the game has no other."
-                    : "That shows an equilibrium, but not that it is the least-norm one.";
+      : nearest && game.nearest.empty()
+          ? "The regularized solutions tend to this equilibrium, so it is the least-norm one."
+      : nearest
+          ? "The regularized solutions tend to this equilibrium, so it is the one nearest to method.nearest."
+          : "That shows an equilibrium, but not that it is the least-norm one.";
   return {Status::converged, std::string("The residual and the disagreement met the tolerance. ") + meaning,
           error, tolerance};
 }
@@ -98,11 +102,13 @@ Ending stalled_at(const StopRecord& record, double tolerance, const Game& game, 
       record.error(), tolerance, Cause::stalled};
 }
 
-Ending short_of_tolerance_at(const char* what, double value, double error, double tolerance) {
+Ending short_of_tolerance_at(const char* what, double value, double error, double tolerance, bool searching) {
   return {Status::limit,
-          fmt::format("The run reached {} {:.15g} before the residual and the disagreement met the "
-                      "tolerance. Allow more, or use the implicit integrator.",
-                      what, value),
+          fmt::format("The run reached {} {:.15g} before {}", what, value,
+                      searching ? "it had found the least-norm equilibrium. Allow more, or set "
+                                  "'method.nearest: any' if any equilibrium will do."
+                                : "the residual and the disagreement met the tolerance. Allow more, or use "
+                                  "the implicit integrator."),
           error, tolerance, std::string_view(what) == "time" ? Cause::time : Cause::rounds};
 }
 

@@ -13,6 +13,9 @@
 /// the largest of the players'.
 namespace nashmesh {
 
+/// For a scenario with no `stop`.
+inline constexpr double default_tolerance = 1e-6;
+
 /// What the players have agreed on so far.
 struct StopRecord {
   /// The round in which the residual was first this small.
@@ -56,10 +59,13 @@ struct Culprit {
   static Culprit unpacked(double number);
 };
 
-/// The ending of a run that has met its tolerance.
-Ending converged_at(double error, double tolerance, const Game& game);
+/// The ending of a run that has met its tolerance. `nearest` says that it was shown to be at the nearest
+/// equilibrium.
+Ending converged_at(double error, double tolerance, const Game& game, bool nearest = false);
 Ending stalled_at(const StopRecord& record, double tolerance, const Game& game, const Culprit& culprit);
-/// The ending of a run that reached a "round" or "time" first.
-Ending short_of_tolerance_at(const char* what, double value, double error, double tolerance);
+/// The ending of a run that reached a "round" or "time" first, perhaps while it was still `searching` for the
+/// nearest equilibrium.
+Ending short_of_tolerance_at(const char* what, double value, double error, double tolerance,
+                             bool searching = false);
 
 }  // namespace nashmesh

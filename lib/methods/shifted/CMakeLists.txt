@@ -1,2 +1,2 @@
-nashmesh_module(shifted SOURCES shifted.cpp USES nashmesh_estimates)
+nashmesh_module(shifted SOURCES anderson.cpp extrapolation.cpp shifted.cpp tikhonov_path.cpp USES nashmesh_estimates)
 nashmesh_optimise(nashmesh_shifted)

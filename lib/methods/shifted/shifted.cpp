@@ -5,14 +5,16 @@
 //   x <- the z of its own set that minimises
 //        (F(y) + grad c(y)'p + delta (x - nearest))'(z - x) + |z - x|^2/2 in H + D, + |z - u|^2/2 in R
 //   u += g (x - u),  lambda += g (p - lambda)
-// docs/estimate-methods.md explains H, D, R, rho, g and delta.
+// docs/estimate-methods.md explains H, D, R, rho and g, and tikhonov_path.h chooses delta.
 #include "methods/shifted/shifted.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "methods/common/portable.h"
+#include "methods/common/measures.h"
 #include "methods/estimates/estimate_integrator.h"
+#include "methods/shifted/anderson.h"
+#include "methods/shifted/tikhonov_path.h"
 
 namespace nashmesh {
 namespace {
@@ -30,13 +32,6 @@ constexpr double penalty_damping = 0.5;
 /// full penalty would hold it back, and rho is scaled down where news takes longer than this many rounds.
 constexpr double short_lag = 6;
 
-/// Delta starts at `first_delta` times the largest Lipschitz bound, falls tenfold with each stage, and is 0
-/// once it would be below `last_delta` times the smallest.
-constexpr double first_delta = 0.03, last_delta = 2e-4;
-/// A stage ends when it is solved to this accuracy at best, or after so many rounds.
-constexpr double stage_accuracy = 1e-3;
-constexpr std::uint64_t longest_stage = 10'000;
-
 /// Averaging spreads a value like a random walk, which must find the few players that hear its source.
 double penalty_share(const Graph& graph) {
   const auto players = static_cast<double>(graph.size());
@@ -45,10 +40,25 @@ double penalty_share(const Graph& graph) {
   return short_lag / std::max(lag, short_lag);
 }
 
+/// Only in a monotone game does the regularized solution tend to the nearest equilibrium.
+bool seeks_nearest(const PlayerContext& context) {
+  return !context.game.unique && !context.game.assumed && !context.settings.method.any_equilibrium;
+}
+
+/// In a free run the map from one epoch to the next is never the same twice.
+bool accelerates(const PlayerContext& context) {
+  return seeks_nearest(context) && !context.settings.method.free_running;
+}
+
+std::size_t gauges_for(const PlayerContext& context) {
+  return (context.game.unique ? 0 : TikhonovPath::gauge_count) +
+         (accelerates(context) ? Anderson::gauge_count : 0);
+}
+
 class ShiftedIntegrator final : public EstimateIntegrator {
  public:
   explicit ShiftedIntegrator(const PlayerContext& context)
-      : EstimateIntegrator(context),
+      : EstimateIntegrator(context, gauges_for(context)),
         given_gain_(given("gain")),
         penalty_share_(penalty_share(game_.graph)),
         anchor_(action().begin(), action().end()),
@@ -56,24 +66,37 @@ class ShiftedIntegrator final : public EstimateIntegrator {
         binding_(shared_.size(), 1),
         prices_(multipliers_),
         weights_(anchor_),
-        sums_(numbers_size()) {}
+        sums_(numbers_size()) {
+    if (game_.unique) return;
+    path_.emplace(
+        !seeks_nearest(context) ? std::nullopt : std::optional(tolerance().value_or(default_tolerance)),
+        [this](std::span<const double> a, std::span<const double> b) {
+          const auto y = a.first(estimates_.size());
+          return view_.gap(y, b.first(y.size())) / view_.scale(y);
+        });
+  }
 
  private:
   void step(std::span<const Heard> heard) override;
-  void agreed(double step_residual) override;
-  ScheduleValues schedule() const override { return {.delta = delta_, .sigma = gain()}; }
+  void contribute(double step, std::span<double> gauges) override;
+  bool agreed(const Agreement& agreement) override;
+  Selection selection() const override { return path_ ? path_->selection() : Selection::any; }
+  void abandon_search() override {
+    if (path_) path_->abandon();
+  }
+  ScheduleValues schedule() const override { return {.delta = delta(), .sigma = gain()}; }
   void visit(Archive& archive) override {
     EstimateIntegrator::visit(archive);
-    archive.field(20, anchor_)
-        .field(21, overlaps_)
-        .field(22, binding_)
-        .field(23, delta_)
-        .field(24, stage_began_)
-        .field(25, stage_seen_)
-        .field(26, counted_);
+    archive.field(20, anchor_).field(21, overlaps_).field(22, binding_).field(26, counted_);
+    if (path_) archive.field(27, *path_).field(28, anderson_).field(29, mixed_);
   }
 
   double gain() const { return given_gain_.value_or(first_gain * gain_factor()); }
+  double delta() const { return path_ ? path_->delta() : 0; }
+  /// Free players stand still for an epoch after a jump, so that none averages with one that has yet to jump.
+  bool paused() const { return context_.settings.method.free_running && path_ && path_->jumped(); }
+  Numbers units() const;
+  void jump_to(std::span<const double> point);
   void average(std::span<const Heard> heard);
   void take_prices();
   void count_overlaps();
@@ -85,8 +108,9 @@ class ShiftedIntegrator final : public EstimateIntegrator {
   Numbers overlaps_;  ///< By variable: how many of the constraints that bound lately read it.
   /// By shared constraint: whether it has bound in this epoch, and in the last.
   std::vector<std::uint8_t> binding_, counted_;
-  double delta_ = 0, stage_seen_ = 0;
-  std::uint64_t stage_began_ = 0;
+  std::optional<TikhonovPath> path_;  ///< Unless the equilibrium is known to be unique.
+  Anderson anderson_;
+  bool mixed_ = false;  ///< The last epoch ended with a jump of its.
 
   Numbers prices_, weights_, sums_;  // Scratch.
 };
@@ -133,15 +157,16 @@ void ShiftedIntegrator::take_prices() {
 
 void ShiftedIntegrator::step(std::span<const Heard> heard) {
   compare_with(heard);
+  if (paused()) return;
   average(heard);
   take_prices();
   const auto x = action();
   if (!take_force(prices_)) return anchor_.assign(x.begin(), x.end());
   for (std::size_t j = 0, variable = view_.player().first; j < x.size(); ++j, ++variable) {
-    const double delta = game_.is_helper(variable) ? 0 : delta_, proximal = own_.coupling()[j];
-    force_[j] += delta * (x[j] - (game_.nearest.empty() ? 0 : game_.nearest[variable])) +
+    const double weight = game_.is_helper(variable) ? 0 : delta(), proximal = own_.coupling()[j];
+    force_[j] += weight * (x[j] - (game_.nearest.empty() ? 0 : game_.nearest[variable])) +
                  proximal * (x[j] - anchor_[j]);
-    weights_[j] = delta + proximal + (own_.shared(j) ? penalty_damping * own_.bounds()[j] : 0);
+    weights_[j] = weight + proximal + (own_.shared(j) ? penalty_damping * own_.bounds()[j] : 0);
   }
   move_to_next(own_.newton_step(estimates_, gradient_, force_, weights_, next_));
   for (std::size_t j = 0; j < x.size(); ++j) {
@@ -172,19 +197,48 @@ double ShiftedIntegrator::smallest_bound() const {
   return smallest;
 }
 
-// Along a line of equilibria, a distance e from the regularized solution shows only as a step of e * delta/L.
-// So delta is lowered once the steps are far below delta/L.
-void ShiftedIntegrator::agreed(double step_residual) {
-  count_overlaps();
-  const double share = first_delta * portable::pow(0.1, stage_), largest = largest_entry(bounds_);
-  const bool regularized = !game_.unique && share * largest > last_delta * smallest_bound();
-  delta_ = regularized ? share * largest : 0;
-  if (stage_ != stage_seen_) {
-    stage_seen_ = stage_;
-    stage_began_ = round_;
-  } else if (regularized && (step_residual <= std::max(share, last_delta) * std::max(share, stage_accuracy) ||
-                             round_ - stage_began_ >= longest_stage)) {
-    proposed_stage_ = stage_ + 1;
+void ShiftedIntegrator::contribute(double step, std::span<double> gauges) {
+  if (!path_) return;
+  // With no tolerance, the second half of the rounds is for coming near to some equilibrium.
+  if (!tolerance() && share_of_stop(static_cast<double>(round_)) > 0.5) path_->abandon();
+  Numbers point;
+  write_numbers(point);
+  point.insert(point.end(), anchor_.begin(), anchor_.end());
+  if (accelerates(context_) && path_->settling())
+    anderson_.contribute(point, context_.player == 0 ? units() : Numbers(),
+                         gauges.subspan(TikhonovPath::gauge_count));
+  path_->contribute(std::move(point), mixed_ ? infinity : step, gauges);
+}
+
+Numbers ShiftedIntegrator::units() const {
+  Numbers units(estimates_.size(), 1);
+  units.insert(units.end(), reach_.begin(), reach_.end());
+  units.resize(units.size() + anchor_.size());
+  return units;
+}
+
+bool ShiftedIntegrator::agreed(const Agreement& agreement) {
+  if (!paused()) count_overlaps();
+  if (!path_) return false;
+  const bool lowered = path_->advance(agreement, {smallest_bound(), largest_entry(bounds_)});
+  if (path_->jumped() && !path_->target().empty()) jump_to(path_->target());
+  if (lowered || agreement.gain_halved) anderson_.restart();
+  const auto mix = anderson_.advance(agreement.gauges.subspan(TikhonovPath::gauge_count));
+  mixed_ = mix.has_value();
+  if (mix) jump_to(*mix);
+  return lowered || mixed_;
+}
+
+/// Takes estimates, multipliers and anchors. An extrapolation may break their bounds.
+void ShiftedIntegrator::jump_to(std::span<const double> point) {
+  std::copy_n(point.begin(), estimates_.size(), estimates_.begin());
+  project_all(game_, estimates_);
+  own_.project(view_.player().block(estimates_));
+  std::ranges::copy(point.last(anchor_.size()), anchor_.begin());
+  for (std::size_t k = 0; k < shared_.size(); ++k) {
+    const Row& row = game_.constraints[shared_[k]].row;
+    multipliers_[shared_[k]] = std::clamp(point[estimates_.size() + k], row.lower > -infinity ? -infinity : 0,
+                                          row.upper < infinity ? infinity : 0);
   }
 }
 
