@@ -79,6 +79,20 @@ volumes:
   coordinator.own:
 )";
 
+constexpr const char* compose_http =
+    R"(# What `start.sh --http=ADDRESS:PORT` adds: the coordinator keeps a standing game, and its HTTP port is published.
+services:
+  coordinator:
+    environment: {NASHMESH_HTTP: "0.0.0.0:8080"}
+    ports: ["${NASHMESH_PUBLISH:-127.0.0.1:8080}:8080"]
+    volumes: ["./private/http.token:/run/http.token:ro"]
+    # No port of an internal network can be published. The players stay on that one alone.
+    networks: [default, published]
+
+networks:
+  published:
+)";
+
 /// The mount that shows the scenario in /game. One that is whole, unchanged and already in the project is not
 /// copied.
 std::string add_game(Bundle& bundle, const Scenario& scenario, const fs::path& folder) {
@@ -142,6 +156,7 @@ std::string write_compose_project(const Deployment& deployment, const ContainerO
     }
   }
   bundle.add("docker-compose.yml", text + compose_tail + volumes);
+  bundle.add("docker-compose.http.yml", compose_http);
   bundle.add("start.sh", start_script(assets::start_compose_sh), Bundle::program);
   bundle.write(folder);
   return fmt::format(

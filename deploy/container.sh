@@ -102,7 +102,7 @@ compose_coordinator() {
   # New folders are as open as setup left this one.
   umask "$(printf %03o $((0777 & ~0$(stat -c %a /out))))"
   if starts_afresh /own; then afresh=yes; fi
-  serve=${NASHMESH_SERVE:-}
+  serve=${NASHMESH_SERVE:-} http=${NASHMESH_HTTP:-} token=/run/http.token
   exec 3<&0
   coordinate nashmesh coordinator "$@" --key /own/coordinator.key --player-keys /public/players --out out
 }

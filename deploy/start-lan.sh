@@ -4,6 +4,7 @@
 #   start.sh NAME...     starts only these of `processes`
 #   start.sh --afresh    begins a new run, and moves the old one and its checkpoints to folders called earlier/
 #   start.sh --serve     on the coordinator's machine: solves once for each request on standard input
+#   start.sh --http=HOST:PORT   there too: solves for each HTTP request, with the token in coordinator/http.token
 #   start.sh --service   for systemd: SIGTERM leaves the other machines waiting for this one, as a reboot needs
 set -u
 cd "$(dirname "$0")" || exit 2
@@ -18,15 +19,16 @@ nashmesh=${NASHMESH:-$(PATH=$PATH:${HOME:-}/.local/bin command -v nashmesh || co
 command -v "$nashmesh" >/dev/null ||
   refuse "$nashmesh was not found. Install nashmesh, or set NASHMESH to the program's full path."
 
-afresh='' serve='' service='' chosen=''
+afresh='' serve='' service='' http='' token=coordinator/http.token chosen=''
 for word; do
   case $word in
     --afresh) afresh=yes ;;
     --service) service=yes ;;
     --serve) serve=yes && exec 3<&0 ;;
+    --http=?*) http=${word#*=} ;;
     *)
       echo "$processes" | tr ' ' '\n' | grep -qxFe "$word" ||
-        refuse "Usage: $0 [--afresh] [--serve] [--service] [NAME...], with names from: $processes"
+        refuse "Usage: $0 [--afresh] [--serve | --http=HOST:PORT] [--service] [NAME...], with names from: $processes"
       chosen="$chosen $word"
       ;;
   esac
@@ -35,7 +37,10 @@ set -- ${chosen:-$processes}
 
 # Beside the coordinator, agents leave the screen to its live view.
 case " $* " in *" coordinator "*) coordinates=yes ;; *) coordinates='' ;; esac
-[ -z "$serve" ] || [ -n "$coordinates" ] || refuse "--serve is for the coordinator's machine. Here, leave it out."
+[ -z "$serve$http" ] || [ -n "$coordinates" ] ||
+  refuse "--serve and --http are for the coordinator's machine. Here, leave them out."
+[ -z "$serve" ] || [ -z "$http" ] || refuse "Give --serve or --http, and not both."
+[ -z "$http" ] || make_token "$token" 600 || exit 2
 for process; do
   [ ! -d "$process/private" ] || [ -f "$process/private/cost.yaml" ] ||
     refuse "This player's cost is private. Put it in $PWD/$process/private/cost.yaml; the README beside it says how."

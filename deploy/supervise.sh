@@ -37,11 +37,19 @@ supervise() {
 
 # Runs a coordinator's command. It goes on with an unfinished run, unless $afresh is set.
 # With $serve set it is a standing game, whose requests come on descriptor 3.
+# With $http set it is one that listens there, and goes on from where it was.
 coordinate() {
   # Not restarted: the request in hand would be lost, and its client would wait for ever.
   [ -z "${serve:-}" ] || exec "$@" --archive --serve <&3
+  [ -z "${http:-}" ] || set -- "$@" --serve --http "$http" --token-file "$token"
   if [ -n "${afresh:-}" ]; then on_restart=--resume; else set -- "$@" --resume; fi
   supervise "$@" --archive
+}
+
+# make_token FILE MODE: writes the token of the HTTP service, unless there is one.
+make_token() {
+  [ -s "$1" ] || (umask 077 && head -c 24 /dev/urandom | base64 >"$1") && chmod "$2" "$1" || return
+  echo "HTTP clients must send the token that is in $PWD/$1" >&2
 }
 
 # set_aside PATH: moves it, if it exists, to the first free earlier/N beside it.

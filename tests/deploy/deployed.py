@@ -1,5 +1,6 @@
 """What the deployment tests share: awkward games, other programs, and the container engine."""
 
+import http.client
 import json
 import os
 import secrets
@@ -102,6 +103,15 @@ class DeployTest(SystemTest):
         os.mkfifo(self.folder / name)
         (self.folder / name).chmod(0o666)
         return self.enterContext(open(self.folder / name, "r+b", buffering=0))
+
+    def post_solve(self, port, token_file):
+        token = (self.folder / token_file).read_text().strip()
+        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+        self.addCleanup(connection.close)
+        connection.request("POST", "/solve", "{}", {"Authorization": f"Bearer {token}"})
+        answer = json.load(connection.getresponse())
+        self.assertEqual(answer.get("status"), "converged", answer)
+        return answer
 
     def assert_serves(self, start, bobs_folder, kill_bob):
         """Runs release 0.1's game as a standing one, in which bob measures his wish. `start` takes a pipe's path."""

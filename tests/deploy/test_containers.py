@@ -2,6 +2,7 @@
 
 import shlex
 import signal
+import socket
 
 import yaml
 from deployed import BASE, ODD_NAMES, PAIR, RELEASED, EngineTest, odd_game
@@ -124,6 +125,18 @@ class Containers(EngineTest):
         self.assert_serves(lambda pipe: self.script("--serve", requests=pipe), "project/private/bob", kill_bob)
         self.assert_all_exited()
         self.assertTrue((self.folder / OUT / "report.html").exists())
+
+    def test_the_http_service_is_published_and_goes_on_after_a_stop(self):
+        self.deploy(RELEASED / "game.yaml")
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        for solve in (1, 2):
+            script = self.script(f"--http=127.0.0.1:{port}")
+            self.until(lambda script=script: "serving" in script.err or script.poll() is not None)
+            self.assertIsNone(script.poll(), script.err)
+            self.assertEqual(self.post_solve(port, "project/private/http.token")["solve"], solve)
+            script.terminate()
+            self.finish(script)
 
     def test_release_0_1s_file_runs_with_this_image_even_after_keys_were_damaged(self):
         self.deploy(RELEASED / "game.yaml")

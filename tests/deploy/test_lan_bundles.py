@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -224,6 +225,21 @@ class StartScripts(LanTest):
         self.assert_serves(start, "lan/127.0.0.2/bob/private", kill_bob)
         _, bob = (self.finish(machine) for machine in others)
         self.assertEqual([round(json.loads(line)["x"]["b"], 4) for line in bob.out.splitlines()], [2.5, 2.75, 0.5])
+
+    def test_the_http_service_outlives_its_coordinator(self):
+        self.deploy_on_loopback(RELEASED / "game.yaml", ["ann", "bob"])
+        self.machine(2)
+        desk = self.machine(1, "--http=127.0.0.1:0")
+
+        def ask(start):
+            ports = self.until(lambda: re.findall(r"serving http://127.0.0.1:(\d+)", desk.err)[start:])
+            return self.post_solve(int(ports[0]), "lan/127.0.0.1/coordinator/http.token")
+
+        self.assertEqual(ask(0)["solve"], 1)
+        os.kill(children(children(desk.pid)[0])[0], signal.SIGKILL)
+        self.assertEqual(ask(1)["solve"], 2)
+        desk.terminate()
+        self.finish(desk)
 
     def test_a_program_in_local_bin_is_found_on_systemds_path(self):
         self.deploy_on_loopback(self.write("game.yaml", TRIO), ["ann", "bob", "cleo"])
