@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 
 import cournot
+from central import cold, depot, warm
 from measure import COURNOT, EXAMPLES, arithmetic, cpu_seconds, live, memory_mib, read_result, ring, run
 from methods import methods
 from standing import endurance, kills, latency
@@ -177,6 +178,7 @@ PARTS: dict[str, Callable[[argparse.Namespace], Table]] = {
     part.__name__: part
     for part in (
         *(rounds, dynamics, fleet, share, wide, methods, latency, endurance, kills),
+        *(cold, warm, depot),
         *(rate, launch, footprint, growth, gradients, scale, crowd, slow),
     )
 }
@@ -188,8 +190,10 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5, help="pairs of runs behind each median")
     parser.add_argument("--games", type=Path, default=EXAMPLES, help="scenarios for `rounds`")
     parser.add_argument("--agents", type=int, nargs="+", default=[100, 500, 1000], help="sizes for `crowd`")
-    parser.add_argument("--solves", type=int, help="for `latency`, `endurance` and `kills`: 300, 100,000 and 1,000")
-    parser.add_argument("--seed", type=int, default=1, help="of those three parts")
+    parser.add_argument(
+        "--solves", type=int, help="of `warm`, `latency`, `endurance`, `kills`: 100, 300, 100,000, 1,000"
+    )
+    parser.add_argument("--seed", type=int, default=1, help="of those four parts")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")

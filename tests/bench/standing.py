@@ -8,7 +8,7 @@ import re
 import signal
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,8 +64,8 @@ class Served:
 
 
 @contextmanager
-def served(name: str, out: Path) -> Iterator[Served]:
-    words = [PROGRAM, "serve", str(EXAMPLES / f"{name}.yaml"), "--out", str(out)]
+def served(name: str, out: Path, flags: Sequence[str] = ()) -> Iterator[Served]:
+    words = [PROGRAM, "serve", str(EXAMPLES / f"{name}.yaml"), "--out", str(out), *flags]
     pipe = subprocess.PIPE
     with subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True) as process:
         yield Served(process, out)
