@@ -197,8 +197,9 @@ int compare_command(const CompareArguments& arguments) {
   std::vector<std::string> key_names(keys.size());
   std::ranges::transform(keys, key_names.begin(), &VariedKey::key);
   say(stdout, write_comparison(variants, key_names, folder));
-  say(stdout, fmt::format("\nFiles in {}: comparison.html, comparison.csv and a folder for each run",
-                          printable(folder.string())));
+  say(stdout,
+      fmt::format("\nFiles in {}: comparison.html, comparison.csv, outcomes.csv and a folder for each run",
+                  printable(folder.string())));
   return all_answered ? exit_answer : exit_no_answer;
 }
 

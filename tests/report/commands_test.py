@@ -29,6 +29,22 @@ class Compare(SystemTest):
             self.assertLess(float(row["error"]), 1e-5)
         self.assertIn("4 runs compared", (self.folder / "out/comparison.html").read_text())
 
+    def test_outcomes_are_tabulated_and_give_the_price_of_anarchy(self):
+        # Each takes a/3 of the commons on its own, and a/4 if they cooperate.
+        game = self.write(
+            "commons.yaml",
+            "parameters: {a: 12}\ndefinitions: {use: sum(q)}\nshared: [{cap: use <= 9}]\n"
+            "players: [{name: farm, count: 2, variables: [q], cost: '34 - (a - use)*q[i]'}]\n",
+        )
+        done = self.nashmesh("compare", game, "--vary", "behaviour=nash,cooperative", "--simulate", "--out", "out")
+        self.assertRegex(done.out, r"total cost +over the least +use +multiplier of cap\n.*=nash +36 +1.125 +8 +0\n")
+        for row, (total, each) in zip(self.table("outcomes.csv"), [(36, 4), (32, 3)], strict=True):
+            for name, value in [("total cost", total), ("cost of player[farm2]", total / 2), ("q[farm1]", each)]:
+                self.assertAlmostEqual(float(row[name]), value, places=4)
+        self.assertIn('"outcomes"', (self.folder / "out/comparison.html").read_text())
+        same = self.nashmesh("compare", game, "--graphs", "path,complete", "--simulate", "--out", "same")
+        self.assertNotIn("total cost", same.out)
+
     def test_a_slip_is_refused_before_any_run_and_nothing_is_overwritten(self):
         refused = self.nashmesh("compare", ROBOTS, "--methods", "implicit,shfted", "--out", "out", code=2)
         self.assertIn("Did you mean 'shifted'?", refused.err)

@@ -12,6 +12,6 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp PROPERTIES SK
 
 nashmesh_module(report
   SOURCES
-    answer_data.cpp comparison.cpp comparison_table.cpp html.cpp plot_data.cpp report.cpp sections.cpp
+    answer_data.cpp comparison.cpp comparison_table.cpp html.cpp outcomes.cpp plot_data.cpp report.cpp sections.cpp
     ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
   USES nashmesh_terminal)

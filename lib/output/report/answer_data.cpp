@@ -53,6 +53,8 @@ class AnswerFigures {
     }
   }
 
+  void write_outcome(const ArrayRecord& array) { write_profile("outcome", array, array.values); }
+
  private:
   bool open(const char* kind, const std::string& name) {
     if (figures_left_ == 0) return false;
@@ -216,6 +218,13 @@ class AnswerFigures {
 
 void write_answer_figures(JsonWriter& json, const ShownRun& run) {
   AnswerFigures(json.array(), run).write();
+  json.close();
+}
+
+void write_outcome_figures(JsonWriter& json, const std::vector<ArrayRecord>& outcomes) {
+  const ShownRun all{.share = 0.5};
+  AnswerFigures figures(json.array(), all);
+  for (const ArrayRecord& array : outcomes) figures.write_outcome(array);
   json.close();
 }
 

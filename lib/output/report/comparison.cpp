@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "output/record/tables.h"
 #include "output/report/html.h"
+#include "output/report/outcomes.h"
 #include "output/report/sections.h"
 #include "output/terminal/wording.h"
 
@@ -105,6 +106,16 @@ std::string final_actions(const std::vector<ShownRun>& runs) {
   return actions.html("Variable", HtmlTable::Kind::number, "");
 }
 
+std::string outcomes_section(const std::vector<ShownRun>& runs) {
+  if (!outcomes_differ(runs)) return "";
+  const TextRows rows = outcome_rows(runs);
+  std::vector<HtmlTable::Column> columns = {{"Run"}};
+  for (std::size_t k = 1; k < rows[0].size(); ++k) columns.push_back({rows[0][k], HtmlTable::Kind::number});
+  HtmlTable table(std::move(columns), 0.25);
+  for (const auto& run : runs) table.add(rows[run.index + 1]);
+  return html_section("Outcomes", table.html("each result.json") + figure_slot("outcomes"));
+}
+
 std::string folded_run(const ShownRun& run) {
   return fmt::format("<details class=run><summary>{}: {}</summary>\n{}</details>\n",
                      html_text(run.label, 200), run.status(), run_details(run));
@@ -129,7 +140,8 @@ std::string comparison_body(const std::vector<ShownRun>& runs, const std::vector
   std::string each;
   for (const auto& run : runs) each += folded_run(run);
   return fmt::format("<header><h1>{} compared</h1></header>\n", counted(runs.size(), "run")) +
-         comparison_verdict(runs, refusals) + html_section("Error", figure_slot("errors")) +
+         comparison_verdict(runs, refusals) + outcomes_section(runs) +
+         html_section("Error", figure_slot("errors")) +
          html_section("Convergence", figure_slot("convergence")) +
          html_section("Actions", figure_slot("actions")) +
          html_section("Schedules", figure_slot("compared-schedules")) +

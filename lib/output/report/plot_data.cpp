@@ -10,6 +10,7 @@
 #include "output/record/json_writer.h"
 #include "output/record/tables.h"
 #include "output/report/answer_data.h"
+#include "output/report/outcomes.h"
 
 namespace nashmesh {
 namespace {
@@ -238,6 +239,8 @@ std::string plot_data(const std::vector<ShownRun>& runs) {
     json.key("rounds").count(record.last.round).key("bytes").count(bytes_sent(record));
     json.key("plotted").texts(record.plotted).key("changing").boolean(record.changing);
     write_answer_figures(json.key("answer"), run);
+    if (run.index == 0 && outcomes_differ(runs))
+      write_outcome_figures(json.key("outcomes"), outcome_arrays(runs));
     if (!run.solves.rows.empty()) write_solves(json, run);
     write_history(json, run);
     write_traffic(json, run);

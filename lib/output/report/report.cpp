@@ -12,6 +12,7 @@
 #include "output/report/assets.h"
 #include "output/report/comparison_table.h"
 #include "output/report/html.h"
+#include "output/report/outcomes.h"
 #include "output/report/plot_data.h"
 #include "output/report/sections.h"
 #include "output/terminal/text_table.h"
@@ -190,8 +191,10 @@ std::string write_comparison(const std::vector<Variant>& variants, const std::ve
   }
   lend_answers(runs, games);
   write_file(folder / "comparison.csv", comparison_csv(runs, keys));
+  write_file(folder / "outcomes.csv", outcomes_csv(runs, keys));
   write_page(page_text(runs, comparison_body(runs, refusals)), folder / "comparison.html");
-  return text_table(comparison_rows(runs), 2, runs.size());
+  return text_table(comparison_rows(runs), 2, runs.size()) +
+         (outcomes_differ(runs) ? text_table(outcome_rows(runs), 1, runs.size()) : "");
 }
 
 }  // namespace nashmesh

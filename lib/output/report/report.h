@@ -31,8 +31,8 @@ struct Variant {
   std::string refusal;               ///< Why it did not start, or empty.
 };
 
-/// Writes comparison.html and comparison.csv in `folder`, and returns the runs' table for a terminal. A run
-/// with no reference is measured against the most exact converged run of its game.
+/// Writes comparison.html, comparison.csv and outcomes.csv in `folder`, and returns the runs' tables for a
+/// terminal. A run with no reference is measured against the most exact converged run of its game.
 std::string write_comparison(const std::vector<Variant>& variants, const std::vector<std::string>& keys,
                              const std::filesystem::path& folder);
 

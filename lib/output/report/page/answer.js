@@ -171,6 +171,7 @@ function profileFigure(run, stored) {
   for (const key of ["least", "most", "mean"]) profile[key] &&= numbers(profile[key]);
   const [title, yTitle] = {
     actions: ["Actions", "Action"],
+    outcome: [name, name],
     variable: [`Variable ${name}`, name],
     definition: [`Definition ${name}`, name],
     state: [`State ${name}`, name],
@@ -179,7 +180,7 @@ function profileFigure(run, stored) {
   }[kind];
   const caption = partShown(rows.length, stored.rowCount, "rows") + (profile.least ? "The grey band spans them all. " : "") +
     partShown(stored.index.length, stored.columnCount, "positions") +
-    (kind === "multiplier" ? "The price of one unit of the bound. " : "") + "Data: result.json.";
+    (kind === "multiplier" ? "The price of one unit of the bound. " : "") + `Data: ${kind === "outcome" ? "each " : ""}result.json.`;
   return figure({ title, caption, fileName: `${run.label} ${title}`, draw: (width) => drawProfile(profile, yTitle, width) });
 }
 

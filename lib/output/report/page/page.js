@@ -179,6 +179,7 @@ function showFigures() {
   const runs = readRuns();
   const groups = {
     answer: answerFigures,
+    outcomes: (run) => run.outcomes.map((stored) => profileFigure({ label: "compared" }, stored)),
     solves: solveFigures,
     errors: () => errorFigures(runs),
     actions: () => (runs.some((run) => run.samples > 1) ? actionFigures(runs) : []),
