@@ -154,7 +154,7 @@ void lend_answers(std::vector<ShownRun>& runs, const std::vector<std::uint64_t>&
 
 void write_report(const std::vector<std::filesystem::path>& folders, const std::filesystem::path& name) {
   // Others may write to a run folder, so a link that is found there is replaced and never followed.
-  const auto page = name == folders.front() / "report.html" ? name : behind_links(name);
+  const auto page = !folders.empty() && name == folders.front() / "report.html" ? name : behind_links(name);
   refuse_to_replace_other_files(page);
   auto runs = read_runs(folders);
   write_page(runs.size() == 1 ? single_page(std::move(runs[0])) : page_text(runs, comparison_body(runs, {})),
