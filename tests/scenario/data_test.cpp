@@ -59,6 +59,21 @@ TEST_F(Data, FilesWithTheSameStampsLineUpHoweverTheyAreSpelled) {
   EXPECT_THAT(shown(both), ElementsAre(14, 25, 36));
 }
 
+TEST_F(Data, StampsMayBeNumbersOrStandInAnyColumn) {
+  scratch.write("a.csv", "v,time\n1,2026-03-13T00:00Z\n2,2026-03-13T06:00Z\n");
+  for (const char* file : {"time,v\n46094.25,4\n46094,3\n", "timestamp,v\n1773381600,4\n1773360000,3\n"}) {
+    scratch.write("b.csv", file);
+    EXPECT_THAT(shown(both), ElementsAre(13, 24)) << file;
+  }
+  scratch.write("wide.csv", "bob,time,ann,remark\n10,2026-03-13,1,checked\n20,2026-03-14,2,checked\n");
+  EXPECT_THAT(shown("base: {file: wide.csv}, shown: 'base[2]'"), ElementsAre(2, 20));
+}
+
+TEST(ManyKinks, AreRefusedBeforeTheyAreMade) {
+  EXPECT_THAT(refusal(two_players, {"players.ann.cost=sum(abs(a*(1..1000000)))"}),
+              HasSubstr("with one for each kink"));
+}
+
 TEST_F(Data, FilesUnderDataMayShareTheirColumnOfStamps) {
   scratch.write("a.csv", "time,a\n2026-02-01,1\n2026-02-02,2\n");
   scratch.write("b.csv", "time,b\n2026-02-02,4\n2026-02-01,3\n");

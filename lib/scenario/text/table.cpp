@@ -156,6 +156,21 @@ std::string not_a_number(const Cell& cell) {
              : fmt::format("{} is not a number. Correct the cell, or remove its row.", cited(cell.text));
 }
 
+bool is_remark(std::string_view cell) {
+  return is_letter(cell[0]) && folded(cell) != "inf" && std::ranges::none_of(cell, is_digit);
+}
+
+/// A spreadsheet's count of days, or Unix time in seconds or milliseconds, from 2000 to 2100.
+std::optional<Stamp> numbered_stamp(const Cell& cell) {
+  const double number = number_with(cell.text, '.').value_or(number_with(cell.text, ',').value_or(0));
+  constexpr double first = 946684800, last = 4102444800, days_before_1970 = 25569;
+  for (const Stamp stamp : {Stamp{std::round((number - days_before_1970) * seconds_in_day)}, Stamp{number, 0},
+                            Stamp{number / 1000, 0}}) {
+    if (stamp.wall >= first && stamp.wall < last) return stamp;
+  }
+  return std::nullopt;
+}
+
 Cell cell_of(const Cells& row, std::size_t index) {
   return index < row.size() ? row[index] : Cell{"", row.back().position + row.back().text.size()};
 }
@@ -249,6 +264,16 @@ void Table::find_stamps() {
            heading.starts_with("time_(") || heading.starts_with("date") || heading.starts_with("timestamp");
   };
   for (std::size_t index = 0; index < body()[0].size(); ++index) {
+    const std::string heading = folded(cell_of(header(), index).text);
+    numbered_stamps_ =
+        (heading == "time" || heading == "date" || heading == "datetime" || heading == "timestamp") &&
+        std::ranges::all_of(
+            body(), [&](const Cells& row) { return numbered_stamp(cell_of(row, index)).has_value(); });
+    if (numbered_stamps_) {
+      first_stamp_ = index;
+      stamp_columns_ = 1;
+      return;
+    }
     const auto first = announces(index) ? stamp_at(body()[0], index) : std::nullopt;
     if (!first) continue;
     const auto second = stamp_at(body()[0], index + 1);
@@ -268,6 +293,7 @@ Cells Table::stamps() const {
                      cell_of(body()[0], first_stamp_ + 1).text.find(':') < 3;
   for (const Cells& row : body()) {
     cells.push_back(cell_of(row, first_stamp_));
+    if (numbered_stamps_) cells.back().text = stamp_text(numbered_stamp(cells.back()).value_or(Stamp{}));
     if (split) cells.back().text += " " + cell_of(row, first_stamp_ + 1).text;
   }
   return cells;
@@ -413,25 +439,33 @@ Value Table::matrix(std::optional<bool> has_header, std::vector<InputError>& bla
   const auto starts_with_number = [](const Cells& row) { return is_numeric(row[0]); };
   std::size_t labels =
       index_column || (width_ > 1 && std::none_of(rows_.begin(), rows_.end(), starts_with_number)) ? 1 : 0;
-  const bool stamped = stamp_columns_ > 0 && first_stamp_ <= labels;
-  if (stamped) labels = first_stamp_ + stamp_columns_;
+  const bool stamped = stamp_columns_ > 0 && !numbered_stamps_;
   const std::size_t first = stamped && !has_number(header()) ? body_ : first_matrix_row(has_header, labels);
   const auto data = std::span(rows_).subspan(first);
   const bool named = first > 0 && rows_[first - 1].size() >= width_;
   const std::size_t width = stamped && named ? rows_[first - 1].size() : width_;
-  if (width <= labels) source_->fail(0, "the file holds no numbers. Check that it is the right one.");
-  if (named && rows_[first - 1].size() == width)
-    headings.assign(rows_[first - 1].begin() + static_cast<std::ptrdiff_t>(labels), rows_[first - 1].end());
-  require_list_room(data.size() * (width - labels));
-  Value result{{data.size(), width - labels}};
+  std::vector<std::size_t> columns;
+  for (std::size_t index = labels; index < width; ++index) {
+    // An export's column of remarks or units holds only words.
+    const auto word = [&](const Cells& row) {
+      return index < row.size() && !is_missing(row[index].text) && !is_numeric(row[index]);
+    };
+    if (stamped && (holds_stamps(index) || (named && data.size() > 1 && std::ranges::all_of(data, word) &&
+                                            is_remark(data[0][index].text))))
+      continue;
+    columns.push_back(index);
+    if (named && rows_[first - 1].size() == width) headings.push_back(rows_[first - 1][index]);
+  }
+  if (columns.empty()) source_->fail(0, "the file holds no numbers. Check that it is the right one.");
+  require_list_room(data.size() * columns.size());
+  Value result{{data.size(), columns.size()}};
   for (const auto& row : data) {
     if (row.size() > width || (row.size() < width && !stamped)) {
       source_->fail(
           row[0].position,
           fmt::format("this row has {} cells and most have {}. Fill in every cell.", row.size(), width));
     }
-    for (std::size_t index = labels; index < width; ++index)
-      result.items.push_back(entry(row, index, blanks));
+    for (const auto index : columns) result.items.push_back(entry(row, index, blanks));
   }
   return result;
 }

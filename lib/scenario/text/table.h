@@ -74,6 +74,7 @@ class Table {
   std::size_t width_ = 0;  ///< Of most rows.
   std::size_t header_ = 0, body_ = 1;
   std::size_t first_stamp_ = 0, stamp_columns_ = 0;
+  bool numbered_stamps_ = false;  ///< They are numbers, and so also a column of data.
 };
 
 /// The name by which formulas know a column: "Unit cost (EUR)" is Unit_cost.
