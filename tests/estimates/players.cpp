@@ -15,11 +15,13 @@ void insist(bool holds, const char* otherwise) {
 Players::Players(const std::string& text, const std::vector<std::string>& overrides)
     : Players(parse_scenario(text, "game.yaml", {overrides})) {}
 
-Players::Players(Scenario scenario) : scenario_(std::move(scenario)), diameter_(game().graph.diameter()) {
+Players::Players(Scenario scenario, const Disguise& disguise)
+    : scenario_(std::move(scenario)), diameter_(game().graph.diameter()) {
   insist(game().graph.connected(), "the graph is not connected");
   for (std::size_t index = 0; index < game().players.size(); ++index) {
     const Player& player = game().players[index];
     costs_.push_back(formula_cost(scenario_.cost(index), player.first, player.size()));
+    if (disguise) costs_.back() = disguise(std::move(costs_.back()));
     players_.push_back(make(index));
     inboxes_.emplace_back(game().graph.neighbours(index).size());
     auto& back = links_back_.emplace_back();
@@ -35,7 +37,9 @@ std::unique_ptr<Integrator> Players::make(std::size_t index) {
                           .settings = scenario_.settings,
                           .player = index,
                           .diameter = diameter_,
-                          .cost = *costs_[index]});
+                          .cost = *costs_[index],
+                          .standing = standing_,
+                          .in_step = in_step_});
 }
 
 std::vector<double> Players::x() const {
@@ -91,6 +95,15 @@ Ending Players::play() {
     insist(player->ending().value_or(Ending{}).reason == worst.reason, "the players did not end together");
   }
   return worst;
+}
+
+void Players::follow(Players* previous, bool in_step) {
+  standing_ = true;
+  in_step_ = in_step;
+  for (std::size_t index = 0; index < players_.size(); ++index) {
+    players_[index] = make(index);
+    if (previous != nullptr) players_[index]->take_over(previous->player(index));
+  }
 }
 
 void Players::restore(std::size_t index, const std::string& bytes) {

@@ -13,7 +13,9 @@ namespace nashmesh {
 /// All players of a scenario in one process, for the methods that hold the whole game.
 class Players {
  public:
-  explicit Players(Scenario scenario);
+  using Disguise = std::function<std::unique_ptr<Cost>(std::unique_ptr<Cost>)>;
+
+  explicit Players(Scenario scenario, const Disguise& disguise = {});
   explicit Players(const std::string& text, const std::vector<std::string>& overrides = {});
   Players(const Players&) = delete;
 
@@ -34,6 +36,9 @@ class Players {
   /// Puts a fresh integrator with this state in a player's place.
   void restore(std::size_t index, const std::string& bytes);
 
+  /// Makes this the next solve of a standing game, or with no `previous` the first.
+  void follow(Players* previous, bool in_step = true);
+
   /// For a free run: whether a message is lost, which leaves the last in its place.
   std::function<bool(std::size_t from, std::size_t to)> loses;
   /// For a free run: whether a player misses this round.
@@ -44,6 +49,7 @@ class Players {
 
   Scenario scenario_;
   std::uint32_t diameter_;
+  bool standing_ = false, in_step_ = false;
   std::uint64_t rounds_ = 0, numbers_sent_ = 0;
   std::vector<std::unique_ptr<Cost>> costs_;
   std::vector<std::unique_ptr<Integrator>> players_;

@@ -64,6 +64,14 @@ void IntegratorBase::load(std::string_view bytes) {
   pass(archive);
 }
 
+void IntegratorBase::copy_state(IntegratorBase& other) {
+  Archive written(0);
+  other.visit(written);
+  const std::string bytes = written.seal();
+  Archive read(0, bytes);
+  visit(read);
+}
+
 double IntegratorBase::share_of_stop(double t) const {
   if (ending_ && has_answer(ending_->status)) return 1;
   const Stop& stop = context_.settings.stop;

@@ -69,6 +69,11 @@ struct PlayerContext {
   /// For a method that works on parts. `cost` is then the part's, and `game` may be empty.
   const Part* part = nullptr;
   bool standing = false;  ///< It is one solve of a standing game.
+  /// The last solve ended in the same round for all players, so all that they had agreed on still holds.
+  bool in_step = false;
+  /// For a method on the whole game, as in Part: the round to count on from, and any first multipliers.
+  std::uint64_t start_round = 0;
+  std::span<const double> start_multipliers;
 };
 
 /// A setting that a method cannot run with, such as an unstable step.

@@ -22,6 +22,9 @@ class IntegratorBase : public Integrator {
   /// Adds what the player is solving, so that the state of another problem is refused. By default that is the
   /// Game; the settings and the player's number are added for every method.
   virtual void identify(Digest& digest) const;
+  std::uint64_t identity() const;
+  /// Takes all that `visit` lists from an integrator of the same method.
+  void copy_state(IntegratorBase& other);
   /// The share of the asked rounds or time that has passed.
   double share_of_stop(double t) const;
 
@@ -30,7 +33,6 @@ class IntegratorBase : public Integrator {
   std::optional<Ending> ending_;
 
  private:
-  std::uint64_t identity() const;
   void pass(Archive& archive);
 
   mutable std::optional<std::uint64_t> identity_;  ///< Costs a pass over the game, so it waits until needed.

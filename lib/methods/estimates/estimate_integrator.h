@@ -25,6 +25,7 @@ class EstimateIntegrator : public IntegratorBase {
   Sample sample() final;
   std::vector<double> multipliers() const final;
   Standing standing() final { return view_.standing(estimates_, multipliers_); }
+  void take_over(Integrator& previous) final;
 
  protected:
   /// What a neighbour said in this round.
@@ -49,25 +50,31 @@ class EstimateIntegrator : public IntegratorBase {
   virtual Selection selection() const { return Selection::any; }
   /// The run stalled while the selection was `searching`.
   virtual void abandon_search() {}
+  /// Follows a `take_over` from a solve that the players left in different rounds. It resets whatever must
+  /// fit together across players.
+  virtual void regroup() {}
   virtual ScheduleValues schedule() const = 0;
-  /// A subclass has the tags from 20 on.
+  /// A subclass has the tags from 20 to 99.
   void visit(Archive& archive) override;
 
   /// The scenario's value of one of the method's gains.
   std::optional<double> given(const char* gain) const;
+  /// The rounds of this solve, and of those that it took over from.
+  std::uint64_t clock() const { return earlier_rounds_ + round_; }
   /// The scenario's, or the default if it has no `stop`.
   const std::optional<double>& tolerance() const { return tolerance_; }
-  /// Whether `bounds_` holds everyone's. A free player hears of an epoch's end a step before it acts on it.
-  bool surveyed() const { return opened_ > 0; }
+  /// Whether `lipschitz_` holds everyone's. A free player hears of an epoch's end a step before it acts on
+  /// it.
+  bool surveyed() const { return surveyed_; }
   /// 2^-halvings, where the players halve whenever one of them sees an oscillation.
   double gain_factor() const;
   /// Measures the disagreement with messages of the default kind.
   void compare_with(std::span<const Heard> heard);
   /// The weighted sum of the differences between the player's numbers and each neighbour's.
   Numbers laplacian(std::span<const Heard> heard) const;
-  /// Leaves F in gradient_, and F + the shared constraints' forces in force_. Where the cost is undefined it
-  /// looks for a better action instead, and returns false.
-  bool take_force(std::span<const double> multipliers);
+  /// Leaves F in gradient_, and the Lagrangian's gradient in lagrangian_gradient_. Where the cost is
+  /// undefined it looks for a better action instead, and returns false.
+  bool take_gradients(std::span<const double> multipliers);
   /// Makes `next_` the action, if the own problem was `solved`.
   void move_to_next(bool solved);
   /// Reports how an own variable, or the multiplier of a shared constraint, has moved by the player's own
@@ -82,25 +89,28 @@ class EstimateIntegrator : public IntegratorBase {
 
   Numbers estimates_;
   Numbers multipliers_;  ///< One for each of the game's constraints; 0 where it has an owner.
-  Numbers bounds_;       ///< The Lipschitz bound of each variable's entry of F.
+  Numbers lipschitz_;    ///< The Lipschitz bound of each variable's entry of F.
   /// By shared constraint: the largest sum of one player's absolute slopes in it, at any survey so far.
   Numbers row_sizes_;
   Numbers reach_;  ///< By shared constraint: the longest move of an action for a unit of its multiplier.
 
-  Numbers gradient_, force_, next_;  // Scratch, by own variable.
+  Numbers gradient_, lagrangian_gradient_, next_;  // Scratch, by own variable.
 
  private:
   void gather(std::span<const std::span<const double>> messages);
-  bool add_force(std::span<const double> multipliers, std::span<double> gradient,
-                 std::span<double> force) const;
+  bool gradients_at(std::span<const double> multipliers, std::span<double> gradient,
+                    std::span<double> slope) const;
   Culprit own_worst() const;
   double own_residual() const { return own_worst().residual; }
   double own_error() const;
+  Culprit noisiest() const;
+  Numbers optimality_terms() const;
+  double drift();
   void write_survey(std::span<double> survey) const;
   void take_survey(std::span<const double> survey);
   void open_epoch();
   void close_epoch();
-  void apply_stop_rule(const Culprit& culprit);
+  void apply_stop_rule(std::span<const double> maxima);
   void check_limits();
 
   const Stop& stop_;
@@ -118,7 +128,20 @@ class EstimateIntegrator : public IntegratorBase {
   double disagreement_ = not_known;
   double peak_disagreement_ = 0, peak_step_ = 0;  ///< In this epoch.
   std::uint64_t opened_ = 0;                      ///< The round in which it opened.
-  bool settled_ = true;
+  bool settled_ = true, surveyed_ = false;
+  bool noisy_ = false;  ///< Some player's gradient is.
+  /// The action when the rounds of this solve last doubled, and the time before.
+  struct Landmark {
+    std::uint64_t round = 0;
+    Numbers action;
+
+    void visit(Archive& archive) { archive.field(1, round).field(2, action); }
+  } landmark_, earlier_landmark_;
+
+  std::uint64_t earlier_rounds_ = 0;
+  std::uint64_t first_epoch_ = 0;  ///< The first that holds only measurements of this solve.
+  double change_ = 0;              ///< How far changes of the game have pushed an action, in this epoch.
+  double horizon_ = 0;             ///< StopRecord::horizon of the solves before.
 
   std::vector<Heard> heard_, stale_;  // Scratch.
 };

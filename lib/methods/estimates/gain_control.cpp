@@ -22,7 +22,13 @@ constexpr double alarming_growth = 100, turning_ratio = 1.1;
 /// A coordinate that moves less than this share of the busiest one is only jostled by it.
 constexpr double least_share = 0.3;
 
-/// Below this residual the actions move by rounding.
+/// An action that follows a disturbance swings however low the gain. So a path counts only if it is this many
+/// times the disturbances. While those are more than a small share of the paths, windows also stay short,
+/// since a slow one can lead an action much further.
+constexpr double forced_ratio = 10, least_disturbance = 1e-3;
+constexpr std::uint64_t longest_disturbed_watch = 64;
+
+/// Below this relative residual the actions move by rounding.
 constexpr double quiet_residual = 1e-13;
 
 }  // namespace
@@ -46,25 +52,30 @@ double GainControl::take_path() {
   return longest;
 }
 
-bool GainControl::oscillates(double longest_path, double residual) {
+bool GainControl::oscillates(double longest_path, double residual, double scale, double disturbance) {
+  const bool disturbed = disturbance > least_disturbance * longest_path;
+  if (disturbed && epochs_ >= longest_disturbed_watch) restart();
+  if (disturbed) least_residual_ = infinity;
+  disturbance_ += disturbance;
   // The first figures after a restart were measured before it.
-  if (++epochs_ > 1) least_residual_ = std::min(least_residual_, residual);
+  if (++epochs_ > 1 && !disturbed) least_residual_ = std::min(least_residual_, residual);
   longest_path_ += longest_path;
   const double ratio = residual > alarming_growth * least_residual_ ? turning_ratio : ringing_ratio;
-  const bool found =
-      residual > quiet_residual && std::any_of(tracks_.begin(), tracks_.end(), [&](const Track& track) {
-        const double range = track.highest - track.lowest;
-        const bool ringing =
-            (jittery_ ? track.smooth_path : track.path) > ratio * range || track.path > jitter_ratio * range;
-        return ringing && track.path > least_share * longest_path_;
-      });
+  const bool found = residual > quiet_residual * scale &&
+                     std::any_of(tracks_.begin(), tracks_.end(), [&](const Track& track) {
+                       const double range = track.highest - track.lowest;
+                       const bool ringing = (jittery_ ? track.smooth_path : track.path) > ratio * range ||
+                                            track.path > jitter_ratio * range;
+                       return ringing && track.path > least_share * longest_path_ &&
+                              track.path > forced_ratio * disturbance_;
+                     });
   if (std::has_single_bit(epochs_)) open_window();
   return found;
 }
 
 void GainControl::open_window() {
   for (Track& track : tracks_) track = {.recent_move = track.recent_move, .recent_path = track.recent_path};
-  longest_path_ = 0;
+  longest_path_ = disturbance_ = 0;
 }
 
 void GainControl::restart() {
@@ -74,7 +85,11 @@ void GainControl::restart() {
 }
 
 void GainControl::visit(Archive& archive) {
-  archive.field(1, tracks_).field(2, epochs_).field(3, longest_path_).field(4, least_residual_);
+  archive.field(1, tracks_)
+      .field(2, epochs_)
+      .field(3, longest_path_)
+      .field(4, least_residual_)
+      .field(5, disturbance_);
 }
 
 }  // namespace nashmesh

@@ -22,9 +22,10 @@ class GainControl {
   void moved(std::size_t coordinate, double move);
   /// Ends an epoch, and returns the longest path of a coordinate in it.
   double take_path();
-  /// Follows each epoch, with the longest path and the largest step residual among all players.
+  /// Follows each epoch, with the longest path and the largest step residual among all players, and the
+  /// actions' scale. `disturbance` is how far noise, or changes of the game, have pushed an action in it.
   /// True if this player sees an oscillation that calls for a lower gain.
-  bool oscillates(double longest_path, double residual);
+  bool oscillates(double longest_path, double residual, double scale, double disturbance);
   /// Forgets the past, after a change of the gain or of the game that is being solved.
   void restart();
 
@@ -48,6 +49,7 @@ class GainControl {
   std::vector<Track> tracks_;
   std::uint64_t epochs_ = 0;  ///< Since the restart. A window opens each time that they double.
   double longest_path_ = 0;   ///< Anyone's, in the window.
+  double disturbance_ = 0;    ///< In the window.
   double least_residual_ = infinity;
 };
 

@@ -95,6 +95,11 @@ bool MaxConsensus::close(std::uint64_t round) {
   return true;
 }
 
+void MaxConsensus::reset() {
+  enter(0, {});
+  overtaken_ = false;
+}
+
 void MaxConsensus::visit(Archive& archive) {
   archive.field(1, epoch_).field(2, heard_).field(3, agreed_).field(4, end_);
   archive.field(5, hops_).field(6, through_).field(7, last_round_);

@@ -38,6 +38,9 @@ class MaxConsensus {
   /// Of the last epoch that closed. A value that was not a number counts as infinite.
   std::span<const double> maxima() const { return agreed_; }
 
+  /// Goes back to the first epoch. All players must do so.
+  void reset();
+
   void visit(Archive& archive);
 
  private:

@@ -24,6 +24,9 @@ constexpr double longest_step = 100;
 /// A step may not break a shared curve where that is this many times steeper than where the step began.
 constexpr double wall_ratio = 4;
 
+/// Noise seldom changes a gradient by more than this many standard deviations.
+constexpr double noise_deviations = 6;
+
 constexpr int most_halvings = 60;
 
 }  // namespace
@@ -36,19 +39,18 @@ OwnProblem::OwnProblem(const PlayerContext& context, PlayerView& view)
     : game_(context.game),
       view_(view),
       player_(view.player()),
-      cost_(context.cost),
       owned_(owned_constraints(game_, context.player)),
       shared_(player_.size()),
       solver_(player_.set, owned_),
       prober_(player_.set, owned_),
       coupling_(player_.size(), 1),
-      bounds_(coupling_),
+      lipschitz_(coupling_),
       ignored_(player_.size()),
       trial_gradient_(player_.size()) {
-  for (const PlayerView::Share& share : view.shares()) {
-    if (game_.constraints[share.index].owner) continue;
-    if (!game_.constraints[share.index].affine()) shared_curves_.push_back(share.index);
-    for (const std::uint32_t j : variables_of(game_.constraints[share.index])) {
+  for (const PlayerView::Involvement& involved : view.involvements()) {
+    if (game_.constraints[involved.index].owner) continue;
+    if (!game_.constraints[involved.index].affine()) shared_curves_.push_back(involved.index);
+    for (const std::uint32_t j : variables_of(game_.constraints[involved.index])) {
       if (j - player_.first < player_.size()) shared_[j - player_.first] = 1;
     }
   }
@@ -57,6 +59,7 @@ OwnProblem::OwnProblem(const PlayerContext& context, PlayerView& view)
 void OwnProblem::measure(std::span<const double> y, std::span<const double> multipliers,
                          std::span<const double> bounds) {
   Point at{{y.begin(), y.end()}, {multipliers.begin(), multipliers.end()}, {bounds.begin(), bounds.end()}};
+  view_.measure_noise(y);
   outdated_ = !take_jacobian(at);
   if (outdated_) return;
   measured_ = std::move(at);
@@ -66,15 +69,14 @@ void OwnProblem::measure(std::span<const double> y, std::span<const double> mult
 
 /// Leaves F in trial_gradient_.
 bool OwnProblem::take_jacobian(const Point& at) {
-  if (!view_.gradient(at.y, trial_gradient_) || !cost_.jacobian(at.y, player_.size(), jacobian_))
-    return false;
+  if (!view_.gradient(at.y, trial_gradient_) || !view_.jacobian(at.y, jacobian_)) return false;
   for (std::size_t j = 0; j < ignored_.size(); ++j) ignored_[j] = trial_gradient_[j] == 0 ? 1 : 0;
   for (const auto& [row, column, value] : jacobian_) {
     if (value != 0) ignored_[row] = 0;
   }
   MatrixEntries curved;
-  for (const PlayerView::Share& share : view_.shares()) {
-    view_.constraints().add_hessian(share.index, at.y, at.multipliers[share.index], curved);
+  for (const PlayerView::Involvement& involved : view_.involvements()) {
+    view_.constraints().add_hessian(involved.index, at.y, at.multipliers[involved.index], curved);
   }
   for (const auto& [row, column, value] : curved) {
     if (row - player_.first < player_.size())
@@ -113,7 +115,7 @@ void OwnProblem::split_jacobian(const Point& at) {
   for (std::uint32_t j = 0; j < player_.size(); ++j) {
     const double shift = convex ? 0 : std::max(0.0, rest[j] - diagonal[j]) + std::max(0.0, -diagonal[j]);
     if (shift > 0) hessian_.push_back({j, j, shift});
-    bounds_[j] = diagonal[j] + shift + coupling_[j];
+    lipschitz_[j] = diagonal[j] + shift + coupling_[j];
   }
 }
 
@@ -122,23 +124,24 @@ void OwnProblem::raise_to_floors(const Point& at) {
   Numbers floors(player_.size());
   double sum = 0, count = 0;
   for (std::size_t j = 0; j < floors.size(); ++j) {
-    floors[j] = std::abs(trial_gradient_[j]) / (bounds_[j] > 0 ? longest_step * scale : scale);
-    sum += ignored_[j] != 0 ? 0 : std::max(bounds_[j], floors[j]);
+    floors[j] = std::abs(trial_gradient_[j]) / (lipschitz_[j] > 0 ? longest_step * scale : scale);
+    sum += ignored_[j] != 0 ? 0 : std::max(lipschitz_[j], floors[j]);
     count += ignored_[j] != 0 ? 0 : 1;
   }
   const double typical = sum > 0 ? sum / count : largest_entry(at.bounds);
   for (std::size_t j = 0; j < floors.size(); ++j) {
     // A helper, or a state that the cost ignores, follows the other variables and must not hold them back.
-    const bool follows = ignored_[j] != 0 || (game_.is_helper(player_.first + j) && bounds_[j] == 0);
+    const bool follows = ignored_[j] != 0 || (game_.is_helper(player_.first + j) && lipschitz_[j] == 0);
     if (follows) floors[j] = shared(j) ? typical : least_coupling * typical;
-    const double raise = std::max({0.0, floors[j] - bounds_[j], least_coupling * bounds_[j] - coupling_[j]});
+    const double raise =
+        std::max({0.0, floors[j] - lipschitz_[j], least_coupling * lipschitz_[j] - coupling_[j]});
     coupling_[j] += raise;
-    bounds_[j] += raise;
+    lipschitz_[j] += raise;
   }
 }
 
 bool OwnProblem::solve(LocalSolver& solver, bool with_hessian, std::span<const double> weights,
-                       std::span<const double> x, std::span<const double> force, std::span<double> z) const {
+                       std::span<const double> x, std::span<const double> slope, std::span<double> z) const {
   const auto on_diagonal = [](const MatrixEntry& entry) { return entry.row == entry.column; };
   if (owned_.empty() && !player_.set.ball && (!with_hessian || std::ranges::all_of(hessian_, on_diagonal))) {
     // The closed form is several times faster, and most players have one.
@@ -146,7 +149,7 @@ bool OwnProblem::solve(LocalSolver& solver, bool with_hessian, std::span<const d
     for (const MatrixEntry& entry : hessian_) sizes_[entry.row] += with_hessian ? entry.value : 0;
     for (std::size_t j = 0; j < z.size(); ++j) {
       sizes_[j] = 1 / sizes_[j];
-      z[j] = x[j] - sizes_[j] * force[j];
+      z[j] = x[j] - sizes_[j] * slope[j];
     }
     player_.set.project(z, sizes_);
     return true;
@@ -154,25 +157,25 @@ bool OwnProblem::solve(LocalSolver& solver, bool with_hessian, std::span<const d
   metric_.clear();
   if (with_hessian) metric_ = hessian_;
   for (std::uint32_t j = 0; j < weights.size(); ++j) metric_.push_back({j, j, weights[j]});
-  if (solver.solve(metric_, x, force, z)) return true;
+  if (solver.solve(metric_, x, slope, z)) return true;
   if (!with_hessian) return false;
   // A cost that is convex on the feasible set may not be so at the estimates.
   for (MatrixEntry& entry : metric_) entry = {entry.row, entry.row, std::abs(entry.value)};
-  return solver.solve(metric_, x, force, z);
+  return solver.solve(metric_, x, slope, z);
 }
 
 bool OwnProblem::newton_step(std::span<const double> y, std::span<const double> gradient,
-                             std::span<const double> force, std::span<const double> weights,
+                             std::span<const double> slope, std::span<const double> weights,
                              std::span<double> z) {
-  if (!solve(solver_, true, weights, player_.block(y), force, z)) return false;
+  if (!solve(solver_, true, weights, player_.block(y), slope, z)) return false;
   shorten(y, gradient, weights, true, z);
   return true;
 }
 
 bool OwnProblem::gradient_step(std::span<const double> y, std::span<const double> gradient,
-                               std::span<const double> force, std::span<const double> weights,
+                               std::span<const double> slope, std::span<const double> weights,
                                std::span<double> z) {
-  if (!solve(solver_, false, weights, player_.block(y), force, z)) return false;
+  if (!solve(solver_, false, weights, player_.block(y), slope, z)) return false;
   shorten(y, gradient, weights, false, z);
   return true;
 }
@@ -208,7 +211,8 @@ void OwnProblem::shorten(std::span<const double> y, std::span<const double> grad
     for (std::size_t j = 0; j < x.size(); ++j) {
       found += (trial_gradient_[j] - gradient[j]) * (z[j] - x[j]);
       added += weights[j] * (z[j] - x[j]) * (z[j] - x[j]);
-      rounding += 1e-14 * std::abs(z[j] - x[j]) * (std::abs(gradient[j]) + bounds_[j] * std::abs(x[j]));
+      rounding += 1e-14 * std::abs(z[j] - x[j]) * (std::abs(gradient[j]) + lipschitz_[j] * std::abs(x[j]));
+      rounding += noise_deviations * view_.noise()[j] * std::abs(z[j] - x[j]);
     }
     if (!view_.affine() && (!defined || std::abs(found - expected) > (expected + added) / 4 + rounding))
       outdated_ = true;
@@ -218,9 +222,9 @@ void OwnProblem::shorten(std::span<const double> y, std::span<const double> grad
   }
 }
 
-/// Near the pole of a logarithm the curvature is so large that it hides any force. By variable, this gives
+/// Near the pole of a logarithm the curvature is so large that it hides any slope. By variable, this gives
 /// the root of the share of it that is left over `move`, or 1 if most is.
-Numbers OwnProblem::thawing_factors(std::span<const double> y, double move) const {
+Numbers OwnProblem::secant_factors(std::span<const double> y, double move) const {
   Numbers factors(player_.size(), 1), tangents(factors.size()), here(factors.size()), there(factors.size());
   Numbers point(y.begin(), y.end());
   view_.gradient(y, here);
@@ -239,27 +243,37 @@ Numbers OwnProblem::thawing_factors(std::span<const double> y, double move) cons
   return factors;
 }
 
-OwnProblem::Probe OwnProblem::probe(std::span<const double> y, std::span<const double> force,
+OwnProblem::Probe OwnProblem::probe(std::span<const double> y, std::span<const double> slope,
                                     double tolerance) const {
   const auto x = player_.block(y);
   Numbers z(x.size()), weights = coupling_;
   // Along a flat direction of H, a multiplier's last digits would otherwise show as a long move.
   for (std::size_t j = 0; j < x.size(); ++j)
-    weights[j] = std::max(weights[j], shared(j) ? bounds_[j] / 10 : 0);
+    weights[j] = std::max(weights[j], shared(j) ? lipschitz_[j] / 10 : 0);
   prober_.recall(solver_.memory());
-  if (!solve(prober_, true, weights, x, force, z)) return {};
+  if (!solve(prober_, true, weights, x, slope, z)) return {};
   const auto outcome = [&] {
     for (std::size_t j = 0; j < x.size(); ++j) z[j] = game_.is_helper(player_.first + j) ? x[j] : z[j];
-    return Probe{largest_gap(x, z), player_.first + widest_gap(x, z), prober_.multipliers()};
+    Probe longest{largest_gap(x, z), player_.first + widest_gap(x, z), prober_.multipliers()};
+    // A short move may be luck, except where a bound holds the variable against far more than the noise.
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      const double noise = view_.noise()[j];
+      const bool active = x[j] == (slope[j] > 0 ? player_.set.lower[j] : player_.set.upper[j]) &&
+                          std::abs(slope[j]) > noise_deviations * noise;
+      if (active || noise / lipschitz_[j] <= longest.residual) continue;
+      longest.residual = noise / lipschitz_[j];
+      longest.variable = player_.first + j;
+    }
+    return longest;
   };
   Probe found = outcome();
   if (view_.affine() || found.residual >= tolerance) return found;
-  const Numbers factors = thawing_factors(y, 10 * tolerance);
+  const Numbers factors = secant_factors(y, 10 * tolerance);
   if (std::ranges::min(factors) == 1) return found;
   metric_ = hessian_;
   for (std::uint32_t j = 0; j < weights.size(); ++j) metric_.push_back({j, j, weights[j]});
   for (auto& [row, column, value] : metric_) value *= factors[row] * factors[column];
-  return prober_.solve(metric_, x, force, z) ? outcome() : found;
+  return prober_.solve(metric_, x, slope, z) ? outcome() : found;
 }
 
 void OwnProblem::visit(Archive& archive) {

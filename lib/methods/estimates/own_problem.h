@@ -15,7 +15,7 @@ class OwnProblem {
  public:
   OwnProblem(const PlayerContext& context, PlayerView& view);
 
-  /// Takes the Jacobian of F + the shared constraints' forces. `multipliers` has one for each of the game's
+  /// Takes the Jacobian of the Lagrangian's gradient. `multipliers` has one for each of the game's
   /// constraints, and `bounds` is everyone's last Lipschitz bound, by variable. It keeps what it had if a
   /// derivative is not finite.
   void measure(std::span<const double> y, std::span<const double> multipliers,
@@ -25,30 +25,30 @@ class OwnProblem {
   /// The absolute row sums of the Jacobian without the own Hessian H. Always above 0.
   std::span<const double> coupling() const { return coupling_; }
   /// The Lipschitz bounds: `coupling` plus the diagonal of H.
-  std::span<const double> bounds() const { return bounds_; }
+  std::span<const double> lipschitz() const { return lipschitz_; }
   /// Whether a shared constraint reads the variable.
   bool shared(std::size_t own) const { return shared_[own] != 0; }
 
-  /// Minimises force'(z - x) + |z - x|^2/2 in the metric H + diag(weights), where x is the own part of y.
-  /// The step is shortened where the cost curves far more than H says. `gradient` is F's part of `force`.
+  /// Minimises slope'(z - x) + |z - x|^2/2 in the metric H + diag(weights), where x is the own part of y.
+  /// The step is shortened where the cost curves far more than H says. `gradient` is F's part of `slope`.
   /// False if the own set is empty.
-  bool newton_step(std::span<const double> y, std::span<const double> gradient, std::span<const double> force,
+  bool newton_step(std::span<const double> y, std::span<const double> gradient, std::span<const double> slope,
                    std::span<const double> weights, std::span<double> z);
   /// The same in the metric diag(weights) alone.
   bool gradient_step(std::span<const double> y, std::span<const double> gradient,
-                     std::span<const double> force, std::span<const double> weights, std::span<double> z);
+                     std::span<const double> slope, std::span<const double> weights, std::span<double> z);
 
   /// Moves `x` to the nearest point of the own set, if there is one.
   void project(std::span<double> x);
 
   struct Probe {
-    double residual = not_known;  ///< The longest move of a step against the force; 0 at an equilibrium.
+    double residual = not_known;  ///< The longest move of a step against the slope; 0 at an equilibrium.
     std::size_t variable = 0;     ///< Which of the game's variables makes that move.
     Numbers multipliers;          ///< Of the constraints that the player owns.
   };
   /// Changes nothing that later steps read. A move within `tolerance`, which could end a run, is tested
   /// further.
-  Probe probe(std::span<const double> y, std::span<const double> force, double tolerance = 0) const;
+  Probe probe(std::span<const double> y, std::span<const double> slope, double tolerance = 0) const;
 
   void visit(Archive& archive);
 
@@ -64,8 +64,8 @@ class OwnProblem {
   void split_jacobian(const Point& at);
   void raise_to_floors(const Point& at);
   bool solve(LocalSolver& solver, bool with_hessian, std::span<const double> weights,
-             std::span<const double> x, std::span<const double> force, std::span<double> z) const;
-  Numbers thawing_factors(std::span<const double> y, double move) const;
+             std::span<const double> x, std::span<const double> slope, std::span<double> z) const;
+  Numbers secant_factors(std::span<const double> y, double move) const;
   bool meets_a_wall(std::span<const double> y, std::span<const double> trial);
   void shorten(std::span<const double> y, std::span<const double> gradient, std::span<const double> weights,
                bool with_hessian, std::span<double> z);
@@ -73,7 +73,6 @@ class OwnProblem {
   const Game& game_;
   PlayerView& view_;
   const Player& player_;
-  Cost& cost_;
   std::vector<Constraint> owned_;
   std::vector<char> shared_;
   std::vector<std::size_t> shared_curves_;  ///< Among the game's constraints, those that the player is in.
@@ -83,7 +82,7 @@ class OwnProblem {
   Point measured_;
   bool outdated_ = false;
   MatrixEntries hessian_;  ///< Symmetric, and shifted if it may not be positive semidefinite.
-  Numbers coupling_, bounds_;
+  Numbers coupling_, lipschitz_;
   std::vector<char> ignored_;  ///< By own variable: whether the cost has neither slope nor curvature in it.
 
   MatrixEntries jacobian_;  // Scratch.

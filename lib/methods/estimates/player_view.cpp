@@ -1,12 +1,14 @@
 #include "methods/estimates/player_view.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
 #include "base/numbers.h"
 #include "base/random.h"
 #include "methods/common/measures.h"
+#include "methods/estimates/noise.h"
 
 namespace nashmesh {
 
@@ -17,6 +19,7 @@ PlayerView::PlayerView(const PlayerContext& context)
       cost_(context.cost),
       tolerance_(context.settings.stop.tolerance.value_or(0)),
       constraints_(game_),
+      noise_(player_.size()),
       own_scratch_(player_.size()),
       scratch_(context.game.variables.size()) {
   for (std::size_t k = 0; k < game_.constraints.size(); ++k) {
@@ -24,7 +27,7 @@ PlayerView::PlayerView(const PlayerContext& context)
     const auto own = own_part(constraint.row.coefficients, player_);
     const auto is_own = [&](std::size_t j) { return j - player_.first < player_.size(); };
     if (!own.empty() || (!constraint.affine() && std::ranges::any_of(variables_of(constraint), is_own))) {
-      shares_.push_back({k, &constraint.row, own});
+      involvements_.push_back({k, &constraint.row, own});
     }
   }
 }
@@ -63,38 +66,52 @@ std::span<const double> PlayerView::gradient_near(std::span<const double> x, std
                                                                          : std::span<const double>();
 }
 
-void PlayerView::add_price(const Share& share, std::span<const double> x, double multiplier,
+void PlayerView::measure_noise(std::span<const double> x) {
+  // One measurement can miss the noise, so an earlier one fades slowly.
+  constexpr double fading = 0.9, forgotten = 1e-14;
+  if (player_.size() == 0 || cost_.jacobian_row(x, 0, scratch_)) return;
+  const Numbers found = gradient_noise(cost_, game_, x, player_.size());
+  for (std::size_t j = 0; j < found.size(); ++j)
+    noise_[j] = std::max(found[j], noise_[j] > forgotten ? fading * noise_[j] : 0);
+}
+
+bool PlayerView::jacobian(std::span<const double> x, MatrixEntries& entries) {
+  return noisy() ? noisy_jacobian(cost_, game_, x, noise_, entries)
+                 : cost_.jacobian(x, player_.size(), entries);
+}
+
+void PlayerView::add_price(const Involvement& involved, std::span<const double> x, double multiplier,
                            std::span<double> own) {
-  const bool affine = game_.constraints[share.index].affine();
+  const bool affine = game_.constraints[involved.index].affine();
   for (const auto& [j, a] :
-       affine ? share.own : own_part(constraints_.at(share.index, x).gradient, player_)) {
+       affine ? involved.own : own_part(constraints_.at(involved.index, x).gradient, player_)) {
     own[j - player_.first] += multiplier * a;
   }
 }
 
 bool PlayerView::curves_defined(std::span<const double> x, bool own_too) {
-  return std::ranges::all_of(shares_, [&](const Share& share) {
-    const Constraint& constraint = game_.constraints[share.index];
+  return std::ranges::all_of(involvements_, [&](const Involvement& involved) {
+    const Constraint& constraint = game_.constraints[involved.index];
     if (constraint.curve.empty() || (constraint.owner && !own_too)) return true;
-    const auto [value, gradient] = constraints_.at(share.index, x);
-    if (value <= share.row->upper) return true;
+    const auto [value, gradient] = constraints_.at(involved.index, x);
+    if (value <= involved.row->upper) return true;
     return std::isfinite(value) &&
            std::ranges::all_of(gradient, [](const Coefficient& entry) { return std::isfinite(entry.value); });
   });
 }
 
-double PlayerView::distance_to(const Share& share, std::span<const double> x, double tolerance) {
-  const auto [value, gradient] = constraints_.at(share.index, x);
-  if (value >= share.row->lower && value <= share.row->upper) return 0;
-  const double slope = length_of(gradient), distance = std::abs(share.row->excess(value)) / slope;
+double PlayerView::distance_to(const Involvement& involved, std::span<const double> x, double tolerance) {
+  const auto [value, gradient] = constraints_.at(involved.index, x);
+  if (value >= involved.row->lower && value <= involved.row->upper) return 0;
+  const double slope = length_of(gradient), distance = std::abs(involved.row->excess(value)) / slope;
   if (std::isnan(value) || std::isnan(distance)) return infinity;
-  if (game_.constraints[share.index].curve.empty() || distance >= tolerance) return distance;
+  if (game_.constraints[involved.index].curve.empty() || distance >= tolerance) return distance;
   const std::vector<Coefficient> normal(gradient.begin(), gradient.end());
   std::copy(x.begin(), x.end(), scratch_.begin());
   // Shorter moves are tried too, since a long one may cross a small set.
   for (const double move : {10 * tolerance, tolerance, 2 * distance}) {
     for (const auto& [j, a] : normal) scratch_[j] = x[j] - move * a / slope;
-    if (constraints_.at(share.index, scratch_).value <= share.row->upper) return distance;
+    if (constraints_.at(involved.index, scratch_).value <= involved.row->upper) return distance;
   }
   return 10 * tolerance;
 }
@@ -102,6 +119,12 @@ double PlayerView::distance_to(const Share& share, std::span<const double> x, do
 PlayerView::RowSums PlayerView::row_sums(std::span<const double> x, std::span<const double> gradient,
                                          std::span<const double> weights) {
   RowSums sums{Numbers(player_.size()), Numbers(player_.size())};
+  if (MatrixEntries entries; noisy() && jacobian(x, entries)) {
+    for (const auto& [k, j, slope] : entries)
+      (j == player_.first + k ? sums.own : sums.others)[k] +=
+          std::abs(slope) * (weights.empty() ? 1 : weights[j]);
+    return sums;
+  }
   for (std::size_t k = 0; k < player_.size(); ++k) {
     if (!cost_.jacobian_row(x, k, scratch_)) return differenced_row_sums(x, gradient, weights);
     if (!weights.empty()) multiply(scratch_, weights);
@@ -149,13 +172,13 @@ bool PlayerView::rotates(std::span<const double> x) {
   return false;
 }
 
-double PlayerView::residual(std::span<const double> x, std::span<const double> force,
+double PlayerView::residual(std::span<const double> x, std::span<const double> slope,
                             std::span<const double> stiffness) {
   const auto own = player_.block(x);
   const auto sizes = std::span(scratch_).first(own.size());
   for (std::size_t j = 0; j < own.size(); ++j) {
     sizes[j] = 1 / stiffness[j];
-    own_scratch_[j] = own[j] - sizes[j] * force[j];
+    own_scratch_[j] = own[j] - sizes[j] * slope[j];
   }
   player_.set.project(own_scratch_, sizes);
   return largest_gap(own, own_scratch_);
@@ -166,9 +189,9 @@ double PlayerView::violation(std::span<const double> x) {
   std::copy(own.begin(), own.end(), own_scratch_.begin());
   player_.set.project(own_scratch_);
   double largest = largest_gap(own, own_scratch_);
-  for (const Share& share : shares_) {
-    if (game_.constraints[share.index].helper) continue;
-    largest = std::max(largest, std::abs(share.row->excess(constraints_.at(share.index, x).value)));
+  for (const Involvement& involved : involvements_) {
+    if (game_.constraints[involved.index].helper) continue;
+    largest = std::max(largest, std::abs(involved.row->excess(constraints_.at(involved.index, x).value)));
   }
   return largest;
 }
@@ -177,6 +200,15 @@ bool is_heard(const PlayerContext& context, std::uint64_t round, std::size_t lin
   const Graph& graph = context.game.graph;
   if (context.settings.method.free_running || !graph.changing()) return graph.tells(context.player, link);
   return graph.weight_out(round, context.player, link) > 0;
+}
+
+bool records_estimates(const PlayerContext& context, std::uint64_t moment, bool last) {
+  // All players' estimates in one sample, and in the samples of each doubling of the moment.
+  constexpr std::uint64_t most_in_sample = 100'000, most_in_octave = 25'000;
+  const std::uint64_t count = context.game.players.size() * context.game.variables.size();
+  if (context.standing || count == 0 || count > most_in_sample) return false;
+  const std::uint64_t samples = std::bit_floor(std::max<std::uint64_t>(most_in_octave / count, 1));
+  return last || moment % std::max<std::uint64_t>(std::bit_floor(moment) / samples, 1) == 0;
 }
 
 // An estimate is fed by one player alone and must spread over all of them.

@@ -11,16 +11,16 @@ auto at_position(PlayerView& view, const Game& game, std::size_t index, std::spa
                  std::span<const double> multipliers, Ask ask) {
   const Player& player = view.player();
   std::vector<HeldConstraint> shared;
-  for (const PlayerView::Share& share : view.shares()) {
-    const Constraint& constraint = game.constraints[share.index];
+  for (const PlayerView::Involvement& involved : view.involvements()) {
+    const Constraint& constraint = game.constraints[involved.index];
     if (constraint.owner) continue;
-    const double value = view.constraints().at(share.index, x).value;
+    const double value = view.constraints().at(involved.index, x).value;
     HeldConstraint& held = shared.emplace_back(HeldConstraint{{},
                                                               constraint.curve,
                                                               value - constraint.row.lower,
                                                               constraint.row.upper - value,
-                                                              multipliers[share.index]});
-    for (const auto& [j, a] : share.own)
+                                                              multipliers[involved.index]});
+    for (const auto& [j, a] : involved.own)
       held.coefficients.push_back({static_cast<std::uint32_t>(j - player.first), a});
   }
   const std::vector<Constraint> owned = owned_constraints(game, index);

@@ -50,12 +50,16 @@ void StopRecord::add(std::uint64_t at_round, double new_residual, double new_spe
 // the rest is a margin for slower motions that the residual does not show yet.
 double StopRecord::error() const {
   if (residual <= rounding_residual || speed == 0) return residual;
-  return std::max(residual, 2 * speed * static_cast<double>(round - earlier_decade.round));
+  return std::max(residual, 2 * speed * horizon());
+}
+
+double StopRecord::horizon() const {
+  return std::max(earlier_rounds, static_cast<double>(round - earlier_decade.round));
 }
 
 void StopRecord::visit(Archive& archive) {
   archive.field(1, round).field(2, residual).field(3, speed).field(4, earlier_error);
-  archive.field(5, decade).field(6, earlier_decade);
+  archive.field(5, decade).field(6, earlier_decade).field(7, earlier_rounds);
 }
 
 // One measurement is not enough: an oscillation can pass through rest, and in a free run the players measure
@@ -99,6 +103,24 @@ Ending stalled_at(const StopRecord& record, double tolerance, const Game& game, 
                   "stop.rounds to go on.",
                   place_text(game, culprit.place), record.decade.residual, record.decade.round,
                   record.residual, game.monotone ? "" : "not be monotone, "),
+      record.error(), tolerance, Cause::stalled};
+}
+
+// Slow motions go on under the noise, so the run lasts several times as long as the residual took to fall.
+bool limited_by_noise(const StopRecord& record, double noise) {
+  constexpr double noisy_residual = 30;
+  constexpr std::uint64_t least_rounds = 1000, factor = 6;
+  return record.residual <= noisy_residual * noise &&
+         record.round > least_rounds + factor * record.decade.round;
+}
+
+Ending noisy_at(const StopRecord& record, double tolerance, const Game& game, const Culprit& noisiest) {
+  return {
+      Status::limit,
+      fmt::format(
+          "The gradient by {} is noisy, which keeps the residual near {:.1g}. The point is as good as that "
+          "noise allows. Raise stop.tolerance to ten times as much, or give a more exact gradient.",
+          place_text(game, noisiest.place), record.residual),
       record.error(), tolerance, Cause::stalled};
 }
 

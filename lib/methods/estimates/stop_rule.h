@@ -31,9 +31,12 @@ struct StopRecord {
   double speed = 0;                 ///< How far an action moves in a round.
   double earlier_error = infinity;  ///< `error` at the measurement before.
   Mark decade, earlier_decade;      ///< Each a tenth of the one before, or less.
+  double earlier_rounds = 0;        ///< For a warm start: the least that `horizon` can be.
 
   /// Takes in a measurement.
   void add(std::uint64_t at_round, double new_residual, double new_speed);
+  /// At least the rounds in which the residual falls tenfold.
+  double horizon() const;
   /// The residual, or the way that the actions have still to go if that is longer.
   double error() const;
 
@@ -63,6 +66,9 @@ struct Culprit {
 /// equilibrium.
 Ending converged_at(double error, double tolerance, const Game& game, bool nearest = false);
 Ending stalled_at(const StopRecord& record, double tolerance, const Game& game, const Culprit& culprit);
+/// Whether the residual has long been as small as noise lets it be. `noise` is the move that it causes.
+bool limited_by_noise(const StopRecord& record, double noise);
+Ending noisy_at(const StopRecord& record, double tolerance, const Game& game, const Culprit& noisiest);
 /// The ending of a run that reached a "round" or "time" first, perhaps while it was still `searching` for the
 /// nearest equilibrium.
 Ending short_of_tolerance_at(const char* what, double value, double error, double tolerance,

@@ -1,4 +1,4 @@
 nashmesh_module(explicit
-  SOURCES explicit.cpp automatic_schedule.cpp
+  SOURCES automatic_schedule.cpp explicit.cpp penalty_law.cpp stability.cpp
   USES nashmesh_estimates)
 nashmesh_optimise(nashmesh_explicit)

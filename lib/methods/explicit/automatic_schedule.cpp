@@ -96,7 +96,7 @@ double AutomaticSchedule::halvings_for_rotation() const {
   return twos;
 }
 
-bool OscillationWatch::swings(std::span<const double> before, std::span<const double> after) {
+bool OscillationWatch::swings(std::span<const double> before, std::span<const double> after, double noise) {
   bool lasting = false;
   for (std::size_t j = 0; j < swings_.size(); ++j) {
     Swing& swing = swings_[j];
@@ -105,7 +105,8 @@ bool OscillationWatch::swings(std::span<const double> before, std::span<const do
       swing.width += move;
       continue;
     }
-    const bool undamped = width >= 0.98 * swing.last_but_one && width > 1e-4 * scale_of(after);
+    const bool undamped =
+        width >= 0.98 * swing.last_but_one && width > std::max(1e-4 * scale_of(after), 20 * noise);
     swing = {move, width, swing.last, undamped ? swing.undamped + 1 : 0};
     lasting = lasting || swing.undamped >= 3;
   }

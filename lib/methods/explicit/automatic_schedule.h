@@ -46,8 +46,9 @@ class OscillationWatch {
  public:
   explicit OscillationWatch(std::size_t variables) : swings_(variables) {}
 
-  /// Takes the action before and after each step. True once a variable keeps swinging as widely.
-  bool swings(std::span<const double> before, std::span<const double> after);
+  /// Takes the action before and after each step. True once a variable keeps swinging as widely, and far
+  /// wider than the move that `noise` causes.
+  bool swings(std::span<const double> before, std::span<const double> after, double noise);
   /// Forgets the swings so far.
   void reset() { std::fill(swings_.begin(), swings_.end(), Swing{}); }
 

@@ -1,7 +1,4 @@
-// The law as the paper writes it, by forward Euler. With y the player's estimate of everyone and x its own
-// part,
-//   x += h sigma (Proj[x - gamma (F(y) + 2 epsilon A'excess(y) + delta x)] - x)
-//   y -= h w (the weighted sum over neighbours of y - their y)
+// Runs the penalty law: the players agree on its schedule, step it, and stop together.
 #include "methods/explicit/explicit.h"
 
 #include <fmt/format.h>
@@ -18,9 +15,8 @@
 #include "methods/estimates/domain_search.h"
 #include "methods/estimates/max_consensus.h"
 #include "methods/estimates/relay.h"
-#include "methods/estimates/stiffness.h"
 #include "methods/estimates/stop_rule.h"
-#include "methods/explicit/automatic_schedule.h"
+#include "methods/explicit/penalty_law.h"
 
 namespace nashmesh {
 namespace {
@@ -29,17 +25,6 @@ constexpr std::uint64_t default_rounds = 100'000;
 constexpr std::uint64_t rounds_for_tolerance = 1'000'000;
 constexpr double hopeless_steps = 1e12;
 constexpr double most_halvings = 40;
-
-/// Why a forward Euler step of this length is unstable, if it is.
-std::optional<std::string> instability(double step, const ScheduleValues& values, double degree, double t) {
-  const bool by_sigma = step * values.sigma > 1 + 1e-12, by_w = step * values.w * degree > 1 + 1e-12;
-  if (!by_sigma && !by_w) return std::nullopt;
-  const double rate = std::max(by_sigma ? values.sigma : 0, by_w ? values.w * degree : 0);
-  return fmt::format(
-      "The explicit step {:.6g} is unstable at t = {:.6g}: step * {} is {:.6g} and may be at most 1. Use a "
-      "step of at most {:.6g}, or leave it out to have one chosen.",
-      step, t, rate == values.sigma ? "sigma" : "w * (largest weighted degree)", step * rate, 1 / rate);
-}
 
 /// Each message ends with the largest of these that its sender has heard of in this epoch. An epoch is at
 /// least as long as the graph is wide, so at its end all players hold the same maxima.
@@ -83,40 +68,27 @@ class ExplicitIntegrator final : public IntegratorBase {
   std::uint64_t moment() const override { return steps_; }
   std::span<const double> action() const override { return view_.player().block(now_.estimates); }
   Sample sample() override;
-  std::vector<double> multipliers() const override;
+  std::vector<double> multipliers() const override { return law_.multipliers(now_); }
+  void take_over(Integrator& previous) override;
   Standing standing() override { return view_.standing(now_.estimates, multipliers()); }
 
  private:
-  /// What a sample is made from.
-  struct State {
-    double t = 0;
-    Numbers estimates;
-    ScheduleValues values;
-    double disagreement = not_known;
-
-    void visit(Archive& archive) {
-      archive.field(1, t).field(2, estimates).field(3, values).field(4, disagreement);
-    }
-  };
-
   void visit(Archive& archive) override {
     archive.field(1, now_).field(2, tested_).field(3, steps_).field(4, step_).field(5, epoch_end_);
     archive.field(6, heard_).field(7, agreed_).field(8, own_).field(9, domain_).field(10, watch_);
     if (relay_) archive.field(11, *relay_);
     if (archive.positional()) return;
-    archive.field(12, peak_disagreement_).field(13, record_).field(15, lead_);
+    archive.field(12, peak_disagreement_).field(13, record_).field(15, lead_).field(16, view_.noise());
     if (!free_stop_) return;
     archive.field(14, *free_stop_);
     if (archive.reading()) settled_ = false;
   }
-  double multiplier_at(std::size_t index, std::span<const double> x) const;
-  double multiplier_of(std::size_t index) const { return multiplier_at(index, now_.estimates); }
-  double price_gap() const;
-  bool force_at_estimates();
-  double own_residual();
+  double own_residual() { return law_.residual(now_, own_.lipschitz > 0 ? own_.lipschitz : 1); }
+  double agreed_lipschitz() const { return agreed_.lipschitz > 0 ? agreed_.lipschitz : 1; }
+  std::uint64_t clock() const { return earlier_rounds_ + round_; }
   double own_error();
   void gather(std::span<const std::span<const double>> messages);
-  void measure_lipschitz(std::span<const double> x);
+  void measure_lipschitz(std::span<const double> x) { own_.lipschitz = law_.lipschitz_at(x, own_.lipschitz); }
   void open_epoch(std::uint64_t length);
   std::uint64_t epoch_length() const;
   void test_free_stop();
@@ -124,8 +96,6 @@ class ExplicitIntegrator final : public IntegratorBase {
   void close_epoch();
   void plan_step();
   void take_step();
-  void choose_action(double step);
-  void mix_estimates(double rate);
   void begin_sweep();
   void check_stop();
   void stop_at(const char* what, double value);
@@ -136,10 +106,11 @@ class ExplicitIntegrator final : public IntegratorBase {
   const std::uint64_t reach_;  ///< Rounds for news to cross the graph, at the start.
   GivenSchedule given_;
   AutomaticSchedule automatic_;
+  PenaltyLaw law_;
   std::optional<Relay> relay_;  ///< Under the full law.
 
-  State now_;
-  State tested_;  ///< The state whose residual is being flooded.
+  PenaltyLaw::State now_;
+  PenaltyLaw::State tested_;  ///< The state whose residual is being flooded.
   std::uint64_t steps_ = 0;
   double step_ = 0;
   std::uint64_t epoch_end_ = 0;
@@ -153,8 +124,10 @@ class ExplicitIntegrator final : public IntegratorBase {
   Lead lead_;
   bool settled_ = true;
 
-  Numbers force_, next_, sums_, change_;                                     // Scratch.
-  std::vector<std::pair<double, std::span<const double>>> estimates_heard_;  // With their weights.
+  std::uint64_t earlier_rounds_ = 0, earlier_steps_ = 0;  ///< Of a standing game, which has no checkpoints.
+
+  Numbers next_;  // Scratch.
+  PenaltyLaw::Heard estimates_heard_;
 };
 
 ExplicitIntegrator::ExplicitIntegrator(const PlayerContext& context)
@@ -166,19 +139,18 @@ ExplicitIntegrator::ExplicitIntegrator(const PlayerContext& context)
                                            : std::max(context.diameter, 1U)),
       given_(method_),
       automatic_(context),
+      law_(context.game, view_, automatic_),
       watch_(view_.player().size()),
-      force_(view_.player().size()),
-      next_(force_),
-      sums_(force_),
-      change_(context.game.start) {
+      next_(view_.player().size()) {
   const auto start = view_.player().block(context.game.start);
   now_.estimates = method_.law == Law::full ? context.game.start : context.game.start_estimates;
   std::copy(start.begin(), start.end(), view_.player().block(now_.estimates).begin());
   if (method_.law == Law::full) relay_.emplace(context.game, context.player, context.diameter);
   begin_sweep();
-  project_all(context.game, change_);
-  measure_lipschitz(change_);
-  if (view_.affine() && view_.rotates(change_)) own_.halvings = automatic_.halvings_for_rotation();
+  Numbers projected = context.game.start;
+  project_all(context.game, projected);
+  measure_lipschitz(projected);
+  if (view_.affine() && view_.rotates(projected)) own_.halvings = automatic_.halvings_for_rotation();
   if (method_.free_running) agreed_ = own_;
   if (method_.free_running && stop_.tolerance)
     free_stop_.emplace(context, 1).contribute(0, std::array{infinity});
@@ -188,7 +160,7 @@ ExplicitIntegrator::ExplicitIntegrator(const PlayerContext& context)
 }
 
 void ExplicitIntegrator::write(std::size_t link, std::vector<double>& message) const {
-  if (!is_heard(context_, round_, link)) return;
+  if (!is_heard(context_, clock(), link)) return;
   if (relay_) {
     relay_->write(link, message);
   } else {
@@ -201,14 +173,14 @@ void ExplicitIntegrator::write(std::size_t link, std::vector<double>& message) c
 
 bool ExplicitIntegrator::fits(std::size_t link, std::span<const double> message) const {
   if (method_.free_running) return true;
-  if (context_.game.graph.weight_in(round_, context_.player, link) == 0) return message.empty();
+  if (context_.game.graph.weight_in(clock(), context_.player, link) == 0) return message.empty();
   return message.size() == (relay_ ? relay_->expected_size(link) : now_.estimates.size()) + Maxima::count;
 }
 
 void ExplicitIntegrator::gather(std::span<const std::span<const double>> messages) {
   estimates_heard_.clear();
   for (std::size_t link = 0; link < messages.size(); ++link) {
-    const double weight = context_.game.graph.weight_in(round_, context_.player, link);
+    const double weight = context_.game.graph.weight_in(clock(), context_.player, link);
     const std::size_t size = relay_ ? relay_->expected_size(link) : now_.estimates.size();
     const std::size_t end = size + Maxima::count + (method_.free_running ? Lead::count : 0);
     if (weight == 0 || messages[link].size() < end) continue;
@@ -228,7 +200,7 @@ void ExplicitIntegrator::advance(std::span<const std::span<const double>> messag
     heard_.lipschitz = std::max(own_.lipschitz, heard_.lipschitz * (1 - 1e-3 / static_cast<double>(reach_)));
     agree();
   }
-  const bool waiting = automatic_.needs_lipschitz() && !method_.free_running && round_ <= reach_;
+  const bool waiting = automatic_.needs_lipschitz() && !method_.free_running && clock() <= reach_;
   const bool informed = !relay_ || relay_->advance(messages);
   if (informed && !waiting) take_step();
   if (informed) begin_sweep();
@@ -247,47 +219,6 @@ void ExplicitIntegrator::begin_sweep() {
   std::copy(own.begin(), own.end(), relay_->begin(Layout{}).begin());
 }
 
-double ExplicitIntegrator::multiplier_at(std::size_t index, std::span<const double> x) const {
-  const auto [value, gradient] = view_.constraints().at(index, x);
-  return 2 * now_.values.epsilon * automatic_.row_weight(index, gradient) *
-         context_.game.constraints[index].row.excess(value);
-}
-
-/// How much further an action would step at a neighbour's multipliers. A large penalty turns a small
-/// disagreement into unequal prices, at which every residual is small though the answer is far.
-double ExplicitIntegrator::price_gap() const {
-  double gap = 0;
-  for (const auto& share : view_.shares()) {
-    if (context_.game.constraints[share.index].owner) continue;
-    const double slope = length_of(view_.constraints().at(share.index, now_.estimates).gradient);
-    const double own = multiplier_of(share.index);
-    for (const auto& [weight, theirs] : estimates_heard_)
-      gap = std::max(gap, std::abs(multiplier_at(share.index, theirs) - own) * slope);
-  }
-  return gap / (agreed_.lipschitz > 0 ? agreed_.lipschitz : 1);
-}
-
-/// Leaves F + the penalty's gradient in force_.
-bool ExplicitIntegrator::force_at_estimates() {
-  if (!view_.gradient(now_.estimates, force_) || !view_.curves_defined(now_.estimates, true)) return false;
-  for (const auto& share : view_.shares()) {
-    const double multiplier = multiplier_of(share.index);
-    if (multiplier != 0 || context_.game.constraints[share.index].affine())
-      view_.add_price(share, now_.estimates, multiplier, force_);
-  }
-  return true;
-}
-
-double ExplicitIntegrator::own_residual() {
-  if (!force_at_estimates()) return not_known;
-  std::fill(sums_.begin(), sums_.end(), own_.lipschitz > 0 ? own_.lipschitz : 1);
-  double residual = checked_residual(view_, now_.estimates, force_, sums_);
-  const double tolerance = view_.tolerance() * view_.scale(now_.estimates);
-  for (const auto& share : view_.shares())
-    residual = std::max(residual, view_.distance_to(share, now_.estimates, tolerance));
-  return residual;
-}
-
 double ExplicitIntegrator::own_error() {
   const bool partial_view = method_.free_running || context_.game.graph.changing();
   const double earlier = std::exchange(peak_disagreement_, 0);
@@ -298,7 +229,7 @@ double ExplicitIntegrator::own_error() {
 std::uint64_t ExplicitIntegrator::epoch_length() const {
   constexpr std::uint64_t shortest = 16;
   const Graph& graph = context_.game.graph;
-  if (graph.changing() && !method_.free_running) return std::max(shortest, graph.flooding_time(round_));
+  if (graph.changing() && !method_.free_running) return std::max(shortest, graph.flooding_time(clock()));
   return (reach_ + shortest - 1) / reach_ * reach_;
 }
 
@@ -313,16 +244,9 @@ void ExplicitIntegrator::test_free_stop() {
   if (verdict == StopVerdict::near) ending_ = view_.refutation(now_.estimates, multipliers());
   if (verdict == StopVerdict::converged) ending_ = converged_at(record_.error(), tolerance, context_.game);
   if (ending_) return;
-  free_stop_->contribute(round_,
-                         std::array{std::max(own_error(), price_gap() / view_.scale(now_.estimates))});
-}
-
-void ExplicitIntegrator::measure_lipschitz(std::span<const double> x) {
-  if (!view_.gradient(x, force_)) return;
-  auto [own, others] = view_.row_sums(x, force_, {});
-  add_scaled(others, 1, own);
-  const double slope = largest_entry(others);
-  if (slope < infinity) own_.lipschitz = slope > 0 ? slope : largest_entry(force_) / scale_of(x);
+  free_stop_->contribute(
+      round_, std::array{std::max(own_error(), law_.price_gap(now_, estimates_heard_) / agreed_lipschitz() /
+                                                   view_.scale(now_.estimates))});
 }
 
 void ExplicitIntegrator::open_epoch(std::uint64_t length) {
@@ -354,10 +278,10 @@ void ExplicitIntegrator::close_epoch() {
 }
 
 void ExplicitIntegrator::plan_step() {
-  lead_.raise(std::array{static_cast<double>(steps_), now_.t});
+  lead_.raise(std::array{static_cast<double>(earlier_steps_ + steps_), now_.t});
   now_.values = given_.at(lead_.t);
-  step_ = automatic_.complete_step(now_.values, static_cast<std::uint64_t>(lead_.steps),
-                                   agreed_.lipschitz > 0 ? agreed_.lipschitz : 1, agreed_.halvings);
+  step_ = automatic_.complete_step(now_.values, static_cast<std::uint64_t>(lead_.steps), agreed_lipschitz(),
+                                   agreed_.halvings);
 }
 
 void ExplicitIntegrator::take_step() {
@@ -375,49 +299,20 @@ void ExplicitIntegrator::take_step() {
   const bool last = step_end(t, step_, stop_.time) == stop_.time;
   const double step = last ? std::min(step_, *stop_.time - t) : step_;
   if (relay_) std::copy(relay_->blocks().begin(), relay_->blocks().end(), now_.estimates.begin());
-  choose_action(step);
+  ending_ = law_.next_action(now_, step, domain_, next_);
   if (ending_) return;
-  if (automatic_.needs_lipschitz() && watch_.swings(action(), next_)) {
+  if (automatic_.needs_lipschitz() &&
+      watch_.swings(action(), next_, largest_entry(view_.noise()) / agreed_lipschitz())) {
     own_.halvings = std::min(most_halvings, agreed_.halvings + 1);
   }
   now_.disagreement = relay_ ? largest_gap(action(), next_) : 0;
-  if (!relay_) mix_estimates(step * now_.values.w);
+  if (!relay_) {
+    law_.mix_estimates(now_, estimates_heard_, step);
+    peak_disagreement_ = std::max(peak_disagreement_, now_.disagreement);
+  }
   std::copy(next_.begin(), next_.end(), view_.player().block(now_.estimates).begin());
   now_.t = last ? *stop_.time : planned;
   ++steps_;
-}
-
-/// Leaves the next action in next_.
-void ExplicitIntegrator::choose_action(double step) {
-  const Game& game = context_.game;
-  const Player& player = view_.player();
-  const auto x = action();
-  if (!force_at_estimates()) {
-    std::copy(x.begin(), x.end(), next_.begin());
-    ending_ = domain_.next(game, player, static_cast<std::uint64_t>(2 * automatic_.lag()), next_);
-    return;
-  }
-  domain_.found(x);
-  const ScheduleValues& values = now_.values;
-  for (std::size_t j = 0, variable = player.first; j < x.size(); ++j, ++variable) {
-    const double offset =
-        game.is_helper(variable) ? 0 : x[j] - (game.nearest.empty() ? 0 : game.nearest[variable]);
-    next_[j] = x[j] - values.gamma * (force_[j] + values.delta * offset);
-  }
-  player.set.project(next_);
-  for (std::size_t j = 0; j < x.size(); ++j) next_[j] = x[j] + step * values.sigma * (next_[j] - x[j]);
-  ending_ = runaway_in(game, player, next_, "Lower the step or gamma, or bound it.");
-}
-
-void ExplicitIntegrator::mix_estimates(double rate) {
-  std::fill(change_.begin(), change_.end(), 0);
-  now_.disagreement = 0;
-  for (const auto& [weight, theirs] : estimates_heard_) {
-    for (std::size_t j = 0; j < change_.size(); ++j) change_[j] += weight * (theirs[j] - now_.estimates[j]);
-    now_.disagreement = std::max(now_.disagreement, view_.gap(theirs, now_.estimates));
-  }
-  add_scaled(now_.estimates, rate, change_);
-  peak_disagreement_ = std::max(peak_disagreement_, now_.disagreement);
 }
 
 void ExplicitIntegrator::check_stop() {
@@ -456,39 +351,46 @@ Sample ExplicitIntegrator::sample() {
     progress = std::max(progress, static_cast<double>(round_) / rounds);
   }
   // Before its first step a player has not learnt the schedule's scale.
-  const bool planned = !automatic_.needs_lipschitz() || round_ >= reach_;
-  return {round_,
-          now_.t,
-          {x.begin(), x.end()},
-          own_residual(),
-          view_.violation(now_.estimates),
-          now_.disagreement,
-          progress,
-          planned ? now_.values : given_.at(now_.t)};
+  const bool planned = !automatic_.needs_lipschitz() || clock() >= reach_;
+  Sample sample{round_,
+                now_.t,
+                {x.begin(), x.end()},
+                own_residual(),
+                view_.violation(now_.estimates),
+                now_.disagreement,
+                progress,
+                planned ? now_.values : given_.at(now_.t)};
+  if (records_estimates(context_, steps_, ending_.has_value())) sample.estimates = now_.estimates;
+  return sample;
 }
 
-std::vector<double> ExplicitIntegrator::multipliers() const {
-  Numbers multipliers;
-  for (std::size_t k = 0; k < context_.game.constraints.size(); ++k) multipliers.push_back(multiplier_of(k));
-  return multipliers;
+// A solve with no tolerance tracks, so the schedule goes on. With one it begins again, since late steps are
+// short.
+void ExplicitIntegrator::take_over(Integrator& previous) {
+  const auto* before = dynamic_cast<ExplicitIntegrator*>(&previous);
+  if (before == nullptr) return;
+  now_.estimates = before->now_.estimates;
+  own_.halvings = std::max(own_.halvings, before->own_.halvings);
+  view_.noise() = before->view_.noise();
+  measure_lipschitz(now_.estimates);
+  begin_sweep();
+  if (method_.free_running || (context_.in_step && (before->agreed_.lipschitz > 0 || !stop_.tolerance))) {
+    agreed_ = {before->agreed_.lipschitz, before->agreed_.halvings};
+    earlier_rounds_ = before->clock();
+    if (!stop_.tolerance) earlier_steps_ = before->earlier_steps_ + before->steps_;
+    watch_ = before->watch_;
+  }
+  plan_step();
+  open_epoch(epoch_end_);
+  if (earlier_rounds_ == 0 || stop_.tolerance || method_.free_running) return;
+  heard_.raise(std::array{before->heard_.lipschitz, before->heard_.halvings, 0.0});
+  if (before->epoch_end_ > before->round_) epoch_end_ = before->epoch_end_ - before->round_;
 }
 
 }  // namespace
 
 std::size_t largest_explicit_message(const Game& game) {
   return game.variables.size() + Maxima::count + Lead::count + MaxConsensus::largest_size(1);
-}
-
-std::optional<Objection> objection_to_explicit(const Game& game, const Settings& settings) {
-  const Method& method = settings.method;
-  if (method.law == Law::full && game.graph.changing()) {
-    return Objection{"method.law",
-                     "The full law relays every action, which needs a fixed graph. Use 'law: partial'."};
-  }
-  if (!method.step) return std::nullopt;
-  const auto text =
-      instability(*method.step, GivenSchedule(method).at(0), game.graph.largest_weighted_degree(), 0);
-  return text ? std::optional(Objection{"method.step", *text}) : std::nullopt;
 }
 
 std::unique_ptr<Integrator> make_explicit(const PlayerContext& context) {

@@ -31,7 +31,7 @@ class ForwardBackwardIntegrator final : public EstimateIntegrator {
 
  private:
   /// With no shared rows there is no second round.
-  bool dual_round() const { return !shared_.empty() && round_ % 2 == 1; }
+  bool dual_round() const { return !shared_.empty() && clock() % 2 == 1; }
   void write_numbers(std::vector<double>& message) const override {
     if (!dual_round()) return EstimateIntegrator::write_numbers(message);
     message.insert(message.end(), z_.begin(), z_.end());
@@ -41,27 +41,27 @@ class ForwardBackwardIntegrator final : public EstimateIntegrator {
   }
   void step(std::span<const Heard> heard) override { dual_round() ? dual_step(heard) : primal_step(heard); }
   ScheduleValues schedule() const override { return {.gamma = tau(), .w = consensus()}; }
+  /// The players' z must add up to 0.
+  void regroup() override { z_ = z_laplacian_ = Numbers(z_.size()); }
   void visit(Archive& archive) override {
     EstimateIntegrator::visit(archive);
-    archive.field(20, z_).field(21, z_laplacian_).field(22, pending_).field(23, lipschitz_);
+    archive.field(20, z_).field(21, z_laplacian_).field(22, pending_).field(23, ell_);
   }
 
-  double consensus() const {
-    return given("c").value_or(first_consensus * lipschitz_ / degree_ / gain_factor());
-  }
+  double consensus() const { return given("c").value_or(first_consensus * ell_ / degree_ / gain_factor()); }
   // The automatic tau, nu and sigma keep the preconditioner diagonally dominant.
   double tau() const {
-    return given("tau").value_or(0.99 / (lipschitz_ * (1 + rows_.norm()) + consensus() * degree_));
+    return given("tau").value_or(0.99 / (ell_ * (1 + rows_.norm()) + consensus() * degree_));
   }
-  double weight(std::size_t row) const { return lipschitz_ / (rows_.size(row) * rows_.size(row)); }
+  double weight(std::size_t row) const { return ell_ / (rows_.size(row) * rows_.size(row)); }
   void primal_step(std::span<const Heard> heard);
   void dual_step(std::span<const Heard> heard);
 
   const SplitRows rows_;
   const double degree_;
   Numbers z_, z_laplacian_;
-  Numbers pending_;               ///< A(2x+ - x) - L lambda, for the second round.
-  double lipschitz_ = not_known;  ///< Not known until the first step.
+  Numbers pending_;         ///< A(2x+ - x) - L lambda, for the second round.
+  double ell_ = not_known;  ///< Not known until the first step.
 
   Numbers weights_;  // Scratch.
 };
@@ -69,13 +69,13 @@ class ForwardBackwardIntegrator final : public EstimateIntegrator {
 void ForwardBackwardIntegrator::primal_step(std::span<const Heard> heard) {
   compare_with(heard);
   if (!surveyed()) return;
-  lipschitz_ = largest_entry(bounds_);
+  ell_ = largest_entry(lipschitz_);
   const Numbers apart = laplacian(heard), before(action().begin(), action().end());
   const double c = consensus(), step = tau(), nu = given("nu").value_or(0.495 / degree_);
-  if (take_force(multipliers_)) {
-    add_scaled(force_, c, view_.player().block(apart));
+  if (take_gradients(multipliers_)) {
+    add_scaled(lagrangian_gradient_, c, view_.player().block(apart));
     std::fill(weights_.begin(), weights_.end(), 1 / step);
-    move_to_next(own_.gradient_step(estimates_, gradient_, force_, weights_, next_));
+    move_to_next(own_.gradient_step(estimates_, gradient_, lagrangian_gradient_, weights_, next_));
   }
   for (std::size_t j = 0; j < estimates_.size(); ++j) {
     const std::size_t own = j - view_.player().first;
@@ -86,14 +86,14 @@ void ForwardBackwardIntegrator::primal_step(std::span<const Heard> heard) {
     }
   }
   for (std::size_t k = 0; k < z_.size(); ++k) {
-    const double pull = apart[estimates_.size() + k] / weight(k);
-    z_[k] += nu * pull;
-    pending_[k] = rows_.extrapolated(k, before, estimates_) - pull;
+    const double gap = apart[estimates_.size() + k] / weight(k);
+    z_[k] += nu * gap;
+    pending_[k] = rows_.extrapolated(k, before, estimates_) - gap;
   }
 }
 
 void ForwardBackwardIntegrator::dual_step(std::span<const Heard> heard) {
-  if (!(lipschitz_ > 0)) return;
+  if (!(ell_ > 0)) return;
   const Numbers apart = laplacian(heard);
   const double sigma = given("sigma").value_or(0.99 / (1 + 3 * degree_));
   for (std::size_t k = 0; k < z_.size(); ++k) {

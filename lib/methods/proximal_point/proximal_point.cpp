@@ -40,13 +40,15 @@ class ProximalPointIntegrator final : public EstimateIntegrator {
  private:
   void step(std::span<const Heard> heard) override;
   ScheduleValues schedule() const override { return {.gamma = surveyed() ? alpha() : not_known}; }
+  /// The players' z must add up to 0.
+  void regroup() override { z_ = Numbers(z_.size()); }
   void visit(Archive& archive) override {
     EstimateIntegrator::visit(archive);
     archive.field(20, z_);
   }
 
   double alpha() const {
-    return given("alpha").value_or(first_alpha * gain_factor() * largest_degree_ / largest_entry(bounds_));
+    return given("alpha").value_or(first_alpha * gain_factor() * largest_degree_ / largest_entry(lipschitz_));
   }
   void minimise(std::span<const double> before, std::span<const double> apart, double alpha);
 
@@ -63,14 +65,15 @@ void ProximalPointIntegrator::minimise(std::span<const double> before, std::span
   std::fill(weights_.begin(), weights_.end(), proximal);
   const auto x = action();
   double first_move = 0;
-  for (int inner = 0; inner < most_inner_steps && !ending_ && take_force(multipliers_); ++inner) {
-    for (std::size_t j = 0; j < x.size(); ++j) force_[j] += proximal * (x[j] - before[j]) + apart[j] / alpha;
-    const bool solved = own_.newton_step(estimates_, gradient_, force_, weights_, next_);
+  for (int inner = 0; inner < most_inner_steps && !ending_ && take_gradients(multipliers_); ++inner) {
+    for (std::size_t j = 0; j < x.size(); ++j)
+      lagrangian_gradient_[j] += proximal * (x[j] - before[j]) + apart[j] / alpha;
+    const bool solved = own_.newton_step(estimates_, gradient_, lagrangian_gradient_, weights_, next_);
     const double move = largest_gap(x, next_);
     move_to_next(solved);
     if (inner == 0) first_move = move;
     if (view_.affine() || move <= inner_accuracy * first_move + 1e-15 * largest_entry(x)) return;
-    if (own_.outdated()) own_.measure(estimates_, multipliers_, bounds_);
+    if (own_.outdated()) own_.measure(estimates_, multipliers_, lipschitz_);
   }
 }
 

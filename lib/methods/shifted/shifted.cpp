@@ -1,5 +1,5 @@
 // The law with a multiplier in its penalty. In each round, with y the player's estimate of everyone, x its
-// own part, c the shared constraints and u its anchor:
+// own part, c the shared constraints and u its proximal centre:
 //   y, lambda <- the average of its own and those that it heard
 //   p = max(0, lambda + rho c(y))
 //   x <- the z of its own set that minimises
@@ -42,7 +42,10 @@ double penalty_share(const Graph& graph) {
 
 /// Only in a monotone game does the regularized solution tend to the nearest equilibrium.
 bool seeks_nearest(const PlayerContext& context) {
-  return !context.game.unique && !context.game.assumed && !context.settings.method.any_equilibrium;
+  // A standing game with no tolerance tracks, and has no time to settle.
+  const Stop& stop = context.settings.stop;
+  const bool tracks = context.standing && !stop.tolerance && (stop.rounds || stop.time);
+  return !context.game.unique && !context.game.assumed && !context.settings.method.any_equilibrium && !tracks;
 }
 
 /// In a free run the map from one epoch to the next is never the same twice.
@@ -61,11 +64,11 @@ class ShiftedIntegrator final : public EstimateIntegrator {
       : EstimateIntegrator(context, gauges_for(context)),
         given_gain_(given("gain")),
         penalty_share_(penalty_share(game_.graph)),
-        anchor_(action().begin(), action().end()),
+        centre_(action().begin(), action().end()),
         overlaps_(estimates_.size()),
         binding_(shared_.size(), 1),
         prices_(multipliers_),
-        weights_(anchor_),
+        weights_(centre_),
         sums_(numbers_size()) {
     if (game_.unique) return;
     path_.emplace(
@@ -80,6 +83,7 @@ class ShiftedIntegrator final : public EstimateIntegrator {
   void step(std::span<const Heard> heard) override;
   void contribute(double step, std::span<double> gauges) override;
   bool agreed(const Agreement& agreement) override;
+  void regroup() override { anderson_ = {}; }
   Selection selection() const override { return path_ ? path_->selection() : Selection::any; }
   void abandon_search() override {
     if (path_) path_->abandon();
@@ -87,7 +91,7 @@ class ShiftedIntegrator final : public EstimateIntegrator {
   ScheduleValues schedule() const override { return {.delta = delta(), .sigma = gain()}; }
   void visit(Archive& archive) override {
     EstimateIntegrator::visit(archive);
-    archive.field(20, anchor_).field(21, overlaps_).field(22, binding_).field(26, counted_);
+    archive.field(20, centre_).field(21, overlaps_).field(22, binding_).field(26, counted_);
     if (path_) archive.field(27, *path_).field(28, anderson_).field(29, mixed_);
   }
 
@@ -104,7 +108,7 @@ class ShiftedIntegrator final : public EstimateIntegrator {
 
   const std::optional<double> given_gain_;
   const double penalty_share_;
-  Numbers anchor_;
+  Numbers centre_;
   Numbers overlaps_;  ///< By variable: how many of the constraints that bound lately read it.
   /// By shared constraint: whether it has bound in this epoch, and in the last.
   std::vector<std::uint8_t> binding_, counted_;
@@ -142,7 +146,7 @@ void ShiftedIntegrator::take_prices() {
     const std::size_t index = shared_[k];
     const auto [value, slopes] = view_.constraints().at(index, estimates_);
     double inverse_rho = 0;
-    for (const auto& [j, a] : slopes) inverse_rho += (overlaps_[j] + 1 - counted_[k]) * a * a / bounds_[j];
+    for (const auto& [j, a] : slopes) inverse_rho += (overlaps_[j] + 1 - counted_[k]) * a * a / lipschitz_[j];
     inverse_rho /= share;
     const double excess = game_.constraints[index].row.excess(value + inverse_rho * multipliers_[index]);
     const bool defined = std::isfinite(value + inverse_rho) && (excess == 0 || inverse_rho > 0);
@@ -161,17 +165,17 @@ void ShiftedIntegrator::step(std::span<const Heard> heard) {
   average(heard);
   take_prices();
   const auto x = action();
-  if (!take_force(prices_)) return anchor_.assign(x.begin(), x.end());
+  if (!take_gradients(prices_)) return centre_.assign(x.begin(), x.end());
   for (std::size_t j = 0, variable = view_.player().first; j < x.size(); ++j, ++variable) {
     const double weight = game_.is_helper(variable) ? 0 : delta(), proximal = own_.coupling()[j];
-    force_[j] += weight * (x[j] - (game_.nearest.empty() ? 0 : game_.nearest[variable])) +
-                 proximal * (x[j] - anchor_[j]);
-    weights_[j] = weight + proximal + (own_.shared(j) ? penalty_damping * own_.bounds()[j] : 0);
+    lagrangian_gradient_[j] += weight * (x[j] - (game_.nearest.empty() ? 0 : game_.nearest[variable])) +
+                               proximal * (x[j] - centre_[j]);
+    weights_[j] = weight + proximal + (own_.shared(j) ? penalty_damping * own_.lipschitz()[j] : 0);
   }
-  move_to_next(own_.newton_step(estimates_, gradient_, force_, weights_, next_));
+  move_to_next(own_.newton_step(estimates_, gradient_, lagrangian_gradient_, weights_, next_));
   for (std::size_t j = 0; j < x.size(); ++j) {
-    note_action(j, gain() * (x[j] - anchor_[j]), x[j] - anchor_[j]);
-    anchor_[j] += gain() * (x[j] - anchor_[j]);
+    note_action(j, gain() * (x[j] - centre_[j]), x[j] - centre_[j]);
+    centre_[j] += gain() * (x[j] - centre_[j]);
   }
 }
 
@@ -190,8 +194,8 @@ void ShiftedIntegrator::count_overlaps() {
 double ShiftedIntegrator::smallest_bound() const {
   double smallest = infinity;
   for (const Player& player : game_.players) {
-    const double negligible = 1e-5 * largest_entry(player.block(bounds_));
-    for (const double bound : player.block(bounds_))
+    const double negligible = 1e-5 * largest_entry(player.block(lipschitz_));
+    for (const double bound : player.block(lipschitz_))
       smallest = bound > negligible ? std::min(smallest, bound) : smallest;
   }
   return smallest;
@@ -200,10 +204,11 @@ double ShiftedIntegrator::smallest_bound() const {
 void ShiftedIntegrator::contribute(double step, std::span<double> gauges) {
   if (!path_) return;
   // With no tolerance, the second half of the rounds is for coming near to some equilibrium.
-  if (!tolerance() && share_of_stop(static_cast<double>(round_)) > 0.5) path_->abandon();
+  if (seeks_nearest(context_) && !tolerance() && share_of_stop(static_cast<double>(round_)) > 0.5)
+    path_->abandon();
   Numbers point;
   write_numbers(point);
-  point.insert(point.end(), anchor_.begin(), anchor_.end());
+  point.insert(point.end(), centre_.begin(), centre_.end());
   if (accelerates(context_) && path_->settling())
     anderson_.contribute(point, context_.player == 0 ? units() : Numbers(),
                          gauges.subspan(TikhonovPath::gauge_count));
@@ -213,14 +218,14 @@ void ShiftedIntegrator::contribute(double step, std::span<double> gauges) {
 Numbers ShiftedIntegrator::units() const {
   Numbers units(estimates_.size(), 1);
   units.insert(units.end(), reach_.begin(), reach_.end());
-  units.resize(units.size() + anchor_.size());
+  units.resize(units.size() + centre_.size());
   return units;
 }
 
 bool ShiftedIntegrator::agreed(const Agreement& agreement) {
   if (!paused()) count_overlaps();
   if (!path_) return false;
-  const bool lowered = path_->advance(agreement, {smallest_bound(), largest_entry(bounds_)});
+  const bool lowered = path_->advance(agreement, {smallest_bound(), largest_entry(lipschitz_)});
   if (path_->jumped() && !path_->target().empty()) jump_to(path_->target());
   if (lowered || agreement.gain_halved) anderson_.restart();
   const auto mix = anderson_.advance(agreement.gauges.subspan(TikhonovPath::gauge_count));
@@ -229,12 +234,12 @@ bool ShiftedIntegrator::agreed(const Agreement& agreement) {
   return lowered || mixed_;
 }
 
-/// Takes estimates, multipliers and anchors. An extrapolation may break their bounds.
+/// Takes estimates, multipliers and proximal centres. An extrapolation may break their bounds.
 void ShiftedIntegrator::jump_to(std::span<const double> point) {
   std::copy_n(point.begin(), estimates_.size(), estimates_.begin());
   project_all(game_, estimates_);
   own_.project(view_.player().block(estimates_));
-  std::ranges::copy(point.last(anchor_.size()), anchor_.begin());
+  std::ranges::copy(point.last(centre_.size()), centre_.begin());
   for (std::size_t k = 0; k < shared_.size(); ++k) {
     const Row& row = game_.constraints[shared_[k]].row;
     multipliers_[shared_[k]] = std::clamp(point[estimates_.size() + k], row.lower > -infinity ? -infinity : 0,

@@ -75,14 +75,15 @@ bool TikhonovPath::advance(const Agreement& agreed, Lipschitz lipschitz) {
   jumped_ = false;
   ++age_;
   const auto request =
-      static_cast<Request>(std::min(agreed.gauges[request_gauge], static_cast<double>(Request::restart)));
+      static_cast<Request>(std::min(agreed.gauges[request_gauge], static_cast<double>(Request::abandon)));
   const double step = agreed.gauges[step_gauge];
   const Reading reading{step, step * lipschitz.largest / delta_, agreed.gauges[change_gauge],
-                        request == Request::stalled || step <= std::max(rounding_step, agreed.noisy_step)};
+                        request == Request::stalled || agreed.game_changed ||
+                            step <= std::max(rounding_step, agreed.noisy_step)};
   if (agreed.gain_halved) least_step_ = infinity;
   watch_progress(step);
   // A start near a pole gives a first Lipschitz bound that is far too large.
-  if (phase_ == Phase::start || request == Request::restart || !(delta_ <= lipschitz.largest)) {
+  if (phase_ == Phase::start || (agreed.game_changed && tolerance_) || !(delta_ <= lipschitz.largest)) {
     enter(tolerance_ ? Phase::descent : Phase::quick, first_delta * lipschitz.largest);
     extrapolation_ = {};
     first_node_.clear();

@@ -44,9 +44,7 @@ class TikhonovPath {
   const Numbers& target() const { return target_; }
 
   /// Asks all players to settle for any equilibrium.
-  void abandon() { request_ = std::max(request_, Request::abandon); }
-  /// Asks all players to begin again, since the game has changed.
-  void restart() { request_ = Request::restart; }
+  void abandon() { request_ = Request::abandon; }
 
   void visit(Archive& archive);
 
@@ -60,7 +58,7 @@ class TikhonovPath {
     quick,    ///< Settle roughly, and divide by ten, down to 0.
   };
   /// The strongest of the players' requests holds.
-  enum class Request : std::uint8_t { none, stalled, abandon, restart };
+  enum class Request : std::uint8_t { none, stalled, abandon };
   enum Gauge : std::uint8_t { phase_gauge, delta_gauge, node_gauge, step_gauge, change_gauge, request_gauge };
 
   /// What all players measured in an epoch.
