@@ -4,42 +4,27 @@
 #include <cmath>
 #include <map>
 
-#include "formula/formula_arithmetic.h"
-
 namespace nashmesh::check {
 namespace {
 
 bool is_whole(double number) { return number == std::floor(number); }
 bool is_even(double number) { return is_whole(number / 2); }
 
-Shape negated(const Shape& shape) { return {shape.concave, shape.convex, -shape.upper, -shape.lower}; }
-
-Shape spanning(std::initializer_list<double> values) {
-  return {false, false, std::min(values), std::max(values)};
+Shape negated(const Shape& shape) {
+  return {shape.concave, shape.convex, {-shape.values.upper, -shape.values.lower}};
 }
 
-Shape product_range(const Shape& a, const Shape& b) {
-  return spanning({limit_product(a.lower, b.lower), limit_product(a.lower, b.upper),
-                   limit_product(a.upper, b.lower), limit_product(a.upper, b.upper)});
-}
-
-Shape power_shape(Shape base, double exponent) {
-  if (is_whole(exponent) && base.upper <= 0 && base.lower < 0) {
+/// Leaves out the result's values, as the rules below do.
+Shape power_shape(const Shape& base, double exponent) {
+  if (is_whole(exponent) && base.values.lower < 0) {
+    if (base.values.upper > 0) return {exponent >= 0 && is_even(exponent) && base.affine(), false};
     const Shape mirrored = power_shape(negated(base), exponent);
     return is_even(exponent) ? mirrored : negated(mirrored);
   }
-  if (is_whole(exponent) && base.lower < 0) {
-    if (exponent < 0) return {};
-    const double low = std::pow(base.lower, exponent), high = std::pow(base.upper, exponent);
-    return is_even(exponent) ? Shape{base.affine(), false, 0, std::max(low, high)} : spanning({low, high});
-  }
   // The base is not negative where the power is defined. Unless it is concave, that domain may not be convex.
-  Shape result = spanning({std::pow(base.lower > 0 ? base.lower : 0.0, exponent),
-                           std::pow(base.upper > 0 ? base.upper : 0.0, exponent)});
-  result.convex =
-      exponent < 0 ? base.concave : exponent >= 1 && base.convex && (base.concave || base.lower >= 0);
-  result.concave = exponent > 0 && exponent <= 1 && base.concave;
-  return result;
+  return {
+      exponent < 0 ? base.concave : exponent >= 1 && base.convex && (base.concave || base.values.lower >= 0),
+      exponent > 0 && exponent <= 1 && base.concave};
 }
 
 class Rules {
@@ -48,7 +33,13 @@ class Rules {
 
   std::vector<Shape> apply() {
     for (const FormulaNode& node : formula_.nodes) {
-      shapes_.push_back(shape_of(node));
+      Shape shape = shape_of(node);
+      shape.values = node.operation == Operation::variable
+                         ? Interval{box_.lower[node.first], box_.upper[node.first]}
+                         : interval_of(formula_, node, [&](std::uint32_t read) {
+                             return shapes_[read].values;
+                           }).mended();
+      shapes_.push_back(shape);
       kinds_.push_back(kind_of(node));
     }
     return std::move(shapes_);
@@ -74,43 +65,33 @@ class Rules {
   }
 
   Shape sum_shape(const FormulaNode& node) const {
-    Shape sum{true, true, node.number, node.number};
-    for (const auto& [read, weight] : terms_of(formula_, node)) {
-      const Shape term = weight < 0 ? negated(shapes_[read]) : shapes_[read];
-      sum = {sum.convex && term.convex, sum.concave && term.concave,
-             sum.lower + limit_product(std::abs(weight), term.lower),
-             sum.upper + limit_product(std::abs(weight), term.upper)};
-    }
-    // Infinities of both signs leave nothing known.
-    return {sum.convex, sum.concave, std::fmax(sum.lower, -infinity), std::fmin(sum.upper, infinity)};
+    Shape sum{true, true};
+    for (const auto& [read, weight] : terms_of(formula_, node))
+      sum = {sum.convex && shapes_[read].convex_times(weight),
+             sum.concave && shapes_[read].convex_times(-weight)};
+    return sum;
   }
 
+  /// Only u log u is known.
   Shape product_shape(const FormulaNode& node) const {
-    Shape result = product_range(shapes_[node.first], shapes_[node.second]);
     const FormulaNode& later = formula_.nodes[std::max(node.first, node.second)];
     const std::uint32_t earlier = std::min(node.first, node.second);
-    result.convex = later.operation == Operation::log && later.first == earlier && shapes_[earlier].affine();
-    return result;
+    return {later.operation == Operation::log && later.first == earlier && shapes_[earlier].affine(), false};
   }
 
   Shape quotient_shape(const FormulaNode& node) const {
-    const Shape &above = shapes_[node.first], &below = shapes_[node.second];
-    const Shape inverse = power_shape(below, -1);
-    Shape result = product_range(above, inverse);
+    const Shape& below = shapes_[node.second];
     const FormulaNode& numerator = formula_.nodes[node.first];
-    if (numerator.operation == Operation::sum && numerator.second == 0) {
-      result.convex = inverse.convex_times(numerator.number);
-      result.concave = inverse.convex_times(-numerator.number);
-    } else {
-      result.convex = kinds_[node.first].squares && below.concave && below.lower >= 0;
-    }
-    return result;
+    if (numerator.operation != Operation::sum || numerator.second > 0)
+      return {kinds_[node.first].squares && below.concave && below.values.lower >= 0, false};
+    const Shape inverse = power_shape(below, -1);
+    return {inverse.convex_times(numerator.number), inverse.convex_times(-numerator.number)};
   }
 
   Shape shape_of(const FormulaNode& node) const {
     switch (node.operation) {
       case Operation::variable:
-        return {true, true, box_.lower[node.first], box_.upper[node.first]};
+        return {true, true};
       case Operation::sum:
         return sum_shape(node);
       case Operation::product:
@@ -118,19 +99,13 @@ class Rules {
       case Operation::quotient:
         return quotient_shape(node);
       case Operation::power: {
-        Shape result = power_shape(shapes_[node.first], node.number);
-        result.convex = result.convex || (node.number >= 0.5 && kinds_[node.first].squares);
-        return result;
+        const Shape plain = power_shape(shapes_[node.first], node.number);
+        return {plain.convex || (node.number >= 0.5 && kinds_[node.first].squares), plain.concave};
       }
-      case Operation::exp: {
-        const Shape& argument = shapes_[node.first];
-        return {argument.convex, false, std::exp(argument.lower), std::exp(argument.upper)};
-      }
-      case Operation::log: {
-        const Shape& argument = shapes_[node.first];
-        return {kinds_[node.first].exponentials, argument.concave, std::log(std::max(argument.lower, 0.0)),
-                std::log(std::max(argument.upper, 0.0))};
-      }
+      case Operation::exp:
+        return {shapes_[node.first].convex, false};
+      case Operation::log:
+        return {kinds_[node.first].exponentials, shapes_[node.first].concave};
       default:
         return {};
     }
@@ -150,8 +125,10 @@ std::optional<std::uint32_t> strictly_curved_in(const Formula& formula, const st
                                                 std::uint32_t node) {
   const auto& [operation, first, second, number] = formula.nodes[node];
   if (shapes[node].convex == shapes[node].concave || has_terms(operation)) return std::nullopt;
-  if (operation == Operation::quotient && shapes[first].lower != shapes[first].upper) return std::nullopt;
-  if (operation == Operation::quotient && shapes[first].lower == 0) return std::nullopt;
+  if (operation == Operation::quotient) {
+    const auto [lower, upper] = shapes[first].values;
+    if (lower != upper || lower == 0) return std::nullopt;
+  }
   const std::uint32_t argument = operation == Operation::quotient  ? second
                                  : operation == Operation::product ? std::min(first, second)
                                                                    : first;

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "check/feasibility/box.h"
-#include "formula/formula.h"
+#include "formula/interval.h"
 
 namespace nashmesh::check {
 
 /// What the rules of convex composition prove of one node of a formula, where it is defined in a box.
 struct Shape {
   bool convex = false, concave = false;
-  double lower = -infinity, upper = infinity;  ///< Of its values.
+  Interval values;
 
   bool affine() const { return convex && concave; }
   /// Whether this multiple of it is convex.

@@ -4,58 +4,49 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "formula/formula_arithmetic.h"
 
 namespace nashmesh::check {
 namespace {
 
-/// The node's value, and the error that it takes over from those it reads.
-Rounded rounded_node(const Formula& formula, const FormulaNode& node, const std::vector<Rounded>& earlier) {
-  if (node.operation == Operation::gradient) return {};
+/// The error that a node's value takes over from those it reads.
+double inherited_error(const Formula& formula, const FormulaNode& node, const std::vector<Rounded>& earlier) {
+  if (node.operation == Operation::variable || node.operation == Operation::gradient) return 0;
   if (node.operation == Operation::sum) {
     Rounded sum{node.number, 0};
-    for (const auto& [read, weight] : std::span(formula.terms).subspan(node.first, node.second)) {
+    for (const auto& [read, weight] : terms_of(formula, node)) {
       sum.value += weight * earlier[read].value;
       sum.error += std::abs(weight) * earlier[read].error + 0x1p-52 * std::abs(sum.value);
     }
-    return sum;
+    return sum.error;
   }
   const auto [a, error] = earlier[node.first];
+  const auto [b, other_error] = is_binary(node.operation) ? earlier[node.second] : Rounded{};
   switch (node.operation) {
     case Operation::product:
-    case Operation::quotient: {
-      const auto [b, other_error] = earlier[node.second];
-      const double spread = error * std::abs(b) + other_error * std::abs(a);
-      return node.operation == Operation::product ? Rounded{a * b, spread} : Rounded{a / b, spread / (b * b)};
-    }
+      return error * std::abs(b) + other_error * std::abs(a);
+    case Operation::quotient:
+      return (error * std::abs(b) + other_error * std::abs(a)) / (b * b);
     case Operation::power:
-      return {std::pow(a, node.number),
-              error == 0 ? 0 : error * std::abs(node.number * std::pow(a, node.number - 1))};
+      return error == 0 ? 0 : error * std::abs(node.number * std::pow(a, node.number - 1));
     case Operation::exp:
-      return {std::exp(a), error * std::exp(a)};
-    case Operation::sin:
-      return {std::sin(a), error};
-    case Operation::cos:
-      return {std::cos(a), error};
-    case Operation::tanh:
-      return {std::tanh(a), error};
-    case Operation::atan2: {
-      const auto [b, other_error] = earlier[node.second];
-      return {std::atan2(a, b), (error + other_error) / std::hypot(a, b)};
-    }
+      return error * std::exp(a);
+    case Operation::log:
+      return error / std::abs(a);
+    case Operation::atan2:
+      return (error + other_error) / std::hypot(a, b);
     default:
-      return {std::log(a), error / std::abs(a)};
+      return error;  // The others' slopes are at most 1.
   }
 }
 
 std::vector<Rounded> rounded_values(const Formula& formula, const Vector& x) {
-  std::vector<Rounded> values;
-  for (const auto& node : formula.nodes) {
-    Rounded next = node.operation == Operation::variable ? Rounded{x[node.first], 0}
-                                                         : rounded_node(formula, node, values);
-    next.error += 0x1p-51 * std::abs(next.value);
-    values.push_back(next);
+  std::vector<Rounded> rounded;
+  for (const double value : node_values(formula, x)) {
+    const FormulaNode& node = formula.nodes[rounded.size()];
+    rounded.push_back({value, inherited_error(formula, node, rounded) + 0x1p-51 * std::abs(value)});
   }
-  return values;
+  return rounded;
 }
 
 }  // namespace
