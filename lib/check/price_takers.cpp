@@ -73,7 +73,8 @@ class TieFinder {
     }
   }
 
-  /// So do the variables of players who heed no one, as when one holds the demand and another the price.
+  /// Joins an equality's variables into one group if no owner's cost reads another player's variable. Such
+  /// players only pass a value on, as when one holds the demand and another the price that follows from it.
   void join_if_passed_on(const Row& row) {
     const auto passive = [&](const Coefficient& entry) {
       const std::size_t holder = owner_of(game_, entry.variable);

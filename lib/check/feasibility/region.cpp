@@ -11,7 +11,7 @@ namespace {
 constexpr double least_search_work = 2e8, least_search_steps = 2000;
 constexpr int most_rounds_of_cuts = 100;
 constexpr double widest_margin = 1e-2, narrowest_margin = 1e-6;
-constexpr std::array conflict_parts{&Conflict::rows, &Conflict::balls, &Conflict::bounds};
+constexpr std::array conflict_parts{&Certificate::rows, &Certificate::balls, &Certificate::bounds};
 
 void narrow_interval(double& lower, double& upper, double margin, double share) {
   const double room = share * std::min(margin, (upper - lower) / 4);
@@ -20,29 +20,29 @@ void narrow_interval(double& lower, double& upper, double margin, double share) 
 }
 
 /// The rows and balls whose weights are above `least`; the others ask nothing.
-Demands only_involved(Demands demands, const Conflict& conflict, double least) {
-  for (std::size_t k = 0; k < demands.rows.size(); ++k) {
-    if (std::abs(conflict.rows[k]) <= least) demands.rows[k] = {};
+ConstraintSet only_involved(ConstraintSet constraints, const Certificate& certificate, double least) {
+  for (std::size_t k = 0; k < constraints.rows.size(); ++k) {
+    if (std::abs(certificate.rows[k]) <= least) constraints.rows[k] = {};
   }
-  for (std::size_t k = 0; k < demands.balls.size(); ++k) {
-    if (conflict.balls[k] <= least) demands.balls[k].ball.radius = infinity;
+  for (std::size_t k = 0; k < constraints.balls.size(); ++k) {
+    if (certificate.balls[k] <= least) constraints.balls[k].ball.radius = infinity;
   }
-  return demands;
+  return constraints;
 }
 
 }  // namespace
 
 Region::Region(const Scenario& scenario, bool searches) : scenario_(scenario) {
-  gather_demands();
-  own_box_ = {demands_.lower, demands_.upper};
-  for (const auto& [first, ball] : demands_.balls) {
+  gather_constraints();
+  own_box_ = {constraints_.lower, constraints_.upper};
+  for (const auto& [first, ball] : constraints_.balls) {
     for (std::size_t j = 0; j < ball.centre.size(); ++j) {
       own_box_.lower[first + j] = std::max(own_box_.lower[first + j], ball.centre[j] - ball.radius);
       own_box_.upper[first + j] = std::min(own_box_.upper[first + j], ball.centre[j] + ball.radius);
     }
   }
   const auto& constraints = scenario.game.constraints;
-  const auto own_rows = std::span(demands_.rows).subspan(constraints.size());
+  const auto own_rows = std::span(constraints_.rows).subspan(constraints.size());
   for (const Row& row : own_rows) own_box_.narrow(row);
   box_ = own_box_;
   for (int pass = 0; pass < 4; ++pass) {
@@ -50,27 +50,27 @@ Region::Region(const Scenario& scenario, bool searches) : scenario_(scenario) {
     for (const Row& row : own_rows) box_.narrow(row);
   }
 
-  margins_ = {Vector(demands_.rows.size(), widest_margin), Vector(demands_.balls.size(), widest_margin),
-              Vector(demands_.size(), widest_margin)};
-  for (std::size_t j = 0; j < demands_.size(); ++j) {
-    inner_point_.push_back(std::min(std::max(0.0, demands_.lower[j]), demands_.upper[j]));
+  margins_ = {Vector(constraints_.rows.size(), widest_margin),
+              Vector(constraints_.balls.size(), widest_margin), Vector(constraints_.size(), widest_margin)};
+  for (std::size_t j = 0; j < constraints_.size(); ++j) {
+    inner_point_.push_back(std::min(std::max(0.0, constraints_.lower[j]), constraints_.upper[j]));
   }
   double work = 2 * search_work();
   if (searches) find_point(work);
 }
 
 double Region::search_work() const {
-  return std::max(least_search_work, least_search_steps * demands_.step_work());
+  return std::max(least_search_work, least_search_steps * constraints_.step_work());
 }
 
 void Region::find_point(double& work) {
   double share = work / 2;
   work -= share;
-  auto [point, conflict] = search(demands_, demands_, inner_point_, share);
+  auto [point, certificate] = search(constraints_, constraints_, inner_point_, share);
   work += std::max(share, 0.0);
   has_point_ = point.has_value();
   has_room_ = false;
-  if (conflict) conflict_ = smallest_conflict(std::move(*conflict));
+  if (certificate) certificate_ = smallest_certificate(std::move(*certificate));
   if (!point) return;
   inner_point_ = std::move(*point);
   find_inner_point(work);
@@ -78,7 +78,7 @@ void Region::find_point(double& work) {
 
 void Region::add_curves(const Indices& constraints) {
   std::vector<Cuts> all;
-  std::vector<CurvedConstraint> curves;
+  std::vector<Tangents> curves;
   for (const std::uint32_t index : constraints) {
     all.push_back({index});
     curves.emplace_back(scenario_.game.constraints[index]);
@@ -95,11 +95,12 @@ void Region::add_curves(const Indices& constraints) {
 }
 
 /// Kelley's cutting planes. The inner point keeps a margin from each cut, so few are needed.
-bool Region::meets_or_cuts(CurvedConstraint& curve, Cuts& cuts) {
+bool Region::meets_or_cuts(Tangents& curve, Cuts& cuts) {
   const double excess = curve.excess(inner_point_);
-  if (excess < 0 && !curve.touches(inner_point_, demands_.unit)) return true;
+  if (excess < 0 && !curve.touches(inner_point_, constraints_.unit)) return true;
   const double margin = cuts.last_row ? margins_.rows[*cuts.last_row] : widest_margin;
-  if (cuts.last_row && (margin == 0 || !has_room_) && curve.touches(inner_point_, demands_.unit)) return true;
+  if (cuts.last_row && (margin == 0 || !has_room_) && curve.touches(inner_point_, constraints_.unit))
+    return true;
   Random random(cuts.constraint);
   double work = search_work() / 100;
   std::optional<Row> cut = curve.tangent(inner_point_);
@@ -107,46 +108,46 @@ bool Region::meets_or_cuts(CurvedConstraint& curve, Cuts& cuts) {
     if (const auto x = random_point(random, work)) cut = curve.tangent_toward(*x, inner_point_);
   }
   if (!cut) return false;
-  cuts.last_row = demands_.rows.size();
+  cuts.last_row = constraints_.rows.size();
   // A cut with no slope is made at the least value of the curve, which leaves no room.
   margins_.rows.push_back(cut->coefficients.empty() ? 0 : margin);
-  demands_.rows.push_back(std::move(*cut));
+  constraints_.rows.push_back(std::move(*cut));
   sources_.push_back({cuts.constraint, false});
   return false;
 }
 
 bool Region::meets_curves(const Vector& x) const {
-  return std::ranges::all_of(curves_, [&](CurvedConstraint& curve) {
-    return curve.excess(x) <= 0 || curve.touches(x, demands_.unit);
-  });
+  return std::ranges::all_of(
+      curves_, [&](Tangents& curve) { return curve.excess(x) <= 0 || curve.touches(x, constraints_.unit); });
 }
 
-void Region::gather_demands() {
+void Region::gather_constraints() {
   const Game& game = scenario_.game;
   for (std::uint32_t k = 0; k < game.constraints.size(); ++k) {
-    demands_.rows.push_back(game.constraints[k].affine() ? game.constraints[k].row : Row{});
+    constraints_.rows.push_back(game.constraints[k].affine() ? game.constraints[k].row : Row{});
     sources_.push_back({k, false});
   }
   for (std::uint32_t player = 0; player < game.players.size(); ++player) {
     const auto& [name, first, set] = game.players[player];
-    demands_.lower.insert(demands_.lower.end(), set.lower.begin(), set.lower.end());
-    demands_.upper.insert(demands_.upper.end(), set.upper.begin(), set.upper.end());
+    constraints_.lower.insert(constraints_.lower.end(), set.lower.begin(), set.lower.end());
+    constraints_.upper.insert(constraints_.upper.end(), set.upper.begin(), set.upper.end());
     for (std::size_t k = 0; k < set.rows.size(); ++k) {
       Row row = set.rows[k];
       for (auto& term : row.coefficients) term.variable += static_cast<std::uint32_t>(first);
-      demands_.rows.push_back(std::move(row));
+      constraints_.rows.push_back(std::move(row));
       sources_.push_back({player, true, k});
     }
     if (!set.ball) continue;
-    demands_.balls.push_back({first, *set.ball});
+    constraints_.balls.push_back({first, *set.ball});
     ball_owners_.push_back(player);
   }
-  demands_.unit.assign(demands_.size(), 1);
+  constraints_.unit.assign(constraints_.size(), 1);
   const auto suggest_unit = [&](std::size_t j, double size) {
-    if (size > 0) demands_.unit[j] = std::min(demands_.unit[j], size);
+    if (size > 0) constraints_.unit[j] = std::min(constraints_.unit[j], size);
   };
-  for (std::size_t j = 0; j < demands_.size(); ++j) suggest_unit(j, demands_.upper[j] - demands_.lower[j]);
-  for (const auto& [terms, lower, upper] : demands_.rows) {
+  for (std::size_t j = 0; j < constraints_.size(); ++j)
+    suggest_unit(j, constraints_.upper[j] - constraints_.lower[j]);
+  for (const auto& [terms, lower, upper] : constraints_.rows) {
     // A bound far below its coefficients is more likely a zero with rounding on it than a size.
     const double each = std::min(std::abs(lower), std::abs(upper)) / static_cast<double>(terms.size());
     for (const auto& [j, value] : terms)
@@ -154,10 +155,10 @@ void Region::gather_demands() {
   }
 }
 
-/// The demands with this share of the margins taken off.
-Demands Region::narrowed(double share) const {
-  Demands result = demands_;
-  const auto size = [&](std::size_t j) { return std::max(std::abs(inner_point_[j]), demands_.unit[j]); };
+/// The constraints with this share of the margins taken off.
+ConstraintSet Region::narrowed(double share) const {
+  ConstraintSet result = constraints_;
+  const auto size = [&](std::size_t j) { return std::max(std::abs(inner_point_[j]), constraints_.unit[j]); };
   for (std::size_t j = 0; j < result.size(); ++j) {
     narrow_interval(result.lower[j], result.upper[j], margins_.bounds[j] * size(j), share);
   }
@@ -171,14 +172,14 @@ Demands Region::narrowed(double share) const {
   return result;
 }
 
-/// Cuts the widest margins in a conflict. Returns false if none is left to cut.
-bool Region::give_way(const Conflict& conflict) {
+/// Cuts the widest margins in a certificate. Returns false if none is left to cut.
+bool Region::give_way(const Certificate& certificate) {
   for (const double least : {0.05, 1e-4}) {
     std::vector<double*> involved;
     double widest = 0;
     for (const auto part : conflict_parts) {
-      for (std::size_t k = 0; k < (conflict.*part).size(); ++k) {
-        if (std::abs((conflict.*part)[k]) < least) continue;
+      for (std::size_t k = 0; k < (certificate.*part).size(); ++k) {
+        if (std::abs((certificate.*part)[k]) < least) continue;
         involved.push_back(&(margins_.*part)[k]);
         widest = std::max(widest, *involved.back());
       }
@@ -194,36 +195,36 @@ bool Region::give_way(const Conflict& conflict) {
 void Region::find_inner_point(double& work) {
   for (int attempt = 0; attempt < 200 && work > 0; ++attempt) {
     inner_ = narrowed(1);
-    auto [point, conflict] = search(inner_, narrowed(0.5), inner_point_, work);
+    auto [point, certificate] = search(inner_, narrowed(0.5), inner_point_, work);
     if (point) {
       inner_point_ = std::move(*point);
       has_room_ = true;
       return;
     }
-    if (!conflict || !give_way(*conflict)) break;
+    if (!certificate || !give_way(*certificate)) break;
   }
-  inner_ = demands_;
+  inner_ = constraints_;
 }
 
-/// Drops one row after another for as long as the rest still conflict.
-Conflict Region::smallest_conflict(Conflict conflict) const {
+/// Drops one row after another for as long as the rest still certificate.
+Certificate Region::smallest_certificate(Certificate certificate) const {
   double work = search_work() / 4;
-  const auto try_with = [&](const Conflict& fewer, double least) {
-    const Demands rest = only_involved(demands_, fewer, least);
-    conflict = search(rest, rest, inner_point_, work).conflict.value_or(conflict);
+  const auto try_with = [&](const Certificate& fewer, double least) {
+    const ConstraintSet rest = only_involved(constraints_, fewer, least);
+    certificate = search(rest, rest, inner_point_, work).certificate.value_or(certificate);
   };
-  try_with(conflict, 1e-4);
-  for (std::size_t k = conflict.rows.size(); k-- > 0 && work > 0;) {
-    if (conflict.rows[k] == 0) continue;
-    Conflict fewer = conflict;
+  try_with(certificate, 1e-4);
+  for (std::size_t k = certificate.rows.size(); k-- > 0 && work > 0;) {
+    if (certificate.rows[k] == 0) continue;
+    Certificate fewer = certificate;
     fewer.rows[k] = 0;
     try_with(fewer, 0);
   }
-  return conflict;
+  return certificate;
 }
 
 std::optional<Vector> Region::random_point(Random& random, double& work) const {
-  Vector target(demands_.size());
+  Vector target(constraints_.size());
   const double spread = std::pow(10.0, random.uniform(-1, 2));
   for (std::size_t j = 0; j < target.size(); ++j) {
     const double x = inner_point_[j], start = scenario_.game.start[j];
@@ -235,7 +236,7 @@ std::optional<Vector> Region::random_point(Random& random, double& work) const {
     // A helper variable lies above its kink.
     if (scenario_.game.is_helper(j)) target[j] = high;
   }
-  auto [point, conflict] = search(inner_, demands_, std::move(target), work);
+  auto [point, certificate] = search(inner_, constraints_, std::move(target), work);
   if (!point) return std::nullopt;
   double inside = 0, outside = 1;
   for (int halving = 0; halving < 20 && inside < 0.9 * outside; ++halving) {
@@ -246,18 +247,18 @@ std::optional<Vector> Region::random_point(Random& random, double& work) const {
 }
 
 bool Region::pinned(std::size_t variable) const {
-  return demands_.lower[variable] == demands_.upper[variable] || margins_.bounds[variable] == 0;
+  return constraints_.lower[variable] == constraints_.upper[variable] || margins_.bounds[variable] == 0;
 }
 
-SparseMatrix Region::level_rows() const {
+SparseMatrix Region::implicit_equalities() const {
   SparseMatrix rows;
-  for (std::size_t k = 0; k < demands_.rows.size(); ++k) {
-    const Row& row = demands_.rows[k];
+  for (std::size_t k = 0; k < constraints_.rows.size(); ++k) {
+    const Row& row = constraints_.rows[k];
     if (row.lower == row.upper || margins_.rows[k] == 0) rows.push_back(row.coefficients);
   }
-  for (std::size_t k = 0; k < demands_.balls.size(); ++k) {
+  for (std::size_t k = 0; k < constraints_.balls.size(); ++k) {
     // A ball that leaves no room leaves one point.
-    const auto& [first, ball] = demands_.balls[k];
+    const auto& [first, ball] = constraints_.balls[k];
     if (ball.radius > 0 && margins_.balls[k] > 0) continue;
     for (std::size_t j = 0; j < ball.centre.size(); ++j)
       rows.push_back({{static_cast<std::uint32_t>(first + j), 1}});
@@ -267,7 +268,7 @@ SparseMatrix Region::level_rows() const {
 
 SparseMatrix Region::written_equalities() const {
   SparseMatrix rows;
-  for (const Row& row : demands_.rows) {
+  for (const Row& row : constraints_.rows) {
     if (row.lower == row.upper) rows.push_back(row.coefficients);
   }
   return rows;

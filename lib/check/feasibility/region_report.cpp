@@ -16,44 +16,44 @@ std::string Region::row_name(std::size_t row) const {
          " of " + quoted_name(owner.name);
 }
 
-std::string Region::conflict_text(const Conflict& conflict) const {
+std::string Region::conflict_text(const Certificate& certificate) const {
   const Game& game = scenario_.game;
-  std::vector<std::string> demands, bounds;
+  std::vector<std::string> constraints, bounds;
   std::set<std::string> named;
   std::optional<Location> place;
-  for (std::size_t k = 0; k < conflict.rows.size(); ++k) {
+  for (std::size_t k = 0; k < certificate.rows.size(); ++k) {
     const auto [index, of_own_set, own_row] = sources_[k];
-    if (conflict.rows[k] == 0 || (!of_own_set && game.constraints[index].helper)) continue;
-    if (named.insert(row_name(k)).second) demands.push_back(row_name(k));
+    if (certificate.rows[k] == 0 || (!of_own_set && game.constraints[index].helper)) continue;
+    if (named.insert(row_name(k)).second) constraints.push_back(row_name(k));
     if (!place) place = of_own_set ? scenario_.costs[index].where : scenario_.constraint_places[index];
   }
-  for (std::size_t k = 0; k < conflict.balls.size(); ++k) {
-    if (conflict.balls[k] == 0) continue;
+  for (std::size_t k = 0; k < certificate.balls.size(); ++k) {
+    if (certificate.balls[k] == 0) continue;
     const Player& owner = game.players[ball_owners_[k]];
-    demands.push_back((owner.set.ball_name.empty() ? "the ball" : quoted_name(owner.set.ball_name)) + " of " +
-                      quoted_name(owner.name));
+    constraints.push_back((owner.set.ball_name.empty() ? "the ball" : quoted_name(owner.set.ball_name)) +
+                          " of " + quoted_name(owner.name));
     if (!place) place = scenario_.costs[ball_owners_[k]].where;
   }
-  for (std::size_t j = 0; j < conflict.bounds.size(); ++j) {
-    if (game.is_helper(j) || conflict.bounds[j] == 0) continue;
-    const bool upper = conflict.bounds[j] > 0;
+  for (std::size_t j = 0; j < certificate.bounds.size(); ++j) {
+    if (game.is_helper(j) || certificate.bounds[j] == 0) continue;
+    const bool upper = certificate.bounds[j] > 0;
     const Player& owner = game.players[owner_of(game, j)];
     const auto& names = upper ? owner.set.upper_names : owner.set.lower_names;
     const auto name = names.find(j - owner.first);
-    bounds.push_back(name != names.end()
-                         ? quoted_name(name->second)
-                         : fmt::format("{} {} {}", game.variables[j],
-                                       upper ? "<=" : ">=", (upper ? demands_.upper : demands_.lower)[j]));
+    bounds.push_back(name != names.end() ? quoted_name(name->second)
+                                         : fmt::format("{} {} {}", game.variables[j], upper ? "<=" : ">=",
+                                                       (upper ? constraints_.upper : constraints_.lower)[j]));
   }
-  if (demands.empty()) demands.emplace_back("the bounds on kinks such as abs and max");
+  if (constraints.empty()) constraints.emplace_back("the bounds on kinks such as abs and max");
   return fmt::format("{}The feasible set is empty: {} cannot hold{}{}. Loosen or remove one of these.",
-                     place.value_or(scenario_.place("shared")).prefix(), listed(demands, 8),
-                     demands.size() > 1 ? " together" : "", bounds.empty() ? "" : " with " + listed(bounds));
+                     place.value_or(scenario_.place("shared")).prefix(), listed(constraints, 8),
+                     constraints.size() > 1 ? " together" : "",
+                     bounds.empty() ? "" : " with " + listed(bounds));
 }
 
 void Region::report(const Section& section) const {
-  if (conflict_) {
-    section.add("Feasible set", Verdict::refusal, conflict_text(*conflict_));
+  if (certificate_) {
+    section.add("Feasible set", Verdict::refusal, conflict_text(*certificate_));
   } else if (has_point_) {
     section.add("Feasible set", Verdict::holds, "Not empty: a point meets every constraint.");
     report_slater(section);
@@ -106,7 +106,7 @@ void Region::report_bounds(const Section& section) const {
   }
   std::vector<std::string> open;
   bool held_by_shared = true;
-  for (std::size_t j = 0; j < demands_.size(); ++j) {
+  for (std::size_t j = 0; j < constraints_.size(); ++j) {
     if (game.is_helper(j) || own.bounds(j)) continue;
     open.push_back(game.variables[j]);
     held_by_shared = held_by_shared && box_.bounds(j);

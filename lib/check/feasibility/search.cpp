@@ -22,10 +22,10 @@ double distance_from_centre(const PlacedBall& placed, const Vector& x) {
 
 /// Scales for the variables that bring the geometric mean of each row and column near 1, whatever their
 /// units.
-Vector balancing_scales(const Demands& demands) {
+Vector balancing_scales(const ConstraintSet& constraints) {
   SparseMatrix logarithms;
-  Vector count(demands.size()), scale(demands.size());
-  for (const auto& row : demands.rows) {
+  Vector count(constraints.size()), scale(constraints.size());
+  for (const auto& row : constraints.rows) {
     // A coefficient that is only the rounding of a zero would pull the means far off.
     const double least = 1e-14 * norm_bound(std::span(&row.coefficients, 1));
     auto& line = logarithms.emplace_back();
@@ -36,7 +36,7 @@ Vector balancing_scales(const Demands& demands) {
     }
   }
   for (int pass = 0; pass < balancing_passes; ++pass) {
-    Vector change(demands.size());
+    Vector change(constraints.size());
     for (const auto& line : logarithms) {
       double mean = 0;
       for (const auto& [j, value] : line) mean += value + scale[j];
@@ -51,9 +51,10 @@ Vector balancing_scales(const Demands& demands) {
 
 class Violation {
  public:
-  explicit Violation(const Demands& demands) : demands_(demands), stiffness_(demands.size()) {
-    const Vector scale = balancing_scales(demands);
-    for (const auto& row : demands.rows) {
+  explicit Violation(const ConstraintSet& constraints)
+      : constraints_(constraints), hessian_bound_(constraints.size()) {
+    const Vector scale = balancing_scales(constraints);
+    for (const auto& row : constraints.rows) {
       double squares = 0, sum = 0;
       for (const auto& [j, value] : row.coefficients) {
         squares += value * scale[j] * value * scale[j];
@@ -61,29 +62,29 @@ class Violation {
       }
       row_weights_.push_back(squares > 0 ? 1 / squares : 1);
       for (const auto& [j, value] : row.coefficients)
-        stiffness_[j] += std::abs(value) * sum / squares / scale[j];
+        hessian_bound_[j] += std::abs(value) * sum / squares / scale[j];
     }
-    for (const auto& [first, ball] : demands.balls) {
+    for (const auto& [first, ball] : constraints.balls) {
       const auto scales = std::span(scale).subspan(first, ball.centre.size());
       const double largest = *std::max_element(scales.begin(), scales.end());
       ball_weights_.push_back(1 / (largest * largest));
-      for (std::size_t j = 0; j < scales.size(); ++j) stiffness_[first + j] += ball_weights_.back();
+      for (std::size_t j = 0; j < scales.size(); ++j) hessian_bound_[first + j] += ball_weights_.back();
     }
   }
 
   /// A diagonal bound on the Hessian.
-  const Vector& stiffness() const { return stiffness_; }
+  const Vector& hessian_bound() const { return hessian_bound_; }
 
   void gradient(const Vector& x, Vector& result) const {
     std::fill(result.begin(), result.end(), 0);
     for (std::size_t k = 0; k < row_weights_.size(); ++k) {
-      const Row& row = demands_.rows[k];
+      const Row& row = constraints_.rows[k];
       const double excess = row.excess(row.dot(x));
       if (excess != 0) add_scaled(result, row_weights_[k] * excess, row.coefficients);
     }
     for (std::size_t k = 0; k < ball_weights_.size(); ++k) {
-      const auto& [first, ball] = demands_.balls[k];
-      const double distance = distance_from_centre(demands_.balls[k], x);
+      const auto& [first, ball] = constraints_.balls[k];
+      const double distance = distance_from_centre(constraints_.balls[k], x);
       if (distance <= ball.radius) continue;
       const double factor = ball_weights_[k] * (1 - ball.radius / distance);
       for (std::size_t j = 0; j < ball.centre.size(); ++j)
@@ -93,77 +94,77 @@ class Violation {
 
   /// The share of the violation at `x` that, by convexity, no point of the box can undo. Any share above zero
   /// is a proof.
-  double proven_share(const Vector& x, Conflict& conflict) const {
-    Vector slope(x.size()), pull(x.size()), rounding(x.size());
+  double proven_share(const Vector& x, Certificate& certificate) const {
+    Vector slope(x.size()), terms(x.size()), rounding(x.size());
     gradient(x, slope);
-    conflict = {Vector(row_weights_.size()), Vector(ball_weights_.size()), Vector(x.size())};
+    certificate = {Vector(row_weights_.size()), Vector(ball_weights_.size()), Vector(x.size())};
     for (std::size_t k = 0; k < row_weights_.size(); ++k) {
-      const Row& row = demands_.rows[k];
+      const Row& row = constraints_.rows[k];
       const double excess = row.excess(row.dot(x));
       if (excess == 0) continue;
-      conflict.rows[k] = excess * std::sqrt(row_weights_[k]);
-      const double noise = 1e-15 * terms_size(row, x, demands_.unit);
+      certificate.rows[k] = excess * std::sqrt(row_weights_[k]);
+      const double noise = 1e-15 * terms_size(row, x, constraints_.unit);
       for (const auto& [j, value] : row.coefficients) {
-        pull[j] += std::abs(value * excess) * row_weights_[k];
+        terms[j] += std::abs(value * excess) * row_weights_[k];
         rounding[j] += std::abs(value) * noise * row_weights_[k];
       }
     }
     for (std::size_t k = 0; k < ball_weights_.size(); ++k) {
-      const auto& [first, ball] = demands_.balls[k];
-      const double excess = std::max(0.0, distance_from_centre(demands_.balls[k], x) - ball.radius);
-      conflict.balls[k] = excess * std::sqrt(ball_weights_[k]);
-      for (std::size_t j = 0; j < ball.centre.size(); ++j) pull[first + j] += excess * ball_weights_[k];
+      const auto& [first, ball] = constraints_.balls[k];
+      const double excess = std::max(0.0, distance_from_centre(constraints_.balls[k], x) - ball.radius);
+      certificate.balls[k] = excess * std::sqrt(ball_weights_[k]);
+      for (std::size_t j = 0; j < ball.centre.size(); ++j) terms[first + j] += excess * ball_weights_[k];
     }
-    const double total =
-        inner_product(conflict.rows, conflict.rows) + inner_product(conflict.balls, conflict.balls);
+    const double total = inner_product(certificate.rows, certificate.rows) +
+                         inner_product(certificate.balls, certificate.balls);
     double undone = 0;
     for (std::size_t j = 0; j < x.size(); ++j) {
       // Rounding excuses a slope only if the violations stand well clear of it.
-      const double excused = std::min(rounding[j], 1e-6 * std::sqrt(total * stiffness_[j]));
-      if (std::abs(slope[j]) <= 1e-9 * pull[j] + excused) continue;
-      const double room = slope[j] > 0 ? x[j] - demands_.lower[j] : demands_.upper[j] - x[j];
+      const double excused = std::min(rounding[j], 1e-6 * std::sqrt(total * hessian_bound_[j]));
+      if (std::abs(slope[j]) <= 1e-9 * terms[j] + excused) continue;
+      const double room = slope[j] > 0 ? x[j] - constraints_.lower[j] : constraints_.upper[j] - x[j];
       undone += std::abs(slope[j]) * room;
-      // A variable that only negligible violations pull on takes no part.
-      if (room == 0 && pull[j] * pull[j] > 1e-12 * total * stiffness_[j])
-        conflict.bounds[j] = -slope[j] / pull[j];
+      // A variable that only negligible violations depend on takes no part.
+      if (room == 0 && terms[j] * terms[j] > 1e-12 * total * hessian_bound_[j])
+        certificate.bounds[j] = -slope[j] / terms[j];
     }
     return total > 0 ? 1 - undone / total : 0;
   }
 
  private:
-  const Demands& demands_;
-  Vector row_weights_, ball_weights_, stiffness_;
+  const ConstraintSet& constraints_;
+  Vector row_weights_, ball_weights_, hessian_bound_;
 };
 
-Conflict normalised(Conflict conflict) {
+Certificate normalised(Certificate certificate) {
   double largest = 0;
-  for (const Vector* weights : {&conflict.rows, &conflict.balls}) {
+  for (const Vector* weights : {&certificate.rows, &certificate.balls}) {
     for (const double weight : *weights) largest = std::max(largest, std::abs(weight));
   }
-  for (Vector* weights : {&conflict.rows, &conflict.balls}) {
+  for (Vector* weights : {&certificate.rows, &certificate.balls}) {
     for (double& weight : *weights) weight /= largest;
   }
-  return conflict;
+  return certificate;
 }
 
 class Descent {
  public:
-  Descent(const Demands& demands, Vector start)
-      : demands_(demands), violation_(demands), x_(std::move(start)), slope_(x_.size()) {
+  Descent(const ConstraintSet& constraints, Vector start)
+      : constraints_(constraints), violation_(constraints), x_(std::move(start)), slope_(x_.size()) {
     for (std::size_t j = 0; j < x_.size(); ++j) x_[j] = into_box(j, x_[j]);
     ahead_ = next_ = x_;
   }
 
   const Vector& point() const { return x_; }
-  double proven_share(Conflict& conflict) const { return violation_.proven_share(x_, conflict); }
+  double proven_share(Certificate& certificate) const { return violation_.proven_share(x_, certificate); }
 
   void step() {
     violation_.gradient(ahead_, slope_);
     double uphill = 0;
     for (std::size_t j = 0; j < x_.size(); ++j) {
-      const double stiffness = violation_.stiffness()[j];
-      if (stiffness > 0) next_[j] = into_box(j, ahead_[j] - slope_[j] / stiffness);
-      uphill += stiffness * (ahead_[j] - next_[j]) * (next_[j] - x_[j]);
+      const double hessian_bound = violation_.hessian_bound()[j];
+      if (hessian_bound > 0) next_[j] = into_box(j, ahead_[j] - slope_[j] / hessian_bound);
+      uphill += hessian_bound * (ahead_[j] - next_[j]) * (next_[j] - x_[j]);
     }
     run_ = uphill > 0 ? 0 : run_ + 1;
     const double momentum = run_ / (run_ + 3);
@@ -173,10 +174,10 @@ class Descent {
 
  private:
   double into_box(std::size_t j, double value) const {
-    return std::min(std::max(value, demands_.lower[j]), demands_.upper[j]);
+    return std::min(std::max(value, constraints_.lower[j]), constraints_.upper[j]);
   }
 
-  const Demands& demands_;
+  const ConstraintSet& constraints_;
   Violation violation_;
   Vector x_, slope_, ahead_, next_;
   double run_ = 0;  ///< Steps since the last restart.
@@ -191,13 +192,13 @@ double terms_size(const Row& row, const Vector& x, const Vector& unit) {
   return size;
 }
 
-double Demands::step_work() const {
+double ConstraintSet::step_work() const {
   double work = 2.0 * static_cast<double>(size()) + 10;
   for (const auto& row : rows) work += static_cast<double>(row.coefficients.size() + 1);
   return work;
 }
 
-bool Demands::met_by(const Vector& x, double slack) const {
+bool ConstraintSet::met_by(const Vector& x, double slack) const {
   for (std::size_t j = 0; j < x.size(); ++j) {
     if (!(lower[j] <= x[j] && x[j] <= upper[j])) return false;
   }
@@ -211,23 +212,23 @@ bool Demands::met_by(const Vector& x, double slack) const {
   return std::all_of(rows.begin(), rows.end(), row_met) && std::all_of(balls.begin(), balls.end(), ball_met);
 }
 
-SearchResult search(const Demands& aim, const Demands& enough, Vector start, double& work) {
+SearchResult search(const ConstraintSet& aim, const ConstraintSet& enough, Vector start, double& work) {
   constexpr int steps_between_looks = 10, most_looks = 20'000;
   const double per_step = aim.step_work();
   Descent descent(aim, std::move(start));
   work -= per_step * balancing_passes;
   SearchResult result;
-  Conflict conflict;
+  Certificate certificate;
   for (int look = 0; look < most_looks; ++look) {
     work -= per_step * (steps_between_looks + 3);
     if (enough.met_by(descent.point())) return {descent.point(), {}};
-    const double share = descent.proven_share(conflict);
+    const double share = descent.proven_share(certificate);
     if (share > 0.5) {
       // A contradiction in the eighth digit is the rounding of the user's numbers.
       if (enough.met_by(descent.point(), 3e-8)) return {descent.point(), {}};
-      result.conflict = normalised(conflict);
+      result.certificate = normalised(certificate);
     }
-    // Going on past the first proof clears the weights of the demands that take no part.
+    // Going on past the first proof clears the weights of the constraints that take no part.
     if (share > 1 - 1e-6 || work < 0) break;
     for (int step = 0; step < steps_between_looks; ++step) descent.step();
   }

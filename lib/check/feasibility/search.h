@@ -15,7 +15,7 @@ struct PlacedBall {
 };
 
 /// What a point has to meet, over all variables.
-struct Demands {
+struct ConstraintSet {
   Vector lower;
   Vector upper;
   std::vector<Row> rows;
@@ -33,22 +33,22 @@ struct Demands {
 /// The sum of the sizes of a row's terms at `x`, by which its rounding error is measured.
 double terms_size(const Row& row, const Vector& x, const Vector& unit);
 
-/// The weights with which some demands add up to a contradiction. The largest is 1 or -1; a weight is
-/// positive on an upper side and negative on a lower.
-struct Conflict {
+/// Farkas's certificate: the weights with which some constraints add up to a contradiction. The largest is 1
+/// or -1; a weight is positive on an upper side and negative on a lower.
+struct Certificate {
   Vector rows;
   Vector balls;
-  Vector bounds;  ///< As a share of the rows' pull on the variable.
+  Vector bounds;  ///< As a share of the size of the rows' terms in the variable.
 };
 
 /// Neither is set if the work ran out.
 struct SearchResult {
   std::optional<Vector> point;
-  std::optional<Conflict> conflict;
+  std::optional<Certificate> certificate;
 };
 
 /// Moves from `start` toward the points that meet `aim`, until it meets `enough` or proves that `aim` cannot
 /// be met. What it does is taken from `work`, which counts coefficients read.
-SearchResult search(const Demands& aim, const Demands& enough, Vector start, double& work);
+SearchResult search(const ConstraintSet& aim, const ConstraintSet& enough, Vector start, double& work);
 
 }  // namespace nashmesh::check

@@ -34,9 +34,9 @@ class Surveyor {
         cutter_(cutter),
         wants_lipschitz_(wants_lipschitz),
         differentiator_(scenario, region, cutter),
-        level_rows_(region.level_rows()),
+        implicit_equalities_(region.implicit_equalities()),
         rows_of_(game_.players.size()) {
-    for (const auto& row : level_rows_) {
+    for (const auto& row : implicit_equalities_) {
       for (const auto& entry : row) {
         auto& rows = rows_of_[owner_of(game_, entry.variable)];
         if (rows.empty() || rows.back() != &row) rows.push_back(&row);
@@ -110,7 +110,7 @@ class Surveyor {
   }
 
   /// For an affine map. Only what the user wrote counts here, and not the rows that a search found to be
-  /// level.
+  /// implicit equalities.
   bool strictly_monotone(const Slopes& slopes, SparseMatrix rows) const {
     for (SparseVector& row : region_.written_equalities()) rows.push_back(std::move(row));
     Indices variables;
@@ -162,7 +162,8 @@ class Surveyor {
     bool settles_convexity = true;
     if (!survey_.composed) {
       const Indices variables = free_variables(slopes);
-      whole = judge(slopes, x, variables, block_of(slopes, x, variables, level_rows_), settles_convexity);
+      whole = judge(slopes, x, variables, block_of(slopes, x, variables, implicit_equalities_),
+                    settles_convexity);
     }
     survey_.monotonicity.add(std::move(whole), x);
     // Each player's Hessian is a block on the diagonal of the Jacobian.
@@ -261,9 +262,10 @@ class Surveyor {
   CostCutter& cutter_;
   bool wants_lipschitz_;
   Differentiator differentiator_;
-  SparseMatrix level_rows_;
-  std::vector<std::vector<const SparseVector*>> rows_of_;  ///< The level rows that each player is in.
-  std::set<std::uint32_t> defined_;                        ///< The players whose costs were so at some point.
+  SparseMatrix implicit_equalities_;
+  std::vector<std::vector<const SparseVector*>>
+      rows_of_;                      ///< The implicit equalities that each player is in.
+  std::set<std::uint32_t> defined_;  ///< The players whose costs were so at some point.
   double work_ = 0;
   CostSurvey survey_;
 };

@@ -11,7 +11,7 @@ namespace {
 
 /// As shares of the entries.
 constexpr double arithmetic_error = 1e-11, typing_error = 2e-6, strict_margin = 1e-8;
-/// The most variables for dense matrices, with any number of level rows and with few.
+/// The most variables for dense matrices, with any number of implicit equalities and with few.
 constexpr std::size_t largest_with_rows = 500, largest_with_few_rows = 1600, few_rows = 50;
 
 /// Entries that differ only by rounding stay in the order of their variables.
@@ -54,11 +54,12 @@ SparseVector negative_direction(const QuadraticForm& form, double error, const S
 
 }  // namespace
 
-Curvature judge_curvature(const Jacobian& jacobian, const Vector& noise, const SparseMatrix& level_rows) {
-  const QuadraticForm form(jacobian, noise, level_rows);
+Curvature judge_curvature(const Jacobian& jacobian, const Vector& noise,
+                          const SparseMatrix& implicit_equalities) {
+  const QuadraticForm form(jacobian, noise, implicit_equalities);
   Curvature result;
   if (negative_direction(form, arithmetic_error, {}, result).empty()) return result;
-  const SparseMatrix rows = form.scaled(level_rows);
+  const SparseMatrix rows = form.scaled(implicit_equalities);
   result.sign = Curvature::Sign::negative_off_rows;
   if (!rows.empty() && negative_direction(form, arithmetic_error, rows, result).empty()) return result;
   result.sign = Curvature::Sign::negative_by_rounding;
@@ -73,13 +74,13 @@ Curvature judge_curvature(const Jacobian& jacobian, const Vector& noise, const S
           result.work};
 }
 
-bool proved_positive(const Jacobian& jacobian, const Vector& noise, const SparseMatrix& level_rows,
+bool proved_positive(const Jacobian& jacobian, const Vector& noise, const SparseMatrix& implicit_equalities,
                      const std::vector<bool>& set_aside) {
-  const QuadraticForm form(jacobian, noise, level_rows);
+  const QuadraticForm form(jacobian, noise, implicit_equalities);
   Vector shift = form.allowance(arithmetic_error);
   const Vector margin = form.allowance(strict_margin);
   for (std::size_t i = 0; i < shift.size(); ++i) shift[i] = set_aside[i] ? shift[i] : -margin[i];
-  return form.attempt(shift, form.scaled(level_rows), false).definite;
+  return form.attempt(shift, form.scaled(implicit_equalities), false).definite;
 }
 
 }  // namespace nashmesh::check

@@ -9,7 +9,7 @@ namespace nashmesh::check {
 SearchResult search_for_zero(const Slopes& slopes, Vector x) {
   const auto& [rows, sums] = slopes.jacobian;
   for (const SparseVector& sum : sums) x.push_back(inner_product(sum, x));
-  Demands zero{Vector(x.size(), -infinity), Vector(x.size(), infinity), {}, {}, Vector(x.size(), 1)};
+  ConstraintSet zero{Vector(x.size(), -infinity), Vector(x.size(), infinity), {}, {}, Vector(x.size(), 1)};
   for (std::size_t j = 0; j < rows.size(); ++j) {
     const double level = inner_product(rows[j], x) - slopes.gradient[j];
     zero.rows.push_back({rows[j], level, level});
@@ -25,12 +25,12 @@ SearchResult search_for_zero(const Slopes& slopes, Vector x) {
 void report_existence(const Game& game, const SearchResult& zero, const Section& section) {
   const char* topic = "Equilibrium exists";
   if (zero.point) return section.add(topic, Verdict::holds, "The gradients have a common zero.");
-  if (!zero.conflict)
+  if (!zero.certificate)
     return section.add(topic, Verdict::note,
                        "Not known. Theorem 3 assumes one; without it the actions run away.");
   std::vector<std::string> names;
   for (std::size_t j = 0; j < game.variables.size(); ++j) {
-    if (std::abs(zero.conflict->rows[j]) > 1e-4) names.push_back(game.variables[j]);
+    if (std::abs(zero.certificate->rows[j]) > 1e-4) names.push_back(game.variables[j]);
   }
   section.add(topic, Verdict::note,
               fmt::format("There is none: no point zeroes the gradient for {}, so the actions will run away.",

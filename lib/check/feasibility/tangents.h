@@ -7,14 +7,14 @@
 
 namespace nashmesh::check {
 
-/// A convex constraint that is not affine, as g(x) <= 0. The constraint outlives this.
-class CurvedConstraint {
+/// The tangent planes of a convex constraint that is not affine, g(x) <= 0. The constraint outlives this.
+class Tangents {
  public:
-  explicit CurvedConstraint(const Constraint& constraint) : function_(constraint) {}
+  explicit Tangents(const Constraint& constraint) : function_(constraint) {}
 
   /// g(x). Not finite where it is undefined.
   double excess(const Vector& x) { return function_.value(x) - function_.row().upper; }
-  /// Whether g(x) is zero to within rounding. `unit` is as in Demands.
+  /// Whether g(x) is zero to within rounding. `unit` is as in ConstraintSet.
   bool touches(const Vector& x, const Vector& unit);
   /// The row g(x) + g'(x)(y - x) <= 0, which every y that meets the constraint meets too.
   std::optional<Row> tangent(const Vector& x);

@@ -1,4 +1,4 @@
-#include "check/feasibility/curved_constraint.h"
+#include "check/feasibility/tangents.h"
 
 #include <cmath>
 
@@ -6,12 +6,12 @@
 
 namespace nashmesh::check {
 
-bool CurvedConstraint::touches(const Vector& x, const Vector& unit) {
+bool Tangents::touches(const Vector& x, const Vector& unit) {
   const auto row = tangent(x);
   return row && std::abs(excess(x)) <= 1e-8 * terms_size(*row, x, unit);
 }
 
-std::optional<Row> CurvedConstraint::tangent(const Vector& x) {
+std::optional<Row> Tangents::tangent(const Vector& x) {
   const auto gradient = function_.gradient(x);
   Row row{{gradient.begin(), gradient.end()}};
   merge_entries(row.coefficients);
@@ -20,7 +20,7 @@ std::optional<Row> CurvedConstraint::tangent(const Vector& x) {
   return row;
 }
 
-std::optional<Row> CurvedConstraint::tangent_toward(Vector inside, Vector outside) {
+std::optional<Row> Tangents::tangent_toward(Vector inside, Vector outside) {
   for (int halving = 0; halving < 30 && excess(inside) <= 0; ++halving) {
     Vector middle = along(inside, outside, 0.5);
     (std::isfinite(excess(middle)) ? inside : outside) = std::move(middle);
