@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "agent/set_points.h"
 #include "base/error.h"
 #include "proto/outcome.h"
 #include "proto/version.h"
@@ -15,13 +16,18 @@ namespace {
 /// Rounds in one call of `work`, so that a player with nobody to wait for still hears signals.
 constexpr int most_rounds_at_once = 64;
 constexpr double first_progress_note = 2;
-constexpr std::size_t early_frames_per_link = 16;
 
 /// Larger games, which report less often, also spare a disk that they may share.
 double checkpoint_period(double report_period) { return std::max(5.0, 10 * report_period); }
 
 std::optional<std::uint64_t> iteration_of(const pb::Sample& sample) {
   return sample.has_iteration() ? std::optional(sample.iteration().sweep()) : std::nullopt;
+}
+
+pb::Sample public_sample(const Problem& problem, Integrator& integrator) {
+  Sample sample = integrator.sample();
+  sample.x.resize(problem.public_size());
+  return encode(sample);
 }
 
 }  // namespace
@@ -39,29 +45,40 @@ Wiring wiring_of(const Plan& plan, const Role& role) {
   return wiring;
 }
 
-Agent::Agent(AgentSetup setup, double now, Agent* previous)
+pb::Final final_report(const Problem& problem, Integrator& integrator, const Exchange& exchange,
+                       const Ending& ending, bool with_standing) {
+  pb::Final final;
+  *final.mutable_ending() = encode(ending);
+  final.set_second_hand(exchange.second_hand());
+  *final.mutable_last() = public_sample(problem, integrator);
+  for (const double multiplier : problem.reported(integrator.multipliers()))
+    final.add_multipliers(multiplier);
+  const Standing standing = with_standing ? integrator.standing() : Standing{};
+  const auto action = integrator.action();
+  final.set_cost(standing.cost - problem.penalty(action));
+  for (const auto& [name, amount] : problem.private_shortfalls(action)) {
+    pb::Shortfall& missed = *final.add_shortfalls();
+    missed.set_name(name);
+    missed.set_amount(amount);
+  }
+  final.set_gain_bound(standing.gain_bound);
+  final.set_gain_radius(standing.gain_radius);
+  for (std::size_t link = 0; link < exchange.degree(); ++link) *final.add_traffic() = exchange.traffic(link);
+  final.set_safe(region_of(problem).compliance(action).safe);
+  return final;
+}
+
+Agent::Agent(AgentSetup setup, double now)
     : setup_(std::move(setup)),
-      // The coordinator knows this process already, and most solves are over before a report is due.
-      reporter_(setup_.report_period,
-                previous != nullptr && previous->directory_ != 0 ? now + setup_.report_period : now),
+      reporter_(setup_.report_period, now),
       checkpoint_pace_(setup_.checkpoint_interval.value_or(0), checkpoint_period(setup_.report_period), now),
       next_progress_note_(now + first_progress_note),
-      began_(now),
-      due_(now + setup_.plan->turn.value_or(Turn{}).seconds) {
-  if (previous == nullptr) return;
-  if (setup_.plan->turn.value_or(Turn{}).carry_over) previous_ = std::move(previous->solve_);
-  directory_ = previous->directory_;
-  effects_.moves = std::move(previous->effects_.moves);
-  for (auto& [link, frame] : previous->early_) receive(link, std::move(frame), now);
-}
+      began_(now) {}
 
 void Agent::begin(std::shared_ptr<Problem> problem, const std::optional<pb::Checkpoint>& checkpoint,
                   double now) {
   solve_.problem = std::move(problem);
   solve_.integrator = solve_.problem->make_integrator();
-  if (previous_.integrator) solve_.integrator->take_over(*previous_.integrator);
-  previous_.integrator.reset();
-  previous_.problem.reset();
   Exchange& exchange = exchange_.emplace(setup_.wiring, *solve_.integrator, effects_, now);
   if (setup_.checkpoint_interval) exchange.set_durable(0);
   try {
@@ -71,15 +88,10 @@ void Agent::begin(std::shared_ptr<Problem> problem, const std::optional<pb::Chec
     throw;
   }
   exchange.begin(now);
-  for (auto& [link, frame] : std::exchange(early_, {})) receive(link, std::move(frame), now);
 }
 
 void Agent::receive(std::size_t link, Frame frame, double now) {
-  const Wiring& wiring = setup_.wiring;
-  if (exchange_ && frame.attempt == wiring.attempt) return exchange_->receive(link, std::move(frame), now);
-  // A neighbour may get its plan first. What does not fit here is asked for again.
-  if (frame.attempt >= wiring.attempt && early_.size() < early_frames_per_link * wiring.neighbours.size())
-    early_.emplace_back(link, std::move(frame));
+  if (exchange_ && frame.attempt == setup_.wiring.attempt) exchange_->receive(link, std::move(frame), now);
 }
 
 void Agent::receiving(std::size_t link, double now) {
@@ -95,8 +107,7 @@ void Agent::set_durable(std::uint64_t round) {
 }
 
 double Agent::deadline() const {
-  return std::min(
-      {exchange_ ? exchange_->deadline() : infinity, reporter_.deadline(), ending() ? infinity : due_});
+  return std::min(exchange_ ? exchange_->deadline() : infinity, reporter_.deadline());
 }
 
 void Agent::end(Ending ending, bool second_hand) {
@@ -112,8 +123,7 @@ std::span<const double> Agent::action() const {
 }
 
 LocalAnswer Agent::answer(Ending ending) const {
-  LocalAnswer answer{setup_.wiring.self.name, setup_.plan->run, setup_.plan->turn.value_or(Turn{}).request,
-                     std::move(ending), round()};
+  LocalAnswer answer{setup_.wiring.self.name, setup_.plan->run, 0, std::move(ending), round()};
   if (!exchange_) return answer;
   answer.values = solve_.problem->named(solve_.integrator->action(), false);
   answer.private_values = solve_.problem->named(solve_.integrator->action(), true);
@@ -136,21 +146,14 @@ void Agent::restore(const pb::Checkpoint& checkpoint) {
   exchange_->load(checkpoint);
   reporter_.load(checkpoint);
   moment_ = solve_.integrator->moment();
-  last_iteration_ = iteration_of(public_sample());
+  last_iteration_ = iteration_of(public_sample(*solve_.problem, *solve_.integrator));
   checkpoint_pace_.taken(round(), checkpoint.integrator().size(), began_);
-}
-
-pb::Sample Agent::public_sample() {
-  Sample sample = solve_.integrator->sample();
-  sample.x.resize(solve_.problem->public_size());
-  return encode(sample);
 }
 
 void Agent::observe() {
   moment_ = solve_.integrator->moment();
-  // Of a standing game only the answers are recorded.
-  if (!setup_.plan->turn && (is_sampled(moment_) || last_iteration_)) {
-    pb::Sample sample = public_sample();
+  if (is_sampled(moment_) || last_iteration_) {
+    pb::Sample sample = public_sample(*solve_.problem, *solve_.integrator);
     const auto before = std::exchange(last_iteration_, iteration_of(sample));
     if (is_sampled(moment_) || last_iteration_ != before) reporter_.add(std::move(sample));
   }
@@ -158,13 +161,12 @@ void Agent::observe() {
 }
 
 void Agent::work(double now) {
-  if (now >= due_ && !ending()) end(deadline_ending());
   for (int rounds = 0; exchange_ && rounds < most_rounds_at_once && exchange_->step(now); ++rounds) {
     if (solve_.integrator->moment() != moment_) observe();
   }
   if (exchange_) exchange_->tick(now);
   if (exchange_ && ending() && !final_) {
-    final_ = final_report();
+    final_ = final_report(*solve_.problem, *solve_.integrator, *exchange_, ending().value_or(Ending{}), true);
     reporter_.hurry();
   }
   for (Note& note : effects_.notes) {
@@ -229,28 +231,6 @@ void Agent::leave(double now) {
 void Agent::announce(Level level, std::string event, std::string text) {
   effects_.notes.push_back(
       {level, setup_.identity.player(), round(), std::move(event), std::move(text), true});
-}
-
-pb::Final Agent::final_report() {
-  pb::Final final;
-  *final.mutable_ending() = encode(ending().value_or(Ending{}));
-  final.set_second_hand(exchange_->second_hand());
-  *final.mutable_last() = public_sample();
-  for (const double multiplier : solve_.problem->reported(solve_.integrator->multipliers()))
-    final.add_multipliers(multiplier);
-  const Standing standing = solve_.integrator->standing();
-  const auto action = solve_.integrator->action();
-  final.set_cost(standing.cost - solve_.problem->penalty(action));
-  for (const auto& [name, amount] : solve_.problem->private_shortfalls(action)) {
-    pb::Shortfall& missed = *final.add_shortfalls();
-    missed.set_name(name);
-    missed.set_amount(amount);
-  }
-  final.set_gain_bound(standing.gain_bound);
-  final.set_gain_radius(standing.gain_radius);
-  for (std::size_t link = 0; link < exchange_->degree(); ++link)
-    *final.add_traffic() = exchange_->traffic(link);
-  return final;
 }
 
 bool Agent::checkpoint_due(double now) const {

@@ -17,6 +17,10 @@ namespace nashmesh {
 
 Wiring wiring_of(const Plan& plan, const Role& role);
 
+/// A player's part of the result. Its cost and gain bound take a solve of their own, and so are optional.
+pb::Final final_report(const Problem& problem, Integrator& integrator, const Exchange& exchange,
+                       const Ending& ending, bool with_standing);
+
 struct AgentSetup {
   std::shared_ptr<const Plan> plan;
   Wiring wiring;
@@ -29,25 +33,24 @@ struct AgentSetup {
   std::function<void(std::uint64_t round, std::span<const double> action)> on_action;
 };
 
-/// One player's state machine. Messages and the time go in, effects come out; it touches no socket, clock or
-/// file. The real process and the simulator are two drivers of it.
-class Agent {
+/// One player's state machine in a single run. Messages and the time go in, effects come out; it touches no
+/// socket, clock or file. The real process and the simulator are two drivers of it.
+class Agent final : public LinkUser {
  public:
-  /// Until `begin` it only reports, and keeps the frames that come. In a standing game, `previous` is the
-  /// agent of the plan before.
-  Agent(AgentSetup setup, double now, Agent* previous = nullptr);
+  /// Until `begin` it only reports.
+  Agent(AgentSetup setup, double now);
   /// Throws InputError if the checkpoint is not this player's.
   void begin(std::shared_ptr<Problem> problem, const std::optional<pb::Checkpoint>& checkpoint, double now);
   bool begun() const { return exchange_.has_value(); }
 
-  void receive(std::size_t link, Frame frame, double now);
+  void receive(std::size_t link, Frame frame, double now) override;
   void receive(const pb::Guidance& guidance);
-  void receiving(std::size_t link, double now);
-  void connected(std::size_t link, double now);
+  void receiving(std::size_t link, double now) override;
+  void connected(std::size_t link, double now) override;
   /// Does what can be done now. Call it after messages have come, and at `deadline`.
   void work(double now);
   double deadline() const;
-  AgentEffects& effects() { return effects_; }
+  AgentEffects& effects() override { return effects_; }
 
   /// Ends the run for a reason of the driver's, such as a signal or a full disk.
   void end(Ending ending) { end(std::move(ending), false); }
@@ -78,19 +81,16 @@ class Agent {
 
   void end(Ending ending, bool second_hand);
   void restore(const pb::Checkpoint& checkpoint);
-  pb::Sample public_sample();
   void observe();
   void log_progress(double now);
   void report(double now);
-  pb::Final final_report();
 
   AgentSetup setup_;
   AgentEffects effects_;
-  Solve solve_, previous_;
+  Solve solve_;
   std::optional<Exchange> exchange_;
   std::optional<Ending> declined_;  ///< Why it never began.
   bool told_to_decline_ = false;
-  std::vector<std::pair<std::size_t, Frame>> early_;  ///< By link, of solves that have not begun.
   Reporter reporter_;
   std::uint64_t moment_ = 0;
   std::optional<std::uint64_t> last_iteration_;  ///< Its sweep. Each new one is sampled.
@@ -101,7 +101,6 @@ class Agent {
   CheckpointPace checkpoint_pace_;
   double next_progress_note_;
   double began_;
-  double due_;  ///< The deadline of its solve.
 };
 
 }  // namespace nashmesh

@@ -103,6 +103,7 @@ const std::vector<AgentSettingHelp>& agent_setting_help() {
       {"cost", "FILE", "The player's private cost"},
       {"measurements", "FILE", "In a standing game, a JSON line for each solve; - is standard input"},
       {"answer", "FILE", "Where the player's own answer is left (default: answer-NAME.json beside the log)"},
+      {"set-points", "FILE", "A file or named pipe that gets each answer's line, with the private variables"},
       {"state", "DIR", "Where checkpoints are kept (default: state/NAME)"},
       {"logs", "DIR", "Where the log is written (default: logs)"},
       {"game", "ID", "Join only the game with this identity, which `nashmesh check` prints"},
@@ -149,6 +150,7 @@ AgentConfig agent_config(const AgentSettings& settings) {
   config.logs = read.text("logs", "logs");
   config.cost = read.text("cost");
   config.measurements = read.text("measurements");
+  config.set_points = read.text("set-points");
   config.answer = read.text("answer", config.logs / ("answer-" + file_name_for(config.player) + ".json"));
   config.game = read.number("game", std::uint64_t{0}, "the 16 digits that `nashmesh check` prints", 16);
   config.wait = read.number("wait", Network{}.wait, "a positive number of seconds");

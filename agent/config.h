@@ -39,6 +39,7 @@ struct AgentConfig {
   std::filesystem::path cost;
   std::filesystem::path measurements;
   std::filesystem::path answer;
+  std::filesystem::path set_points;
   std::uint64_t game = 0;
   double wait = 0;
   LogOptions log;

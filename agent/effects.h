@@ -32,4 +32,17 @@ struct AgentEffects {
   std::vector<Note> notes;
 };
 
+/// What a driver's links see of an agent.
+class LinkUser {
+ public:
+  virtual ~LinkUser() = default;
+
+  virtual void receive(std::size_t link, Frame frame, double now) = 0;
+  /// A part of a long frame has come.
+  virtual void receiving(std::size_t link, double now) = 0;
+  /// The driver has a new connection to this neighbour.
+  virtual void connected(std::size_t link, double now) = 0;
+  virtual AgentEffects& effects() = 0;
+};
+
 }  // namespace nashmesh

@@ -20,6 +20,7 @@ class Faults {
 
   Faults(const Network& network, std::uint32_t sender);
 
+  void renumber(std::uint32_t sender) { sender_ = sender; }
   bool any() const { return any_; }
   Fate fate(std::uint32_t receiver, double seconds_into_run);
 

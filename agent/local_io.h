@@ -12,9 +12,14 @@
 #include "agent/line_reader.h"
 #include "agent/problem.h"
 #include "agent/request.h"
+#include "base/files.h"
 #include "game/outcome.h"
 
 namespace nashmesh {
+
+/// What a player's set point is in a standing game.
+enum class PointKind : std::uint8_t { solved, partial, fallback };
+const char* name_of(PointKind kind);
 
 /// How a solve ended for one player.
 struct LocalAnswer {
@@ -24,6 +29,9 @@ struct LocalAnswer {
   std::uint64_t rounds = 0;
   /// Its action by name, and the variables of its private file. Both are empty if it never began.
   std::vector<std::pair<std::string, double>> values, private_values;
+  std::optional<PointKind> point;
+  /// Seconds since it was asked for the last point that a solve gave it, solved or partial.
+  double age = not_known;
 };
 
 /// How a user's program takes part. Each is optional.
@@ -44,9 +52,9 @@ struct AgentHooks {
 class LocalIo {
  public:
   struct Files {
-    std::filesystem::path cost, measurements, answer;  ///< Each may be empty.
-    bool print = false;                                ///< Answers go to standard output.
-    bool sync = false;                                 ///< An ordinary run's answer waits for the disk.
+    std::filesystem::path cost, measurements, answer, set_points;  ///< Each may be empty.
+    bool print = false;                                            ///< Answers go to standard output.
+    bool sync = false;  ///< An ordinary run's answer waits for the disk.
   };
 
   /// The hooks outlive this. Throws InputError.
@@ -59,19 +67,26 @@ class LocalIo {
   /// Readable when it is worth asking again; or -1.
   int descriptor() const { return lines_ ? lines_->descriptor() : -1; }
   /// Throws InputError for a faulty file or measurement, which is then forgotten.
-  std::shared_ptr<Problem> problem(std::shared_ptr<const Plan> plan, Role role);
+  std::shared_ptr<Problem> problem(std::shared_ptr<const Plan> plan, Role role,
+                                   const Surroundings* surroundings = nullptr);
+  bool cost_is_code() const { return static_cast<bool>(hooks_.make_cost); }
 
   /// Removes an earlier run's answer, which must not pass for this one's.
   void withdraw() const;
-  /// Throws SystemError.
+  /// Does both of the next two.
   void hand_over(const LocalAnswer& answer) const;
+  void call_back(const LocalAnswer& answer) const;
+  /// Writes the line wherever it is wanted. Any thread may call it, one at a time. Throws SystemError.
+  void publish(const LocalAnswer& answer) const;
 
  private:
+  void take(const Changes& changes);
   bool read_up_to(LineReader& lines, std::uint64_t request);
 
   const AgentHooks& hooks_;
   Files files_;
   std::optional<LineReader> lines_;
+  Descriptor set_points_;
   std::uint64_t measured_ = 0;  ///< The request that `fresh_` or `fault_` is for.
   Changes fresh_;
   std::string fault_;

@@ -27,26 +27,43 @@ Address address_to_advertise(const AgentConfig& config, const Address& bound) {
 
 Neighbourhood::Neighbourhood(zmq::context_t& context, const KeyPair& keys, const AgentConfig& config,
                              Wiring wiring, const std::vector<std::string>& neighbour_keys)
-    : wiring_(std::move(wiring)),
+    : context_(context),
+      keys_(keys),
+      wiring_(std::move(wiring)),
       coordinator_host_(config.coordinator.host),
       zone_(config.coordinator.zone().empty() ? config.listen.zone() : config.coordinator.zone()),
       listener_(context, keys,
                 {.address = config.listen, .peers = neighbour_keys, .patience = Listener::time_for_network}),
       advertised_(address_to_advertise(config, listener_.address())),
-      addresses_(neighbour_keys.size()),
       codec_(wiring_.run),
       faults_(wiring_.network, wiring_.self.player),
       began_(monotonic_seconds()) {
+  relink(wiring_, neighbour_keys);
+}
+
+void Neighbourhood::relink(Wiring wiring, const std::vector<std::string>& neighbour_keys) {
+  wiring_ = std::move(wiring);
+  faults_.renumber(wiring_.self.player);
+  listener_.admit(neighbour_keys);
   make_room_for(neighbour_keys.size(), neighbour_keys.size());
   Dialer::Options options{.most_queued = most_frames_queued(wiring_.free_running)};
   options.tcp_timeout = std::clamp(wiring_.network.wait / 4, 1.0, options.tcp_timeout);
+  std::map<std::string, std::pair<std::unique_ptr<Dialer>, std::string>> known;
+  for (std::size_t link = 0; link < dialers_.size(); ++link)
+    known[neighbour_keys_[link]] = {std::move(dialers_[link]), std::move(addresses_[link])};
+  dialers_.clear();
+  addresses_.clear();
+  moved_.clear();
+  delayed_.clear();
+  neighbour_keys_ = neighbour_keys;
   for (const auto& key : neighbour_keys) {
-    options.peer_key = key;
-    dialers_.emplace_back(context, keys, options);
+    auto& [dialer, address] = known[options.peer_key = key];
+    dialers_.push_back(dialer ? std::move(dialer) : std::make_unique<Dialer>(context_, keys_, options));
+    addresses_.push_back(std::move(address));
   }
 }
 
-bool Neighbourhood::deliver(Agent& agent, bool wait) {
+bool Neighbourhood::deliver(LinkUser& agent, bool wait) {
   const auto arrival = listener_.receive(wait);
   if (!arrival) return false;
   if (arrival->bytes) {
@@ -57,7 +74,7 @@ bool Neighbourhood::deliver(Agent& agent, bool wait) {
   return true;
 }
 
-void Neighbourhood::take(Agent& agent, std::size_t link, std::string_view bytes) {
+void Neighbourhood::take(LinkUser& agent, std::size_t link, std::string_view bytes) {
   auto frame = codec_.decode(bytes);
   if (!frame) {
     rejection_ = fmt::format("dropped a message from {}: {}", wiring_.neighbours[link].name, codec_.fault());
@@ -66,7 +83,7 @@ void Neighbourhood::take(Agent& agent, std::size_t link, std::string_view bytes)
   if (auto address = frame->address.empty() ? std::nullopt : parse_address(frame->address);
       address && address->host.empty()) {
     // Keep the host we know, which the coordinator may have seen better than we do.
-    const auto& known = dialers_[link].address();
+    const auto& known = dialers_[link]->address();
     address->host = listener_.last_host();
     // The zone of a link-local one was our guess, and a connection shows the true one.
     const bool misled =
@@ -77,11 +94,11 @@ void Neighbourhood::take(Agent& agent, std::size_t link, std::string_view bytes)
   agent.receive(link, std::move(*frame), monotonic_seconds());
 }
 
-void Neighbourhood::dispatch(Agent& agent, double now) {
+void Neighbourhood::dispatch(LinkUser& agent, double now) {
   AgentEffects& effects = agent.effects();
   for (const auto& [link, address] : effects.moves) move(link, address);
   for (const auto& [link, replace] : effects.redials) {
-    Dialer& dialer = dialers_[link];
+    Dialer& dialer = *dialers_[link];
     if (const auto address = dialer.address(); address && replace) dialer.dial(*address);
     if (!replace) dialer.check();
   }
@@ -91,7 +108,7 @@ void Neighbourhood::dispatch(Agent& agent, double now) {
   effects.redials.clear();
   effects.frames.clear();
   for (auto due = delayed_.begin(); due != delayed_.end() && due->first <= now; due = delayed_.erase(due)) {
-    dialers_[due->second.link].send(due->second.bytes);
+    dialers_[due->second.link]->send(due->second.bytes);
   }
 }
 
@@ -101,13 +118,13 @@ void Neighbourhood::move(std::size_t link, const std::string& text) {
   // The coordinator gives no host for an agent on its own machine, which we reach as we reach it.
   if (address->host.empty()) address->host = coordinator_host_;
   if (address->is_link_local() && address->zone().empty()) {
-    const auto& known = dialers_[link].address();
+    const auto& known = dialers_[link]->address();
     address->host += known && known->is_link_local() ? known->zone() : zone_.empty() ? first_zone() : zone_;
   }
   if (address->text() == addresses_[link]) return;
   addresses_[link] = address->text();
   moved_.insert(link);
-  dialers_[link].dial(*address);
+  dialers_[link]->dial(*address);
 }
 
 std::string Neighbourhood::take_moves() {
@@ -119,9 +136,9 @@ std::string Neighbourhood::take_moves() {
   return listed(places);
 }
 
-void Neighbourhood::greet(Agent& agent) {
+void Neighbourhood::greet(LinkUser& agent) {
   for (std::size_t link = 0; link < dialers_.size(); ++link) {
-    if (dialers_[link].opened()) agent.connected(link, monotonic_seconds());
+    if (dialers_[link]->opened()) agent.connected(link, monotonic_seconds());
   }
 }
 
@@ -132,14 +149,14 @@ void Neighbourhood::transmit(std::size_t link, Frame& frame, double now) {
   for (std::size_t copy = 0; copy < fate.copies; ++copy) {
     // A frame that cannot be queued is dropped: the neighbour asks for what it lacks.
     if (fate.delays[copy] == 0) {
-      dialers_[link].send(bytes);
+      dialers_[link]->send(bytes);
     } else if (delayed_.size() < most_delayed_frames) {
       delayed_.emplace(now + fate.delays[copy], Delayed{link, std::string(bytes)});
     }
   }
 }
 
-std::vector<std::string> Neighbourhood::maintain(Agent& agent) {
+std::vector<std::string> Neighbourhood::maintain(LinkUser& agent) {
   greet(agent);
   auto refusals = listener_.take_refusals();
   if (!rejection_.empty()) refusals.push_back(std::exchange(rejection_, {}));
@@ -148,7 +165,9 @@ std::vector<std::string> Neighbourhood::maintain(Agent& agent) {
 
 double Neighbourhood::deadline(double now) const {
   constexpr double lookup_poll = 0.01;
-  const double next = std::ranges::any_of(dialers_, &Dialer::looking_up) ? now + lookup_poll : infinity;
+  const double next = std::ranges::any_of(dialers_, [](const auto& dialer) { return dialer->looking_up(); })
+                          ? now + lookup_poll
+                          : infinity;
   return delayed_.empty() ? next : std::min(next, delayed_.begin()->first);
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "agent/priced_cost.h"
 #include "check/check.h"
@@ -31,11 +32,28 @@ std::string entry_name(const NamedSums& sums, std::size_t entry) {
 
 Affine variable_at(std::size_t place) { return {{{static_cast<std::uint32_t>(place), 1}}}; }
 
-ReadOptions options_for(const PrivateSource& source, const Role& role, bool forced) {
+/// A variable of the whole game, as a function of the point that the cost sees.
+Affine entry_for(std::size_t variable, const Part* part, const Surroundings* whole) {
+  if (whole != nullptr) {
+    const auto& [places, values] = whole->substitution;
+    if (places[variable] == Substitution::held) return {{}, values[variable]};
+    variable = places[variable];
+  }
+  return part != nullptr ? part->inputs.at(0).entries.at(variable) : variable_at(variable);
+}
+
+std::uint64_t digest_of(const OwnSet& set) {
+  Digest digest;
+  add_to(digest, set);
+  return digest.value();
+}
+
+ReadOptions options_for(const PrivateSource& source, const Plan& plan, const Role& role, bool forced) {
   ReadOptions options{.overrides = source.overrides,
                       .price_taking = role.price_taking,
                       .time = role.time,
-                      .member = role.member};
+                      .member = role.member,
+                      .keep_impossible = role.part && plan.turn};
   if (!forced)
     options.inspect = [&](const Scenario& file) {
       require_convex_private_file(file, !source.accepted_before);
@@ -56,17 +74,22 @@ Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSourc
     names_.push_back(helper ? "" : part ? part->variables[k] : game.variables[first_ + k]);
     if (!helper) shown_ = k + 1;
   }
-  cost_ = source.make_cost ? source.make_cost(cost_view()) : read_cost(source);
+  cost_ = source.make_cost ? source.make_cost(cost_view(source.surroundings)) : read_cost(source);
   if (!role_.prices.empty()) cost_ = std::make_unique<PricedCost>(std::move(cost_), first_, role_.prices);
 }
 
 std::unique_ptr<Cost> Problem::read_cost(const PrivateSource& source) {
   const Game& game = plan_->game;
   const auto& part = role_.part;
+  const Surroundings* whole = source.surroundings;
+  const auto read_alone = [&] {
+    const ReadOptions options = options_for(source, *plan_, role_, game.assumed);
+    if (whole == nullptr) return read_private_cost(source.file, game, role_.player, nullptr, options);
+    return whole->substitution(read_private_cost(source.file, whole->game, whole->player, nullptr, options));
+  };
   Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
                     : part              ? read_into_part(source)
-                                        : read_private_cost(source.file, game, role_.player, nullptr,
-                                                            options_for(source, role_, game.assumed));
+                                        : read_alone();
   if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");
   fingerprint_ += nashmesh::fingerprint(formula);
   return formula_cost(std::move(formula), first_, names_.size());
@@ -75,21 +98,34 @@ std::unique_ptr<Cost> Problem::read_cost(const PrivateSource& source) {
 /// Adds the file's variables and constraints to the part, and returns its cost.
 Formula Problem::read_into_part(const PrivateSource& source) {
   Part& part = role_.part.value();
-  const ReadOptions options = options_for(source, role_, part.assumed);
+  const ReadOptions options = options_for(source, *plan_, role_, part.assumed);
+  const Surroundings* whole = source.surroundings;
+  const Game& game = whole != nullptr ? whole->game : plan_->game;
+  const std::uint32_t player = whole != nullptr ? whole->player : role_.player;
   PrivateFile file = part.declared ? read_private_file(source.file, private_view(part, role_.member), options)
-                                   : read_private_file(source.file, plan_->game, role_.player, options);
+                                   : read_private_file(source.file, game, player, options);
   const std::size_t added = file.variables.size();
   const auto make_room = [&](std::size_t variable) {
     return variable < public_size_ ? variable : variable + added;
   };
   if (!part.declared) {
-    const std::size_t first = plan_->game.players[role_.player].first;
-    move_variables(file.cost, [&](std::size_t variable) {
-      if (variable < public_size_ + added) return variable;
-      const std::size_t other = variable - public_size_ - added;
-      return make_room(
-          part.inputs[0].entries[other < first ? other : other + public_size_].coefficients.at(0).variable);
-    });
+    // The file counts its own variables, and then all the others of the game.
+    Substitution inputs{std::vector<std::uint32_t>(game.variables.size() + added),
+                        std::vector<double>(game.variables.size() + added)};
+    std::iota(inputs.places.begin(), inputs.places.end(), 0U);
+    for (std::size_t other = 0, at = public_size_ + added; at < inputs.places.size(); ++other, ++at) {
+      const std::size_t variable = other < game.players[player].first ? other : other + public_size_;
+      const Affine entry = entry_for(variable, &part, whole);
+      inputs.values[at] = entry.constant;
+      inputs.places[at] = entry.coefficients.empty()
+                              ? Substitution::held
+                              : static_cast<std::uint32_t>(make_room(entry.coefficients[0].variable));
+    }
+    if (whole != nullptr) {
+      file.cost = inputs(file.cost);
+    } else {
+      move_variables(file.cost, [&](std::size_t variable) { return inputs.places[variable]; });
+    }
   }
   for (Contribution& contribution : part.contributions) {
     move_variables(contribution.felt, make_room);
@@ -113,6 +149,8 @@ Formula Problem::read_into_part(const PrivateSource& source) {
     }
   }
   if (file.set.ball_name != part.set.ball_name) file.set.ball_name = "a private constraint of " + role_.name;
+  narrowed_ = added > 0 || !file.constraints.empty() || digest_of(file.set) != digest_of(part.set) ||
+              std::ranges::count(file.gives_fallback, 1) > 0;
   part.set = std::move(file.set);
   for (std::size_t k = 0; k < added; ++k) names_.push_back(file.helpers[k] != 0 ? "" : file.variables[k]);
   Digest digest;
@@ -130,7 +168,7 @@ Formula Problem::read_into_part(const PrivateSource& source) {
   return std::move(file_.cost);
 }
 
-CostView Problem::cost_view() const {
+CostView Problem::cost_view(const Surroundings* whole) const {
   CostView view{.player = role_.name, .count = shown_, .own_first = first_, .own_count = public_size_};
   const auto add = [&](std::string name, Affine entry) {
     view.names.push_back(std::move(name));
@@ -144,11 +182,12 @@ CostView Problem::cost_view() const {
     }
     return view;
   }
-  const Game& game = plan_->game;
+  const Game& game = whole != nullptr ? whole->game : plan_->game;
+  const Player& own = game.players[whole != nullptr ? whole->player : role_.player];
   for (std::size_t variable = 0; variable < game.variables.size(); ++variable) {
-    if (variable == game.players[role_.player].first) view.first = view.names.size();
+    if (variable == own.first) view.first = view.names.size();
     if (game.is_helper(variable)) continue;
-    add(game.variables[variable], part ? part->inputs.at(0).entries.at(variable) : variable_at(variable));
+    add(game.variables[variable], entry_for(variable, part ? &*part : nullptr, whole));
   }
   return view;
 }

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "methods/common/integrator.h"
-#include "proto/plan.h"
+#include "proto/brief.h"
 #include "scenario/scenario.h"
 
 namespace nashmesh {
@@ -31,6 +31,7 @@ struct PrivateSource {
   std::function<std::unique_ptr<Cost>(const CostView&)> make_cost;
   /// The file passed its tests with other values, so the slow ones are not repeated for each solve.
   bool accepted_before = false;
+  const Surroundings* surroundings = nullptr;  ///< Null unless players are absent.
 
   bool given() const { return make_cost || !file.empty(); }
 };
@@ -54,6 +55,10 @@ class Problem {
 
   /// How many of the player's variables the game has. Those of its private file follow them.
   std::size_t public_size() const { return public_size_; }
+  /// Of all its variables; empty for a helper.
+  const std::vector<std::string>& names() const { return names_; }
+  /// Whether its private file narrows what it may do, or gives it another fallback.
+  bool has_private_constraints() const { return narrowed_; }
   /// Those of the integrator's multipliers that the coordinator expects of this player.
   std::vector<double> reported(std::vector<double> multipliers) const;
   /// An action as users see it, without helpers and private variables.
@@ -71,7 +76,7 @@ class Problem {
  private:
   std::unique_ptr<Cost> read_cost(const PrivateSource& source);
   Formula read_into_part(const PrivateSource& source);
-  CostView cost_view() const;
+  CostView cost_view(const Surroundings* whole) const;
 
   std::shared_ptr<const Plan> plan_;
   Role role_;
@@ -82,6 +87,7 @@ class Problem {
   std::size_t public_size_ = 0, shown_ = 0, private_constraints_ = 0;
   std::vector<std::string> warnings_;
   PrivateFile file_;
+  bool narrowed_ = false;
 };
 
 }  // namespace nashmesh

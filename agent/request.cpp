@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "base/digest.h"
@@ -63,6 +64,15 @@ std::string id_in(const OrderedJson& line) {
   return id;
 }
 
+std::vector<std::string> names_in(const OrderedJson& line, const char* key) {
+  const auto value = line.find(key);
+  if (value == line.end() || value->is_null()) return {};
+  if (!value->is_array() ||
+      !std::all_of(value->begin(), value->end(), [](const auto& name) { return name.is_string(); }))
+    throw InputError(fmt::format(R"('{}' takes a list of players' names, as in ["van2"].)", key));
+  return value->get<std::vector<std::string>>();
+}
+
 /// The changes of a line that may hold these other keys.
 Changes changes_beside(const OrderedJson& line, const std::vector<std::string>& others) {
   for (const auto& entry : line.items()) {
@@ -85,7 +95,15 @@ Changes parse_changes(std::string_view json) {
 
 Request parse_request(std::string_view line) {
   OrderedJson object = parse_object(line, example_line);
-  Request request{changes_beside(object, {"deadline", "id"})};
+  Request request{changes_beside(object, {"shift", "leave", "join", "deadline", "id"})};
+  request.leave = names_in(object, "leave");
+  request.join = names_in(object, "join");
+  if (const auto value = object.find("shift"); value != object.end() && !value->is_null()) {
+    const double steps = value->is_number() ? value->get<double>() : -1;
+    if (steps < 0 || steps != std::floor(steps))
+      throw InputError("'shift' takes a whole number of steps, from 0.");
+    request.shift = static_cast<std::size_t>(std::min(steps, 1e9));
+  }
   if (const auto value = object.find("deadline"); value != object.end() && !value->is_null()) {
     request.deadline = value->is_number() ? value->get<double>() : 0;
     if (request.deadline <= 0) throw InputError("'deadline' takes a positive number of seconds.");

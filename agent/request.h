@@ -19,6 +19,8 @@ struct Request {
   double deadline = infinity;  ///< In seconds.
   std::string id;              ///< As JSON, or empty.
   std::uint64_t digest = 0;    ///< If it has an id: of what it asks for, its deadline apart.
+  std::size_t shift = 0;       ///< The steps by which time has moved on.
+  std::vector<std::string> leave, join;
 };
 
 /// A line of a player's measurements.

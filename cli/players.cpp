@@ -45,6 +45,7 @@ Launch launch_for(const Scenario& scenario, const PlayerArguments& arguments) {
   assign("--cost", arguments.costs, &OwnSide::cost);
   assign("--program", arguments.programs, &OwnSide::program);
   assign("--measurements", arguments.measurements, &OwnSide::measurements);
+  assign("--set-points", arguments.set_points, &OwnSide::set_points);
   // Refused now, they leave no run folder.
   own_sides(scenario, launch);
   if (launch.simulate) return launch;

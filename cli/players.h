@@ -11,7 +11,7 @@ namespace nashmesh {
 /// Of the commands that start a game's players on this machine.
 struct PlayerArguments {
   bool simulate = false;
-  std::vector<std::string> costs, programs, measurements;  ///< NAME=VALUE
+  std::vector<std::string> costs, programs, measurements, set_points;  ///< NAME=VALUE
 };
 /// Returns --simulate.
 Flag add_player_flags(Command command, PlayerArguments& arguments);

@@ -1,8 +1,6 @@
 // The commands that start one process of a run by hand, and make its keys.
 #include <fmt/format.h>
 
-#include <map>
-
 #include "agent/process.h"
 #include "base/text.h"
 #include "cli/commands.h"
@@ -12,32 +10,13 @@
 #include "coordinator/server.h"
 #include "net/refusal.h"
 #include "proto/version.h"
+#include "session/key_folder.h"
 
 namespace nashmesh {
 namespace {
 
 /// Long enough for a supervisor to bring back an agent that died just as the run ended.
 constexpr double farewell_seconds = 10;
-
-std::vector<std::string> load_player_keys(const Game& game, const std::filesystem::path& folder) {
-  std::vector<std::string> keys;
-  std::map<std::string, std::string> owners;
-  for (const Player& player : game.players) {
-    const auto file = public_key_file(folder, player.name);
-    if (!std::filesystem::exists(file)) {
-      throw InputError({file.string()},
-                       fmt::format("{}'s public key is missing. Make it with `nashmesh keygen` on "
-                                   "that player's machine and copy the .pub file here.",
-                                   player.name));
-    }
-    keys.push_back(load_public_key(file));
-    if (const auto [owner, added] = owners.emplace(keys.back(), player.name); !added) {
-      throw InputError({file.string()}, fmt::format("{} has the same key as {}. Give each player its own.",
-                                                    player.name, owner->second));
-    }
-  }
-  return keys;
-}
 
 struct CoordinatorArguments {
   ScenarioArguments scenario;
@@ -95,7 +74,7 @@ int coordinator_command(const CoordinatorArguments& arguments) {
                   checked.scenario.game.players.size(), printable(checked.scenario.game.name)));
   if (!claimed) {
     GameService service(arguments.service, tell_user);
-    return serve_requests(checked, arguments.scenario, deployed_stage(server),
+    return serve_requests(checked, arguments.scenario, deployed_stage(server, arguments.player_keys),
                           standing_options(checked, arguments.output, "deployed"), service);
   }
   RunFolder& folder = *claimed;

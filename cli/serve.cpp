@@ -36,8 +36,14 @@ void add_service_flags(Command command, ServiceOptions& options) {
 
 CheckedScenario prepare_standing(const ScenarioArguments& arguments, const OutputArguments& output) {
   if (!output.resume) return prepare(arguments);
-  return prepare(read_resumed_scenario(arguments.file, read_options(arguments), output.folder),
-                 arguments.force);
+  // Requests may have left a player's data impossible, which must not keep the others from going on.
+  ReadOptions options = read_options(arguments);
+  options.keep_impossible = true;
+  CheckedScenario checked{read_resumed_scenario(arguments.file, options, output.folder)};
+  checked.findings = check_the_possible(checked.scenario, {arguments.force});
+  refuse_if_faulty(checked.findings);
+  for (const auto& line : remarks_on(checked.findings)) say(stderr, line);
+  return checked;
 }
 
 void tell_user(const std::string& remark) { say(stderr, remark); }
@@ -76,6 +82,8 @@ void add_serve(Command program) {
   add_player_flags(command, arguments.players);
   command.texts("--measurements", arguments.players.measurements, "NAME=FILE",
                 "A file or named pipe with a player's own line for each solve");
+  command.texts("--set-points", arguments.players.set_points, "NAME=FILE",
+                "A file or named pipe that gets a player's own line of each answer");
   add_service_flags(command, arguments.service);
 }
 

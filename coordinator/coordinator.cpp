@@ -8,8 +8,6 @@
 #include "base/text.h"
 #include "coordinator/result.h"
 #include "proto/outcome.h"
-#include "proto/patch.h"
-#include "proto/version.h"
 
 namespace nashmesh {
 namespace {
@@ -22,63 +20,17 @@ Status status_of(const pb::Final& final) { return decode_status(final.ending().s
 }  // namespace
 
 Coordinator::Coordinator(const Planner& planner, const std::optional<Sample>& resumed_from, double now)
-    : planner_(planner),
-      scenario_(planner.scenario()),
+    : CoordinatorBase(planner.scenario(), now),
+      planner_(planner),
       plan_(*planner.plan()),
-      roster_(scenario_, now),
       collector_(plan_.game, resumed_from ? resumed_from->round + 1 : 0),
       round_rose_(now) {
   if (resumed_from) collector_.set_latest(*resumed_from);
 }
 
-void Coordinator::succeed(Coordinator& previous, const std::vector<double>& x) {
-  collector_.set_latest({.x = x});
-  roster_.keep_identity(previous.roster_);
-  effects_.notes = std::move(previous.effects_.notes);
-  for (std::size_t player = 0; player < roster_.members().size(); ++player) {
-    Member& before = previous.roster_[player];
-    if (!before.joined) continue;
-    Member& member = roster_[player] = {.identity = std::move(before.identity),
-                                        .route = std::move(before.route),
-                                        .joined = true,
-                                        .left = before.left,
-                                        .heard = before.heard,
-                                        .planned = before.planned};
-    if (before.plan_sent == 0) {
-      send_plan(player, member.route);
-      continue;
-    }
-    member.plan_sent = plan_.id;
-    member.plan_bytes = planner_.message(player).SerializeAsString();
-    pb::Patch& patch = *reply(member.route).mutable_patch() =
-        patch_between(before.plan_bytes, member.plan_bytes);
-    patch.set_base(before.plan_sent);
-  }
-}
-
-void Coordinator::watch_for_newcomer(std::size_t player, const pb::Report& report, const std::string& route,
-                                     double now) {
-  Member& member = roster_[player];
-  const pb::Identity& identity = report.identity();
-  const bool replaced = member.joined && (identity.holder() != member.identity.holder() ||
-                                          identity.starts() != member.identity.starts() ||
-                                          (member.planned && report.plan() == 0));
-  if (replaced) {
-    outdated_ = true;
-    note(Level::warning, name(player), "restarted", "a solve under way begins again", true);
-  }
-  if (replaced || !member.joined)
-    member = {.identity = identity, .route = route, .joined = true, .heard = now};
-  member.planned = member.planned || report.plan() != 0;
-}
-
 void Coordinator::receive(std::size_t player, const pb::Report& report, const std::string& route,
                           double now) {
-  const auto [decision, reason] = roster_.judge(player, report, now);
-  if (decision == Roster::Decision::Kind::refuse) refuse(player, route, reason);
-  if (decision != Roster::Decision::Kind::admit) return;
-  if (plan_.turn && !release_) watch_for_newcomer(player, report, route, now);
-  if (outdated_ && !release_) return;
+  if (!admit(player, report, route, now)) return;
   if (report.plan() != plan_.id) {
     if (!release_) return send_plan(player, route);
     roster_[player].left = true;
@@ -86,25 +38,14 @@ void Coordinator::receive(std::size_t player, const pb::Report& report, const st
   }
   roster_[player].report_seen = report.number();
   seat(player, report.identity(), route);
-  const std::size_t finals = finals_;
   absorb(player, report, now);
-  // In a standing game the next plan usually follows at once, and is answer enough.
-  if (!report.leaving() && !(plan_.turn && finals_ > finals))
-    add_directory(guide(player), player, report.directory());
+  if (!report.leaving()) add_directory(guide(player), player, report.directory());
   if (finals_ == roster_.members().size()) conclude_if_settled(now);
 }
 
-void Coordinator::refuse(std::size_t player, const std::string& route, const std::string& reason) {
-  reply(route).set_refusal(reason);
-  note(Level::warning, name(player), "refused", reason, true);
-}
-
 void Coordinator::send_plan(std::size_t player, const std::string& route) {
-  const pb::Plan& plan = *reply(route).mutable_plan() = planner_.message(player);
+  *reply(route).mutable_plan() = planner_.message(player);
   roster_[player].offered = true;
-  if (!plan_.turn) return;
-  roster_[player].plan_sent = plan_.id;
-  roster_[player].plan_bytes = plan.SerializeAsString();
 }
 
 void Coordinator::seat(std::size_t player, const pb::Identity& identity, const std::string& route) {
@@ -170,12 +111,6 @@ void Coordinator::take_final(std::size_t player, const pb::Report& report, doubl
   if (!has_answer(status) && status != Status::interrupted && !first_failure_) first_failure_ = now;
 }
 
-pb::Reply& Coordinator::reply(const std::string& route) {
-  pb::Reply& reply = effects_.replies.emplace_back(CoordinatorEffects::Outgoing{route}).reply;
-  reply.set_version(protocol_version);
-  return reply;
-}
-
 pb::Guidance& Coordinator::guide(std::size_t player) {
   const Member& member = roster_[player];
   pb::Guidance& guidance = *reply(member.route).mutable_guidance();
@@ -210,7 +145,7 @@ void Coordinator::add_release(pb::Guidance& guidance, const pb::Identity& identi
 }
 
 void Coordinator::tick(double now) {
-  if (result_ || outdated_ || (plan_.turn && plan_.turn->request == 0)) return;
+  if (result_) return;
   if (first_failure_ && now - *first_failure_ > time_for_halts_to_spread) stop(verdict(), now);
   if (auto cause = absence(now)) stop(std::move(*cause), now);
   conclude_if_settled(now);
@@ -246,8 +181,8 @@ std::optional<Ending> Coordinator::absence(double now) const {
                 .cause = Cause::absent_player};
 }
 
-void Coordinator::stop(Ending cause, double now, double time_to_hand_in) {
-  stop_deadline_ = std::min(stop_deadline_, now + time_to_hand_in);
+void Coordinator::halt(Ending cause, double hand_in_by) {
+  stop_deadline_ = std::min(stop_deadline_, hand_in_by);
   if (cause_ || result_) return;
   note(Level::warning, "", "stopping", cause.reason);
   cause_ = std::move(cause);
@@ -266,10 +201,6 @@ void Coordinator::lose(std::size_t player, Ending cause, double now) {
   stop(std::move(cause), now);
 }
 
-void Coordinator::vacate(std::size_t player) {
-  if (plan_.turn) roster_[player].left = true;
-}
-
 void Coordinator::conclude_if_settled(double now) {
   const bool ending_anyway = cause_ || first_failure_;
   const auto settled = [&](const Member& member) {
@@ -279,24 +210,15 @@ void Coordinator::conclude_if_settled(double now) {
   };
   if (result_ || (now < stop_deadline_ && !std::ranges::all_of(roster_.members(), settled))) return;
   result_ = assemble_record(planner_, roster_.members(), collector_.latest(), verdict());
-  if (!plan_.turn) return effects_.samples.push_back(result_->last);
-  // A standing game has no samples, so its status shows the figures of its last solve.
-  Sample figures = result_->last;
-  figures.x = collector_.latest().x;
-  collector_.set_latest(std::move(figures));
+  effects_.samples.push_back(result_->last);
+}
+
+Record Coordinator::result_so_far() const {
+  return assemble_record(planner_, members(), latest(), {Status::interrupted});
 }
 
 Ending Coordinator::verdict() const {
-  // The earliest failure that a player met itself is the cause of the others.
-  const auto rank = [](const pb::Final& final) {
-    const Status status = status_of(final);
-    return std::tuple(has_answer(status), status == Status::interrupted, final.second_hand(),
-                      final.last().round());
-  };
-  const pb::Final* first = nullptr;
-  for (const Member& member : roster_.members()) {
-    if (member.final && (first == nullptr || rank(*member.final) < rank(*first))) first = &*member.final;
-  }
+  const pb::Final* first = leading_final();
   if (first == nullptr) return cause_.value_or(Ending{});
   const bool answered = has_answer(status_of(*first));
   if (answered ? finals_ == roster_.members().size() : !cause_) return decode(first->ending());
@@ -315,11 +237,11 @@ void Coordinator::release(const Ending& ending) {
 bool Coordinator::all_left() const {
   // A run can fail before its slowest player has called, which would then wait in vain for minutes.
   const bool more_may_come =
-      !plan_.turn && release_ && release_->cause != Cause::signal && release_->cause != Cause::absent_player;
+      release_ && release_->cause != Cause::signal && release_->cause != Cause::absent_player;
   return std::ranges::none_of(roster_.members(), [&](const Member& member) {
     if (member.left) return false;
     if (!member.joined) return more_may_come;
-    return plan_.turn || member.final || member.declined;
+    return member.final || member.declined;
   });
 }
 
@@ -340,9 +262,10 @@ std::vector<std::string> Coordinator::waiting_for(double now) const {
   return names;
 }
 
-void Coordinator::note(Level level, const std::string& player, std::string event, std::string text,
-                       bool timeline) {
-  effects_.notes.push_back({level, player, round_, std::move(event), std::move(text), timeline});
+bool Coordinator::is_silent(std::size_t player, double now) const {
+  const Member& member = members()[player];
+  return member.final ? can_resume(status_of(*member.final))
+                      : member.left || now - member.heard > Roster::presumed_dead;
 }
 
 }  // namespace nashmesh

@@ -30,6 +30,8 @@ Planner::Planner(const Scenario& scenario, std::uint64_t run, std::vector<std::s
   // A run that begins afresh must not find its earlier checkpoints.
   const auto plan = std::make_shared<Plan>(
       Plan{run + (restart && !turn ? restart->number : 0), 0, scenario.game, scenario.settings, 0, turn});
+  // The method still sees a limit, or it would apply one of its own.
+  if (turn && pauses_at_last_round(scenario.settings)) plan->settings.stop.rounds = UINT64_MAX / 2;
   plan->id = plan_id(*plan, keys_);
   if (restart) plan->game.start = plan->game.start_estimates = restart->x;
   if (row_of(scenario.settings.method).on_parts) {

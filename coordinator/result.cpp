@@ -11,6 +11,7 @@
 #include "formula/formula_arithmetic.h"
 #include "methods/table.h"
 #include "proto/outcome.h"
+#include "safety/blend.h"
 
 namespace nashmesh {
 namespace {
@@ -31,6 +32,7 @@ std::map<std::string, std::string> settings_by_key(const Scenario& scenario) {
   if (stop.time) add("stop.time", *stop.time);
   if (stop.rounds) add("stop.rounds", *stop.rounds);
   add("network.wait", network.wait);
+  if (network.absent_after < infinity) add("network.absent_after", network.absent_after);
   for (const auto& [key, value] : {std::pair{"network.loss", network.loss},
                                    {"network.repeat", network.repeat},
                                    {"network.delay", network.delay},
@@ -153,11 +155,10 @@ bool fits_game(const pb::Final& final, const Planner& planner, std::size_t playe
          size(final.multipliers()) == planner.constraints_of(player).size();
 }
 
-Restart point_reached(const Planner& planner, const std::vector<Member>& members, const Sample& latest) {
-  Restart point{last_state(planner.scenario().game, members, latest).x,
-                reported_multipliers(planner, members)};
-  for (double& multiplier : point.multipliers) multiplier = std::isfinite(multiplier) ? multiplier : 0;
-  return point;
+pb::Final blank_final() {
+  pb::Final final;
+  *final.mutable_last() = encode(Sample{});
+  return final;
 }
 
 Record assemble_record(const Planner& planner, const std::vector<Member>& members, const Sample& latest,
@@ -184,6 +185,11 @@ Record assemble_record(const Planner& planner, const std::vector<Member>& member
                                   : std::vector<std::optional<double>>(members.size());
   take_written_costs(scenario, record.last.x, costs);
   add_shortfalls(record, scenario, members);
+  record.safe = public_compliance(scenario, record.last.x).safe;
+  for (std::size_t player = 0; player < members.size(); ++player) {
+    const auto& final = members[player].final;
+    if (!scenario.costs[player].root && !(final && final->safe())) record.safe = false;
+  }
   record.last.x = without_helpers(game, record.last.x);
   for (std::uint32_t player = 0; player < members.size(); ++player)
     add_player(record, scenario, player, members[player], costs[player]);

@@ -11,8 +11,8 @@ namespace nashmesh {
 /// Whether a player's final report has the sizes that the game calls for.
 bool fits_game(const pb::Final& final, const Planner& planner, std::size_t player);
 
-/// Where the players' final reports put them, with the helpers. An unknown multiplier is 0.
-Restart point_reached(const Planner& planner, const std::vector<Member>& members, const Sample& latest);
+/// That of a player that knows nothing.
+pb::Final blank_final();
 
 /// Puts the players' final reports together. `latest` stands in for a player that gave none.
 /// The run folder adds the seconds, the findings and the rest of the provenance.

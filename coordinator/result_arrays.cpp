@@ -6,19 +6,10 @@
 #include <cmath>
 
 #include "formula/formula_arithmetic.h"
+#include "safety/own_region.h"
 
 namespace nashmesh {
 namespace {
-
-double left_side_at(const Constraint& constraint, std::span<const double> x) {
-  double length = 0;
-  for (const auto& [coefficients, constant] : constraint.norm)
-    length = std::hypot(length, Row{coefficients}.dot(x) + constant);
-  const double affine = constraint.row.dot(x);
-  return constraint.affine()
-             ? affine
-             : affine + length + (constraint.curve.empty() ? 0 : evaluate(constraint.curve, x));
-}
 
 /// For each of `count` things, its place among those that are no helpers.
 template <class IsHelper>
@@ -113,7 +104,7 @@ void add_constraints(Record& record, const Scenario& scenario, std::span<const d
     const Row& row = constraint.row;
     const double offset = k < scenario.constraint_offsets.size() ? scenario.constraint_offsets[k] : 0;
     const auto written = scenario.written_constraints.find(k);
-    const double value = written == scenario.written_constraints.end() ? left_side_at(constraint, x)
+    const double value = written == scenario.written_constraints.end() ? left_side(constraint, x).value
                                                                        : nodes[written->second] - offset;
     // Users expect the price of a one-sided row to be positive whichever way it points. Adding 0 clears a -0.
     const double multiplier = (row.upper == infinity ? -multipliers[k] : multipliers[k]) + 0.0;
@@ -124,25 +115,6 @@ void add_constraints(Record& record, const Scenario& scenario, std::span<const d
 }
 
 }  // namespace
-
-double violation_at(const Game& game, std::span<const double> x) {
-  double most = 0;
-  const auto meet = [&](const Row& row, double value) { most = std::max(most, std::abs(row.excess(value))); };
-  for (const Constraint& constraint : game.constraints) meet(constraint.row, left_side_at(constraint, x));
-  for (const Player& player : game.players) {
-    const auto own = player.block(x);
-    const OwnSet& set = player.set;
-    const auto& ball = set.ball;
-    double distance = 0;
-    for (std::size_t k = 0; k < own.size(); ++k) {
-      meet({{}, set.lower[k], set.upper[k]}, own[k]);
-      if (ball) distance = std::hypot(distance, own[k] - ball->centre[k]);
-    }
-    if (ball) meet({{}, 0, ball->radius}, distance);
-    for (const Row& row : set.rows) meet(row, row.dot(own));
-  }
-  return most;
-}
 
 void describe_point(Record& record, const Scenario& scenario, std::span<const double> x,
                     std::span<const double> multipliers) {

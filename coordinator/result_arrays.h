@@ -19,9 +19,6 @@ std::vector<Value> without_helpers(const Game& game, const std::vector<Value>& a
   return shown;
 }
 
-/// The most by which `x` breaks a bound or a constraint.
-double violation_at(const Game& game, std::span<const double> x);
-
 /// Fills Record::constraints and Record::arrays for the point `x`, leaving out the helpers. `x` and
 /// `multipliers` count as the game does, and a multiplier is positive where the upper side binds.
 void describe_point(Record& record, const Scenario& scenario, std::span<const double> x,

@@ -2,19 +2,31 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "proto/fingerprint.h"
 #include "proto/version.h"
 
 namespace nashmesh {
 
 Roster::Roster(const Scenario& scenario, double now)
-    : scenario_(scenario),
+    : scenario_(&scenario),
       game_(game_identity(scenario.game)),
       members_(scenario.game.players.size(), Member{.heard = now}),
       claims_(members_.size()) {}
 
+void Roster::set_scenario(const Scenario& scenario) {
+  scenario_ = &scenario;
+  earlier_games_.insert(std::exchange(game_, game_identity(scenario.game)));
+}
+
+void Roster::reseat(std::vector<Member> members) {
+  members_ = std::move(members);
+  claims_.assign(members_.size(), {});
+}
+
 std::optional<std::string> Roster::mismatch(std::size_t player, const pb::Report& report) const {
-  const std::string& name = scenario_.game.players[player].name;
+  const std::string& name = scenario_->game.players[player].name;
   const pb::Identity& identity = report.identity();
   if (report.version() != protocol_version) {
     return fmt::format(
@@ -25,13 +37,13 @@ std::optional<std::string> Roster::mismatch(std::size_t player, const pb::Report
     return fmt::format("the agent claims to be {} but holds {}'s key. Give each player its own key.",
                        identity.player().substr(0, 200), name);
   }
-  if (identity.game() != 0 && identity.game() != game_) {
+  if (identity.game() != 0 && identity.game() != game_ && !earlier_games_.contains(identity.game())) {
     return fmt::format(
         "{}'s agent was set up for another game ({}), and this is {} ({}). Point it at its own "
         "coordinator, or make its configuration again.",
-        name, identifier_text(identity.game()), scenario_.game.name, identifier_text(game_));
+        name, identifier_text(identity.game()), scenario_->game.name, identifier_text(game_));
   }
-  const bool is_private = !scenario_.costs[player].root;
+  const bool is_private = !scenario_->costs[player].root;
   if (is_private && !identity.brings_cost()) {
     return fmt::format("{}'s cost is private, but its agent has none. Give it the cost's file with --cost.",
                        name);

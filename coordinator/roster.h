@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -25,10 +26,7 @@ struct Member {
   std::optional<pb::Final> final;
   bool offered = false;   ///< A process called and was sent the plan, whether or not it then joined.
   bool declined = false;  ///< It will hand in nothing, since it never began to solve.
-  // In a standing game:
-  bool planned = false;         ///< Its process has reported on a plan.
-  std::uint64_t plan_sent = 0;  ///< The last plan that it was sent,
-  std::string plan_bytes;       ///< against which the next is a patch.
+  bool planned = false;   ///< In a standing game: its process has reported on a brief.
 };
 
 /// Decides which process may play each player.
@@ -47,8 +45,10 @@ class Roster {
   /// `player` is the owner of the key that the report came under.
   Decision judge(std::size_t player, const pb::Report& report, double now);
 
-  /// The agents of a standing game were set up for it as it began, whatever its variables have become.
-  void keep_identity(const Roster& previous) { game_ = previous.game_; }
+  const Scenario& scenario() const { return *scenario_; }
+  /// A standing game has changed. An agent may have been set up for it as it was at any time.
+  void set_scenario(const Scenario& scenario);
+  void reseat(std::vector<Member> members);
 
   Member& operator[](std::size_t player) { return members_[player]; }
   const std::vector<Member>& members() const { return members_; }
@@ -56,8 +56,9 @@ class Roster {
  private:
   std::optional<std::string> mismatch(std::size_t player, const pb::Report& report) const;
 
-  const Scenario& scenario_;
+  const Scenario* scenario_;
   std::uint64_t game_;
+  std::set<std::uint64_t> earlier_games_;
   std::vector<Member> members_;
   /// For each player, when each rival for its place first spoke.
   std::vector<std::map<std::uint64_t, double>> claims_;

@@ -119,7 +119,7 @@ void RunFolder::write(const Note& note) {
   }
 }
 
-void RunFolder::add_samples(Coordinator& coordinator) {
+void RunFolder::add_samples(CoordinatorBase& coordinator) {
   const Game& game = coordinator.scenario().game;
   for (Sample& sample : coordinator.effects().samples) {
     if (!game.helpers.empty()) sample.x = without_helpers(game, sample.x);
@@ -139,7 +139,7 @@ void RunFolder::add_samples(Coordinator& coordinator) {
   coordinator.samples_synced();
 }
 
-void RunFolder::absorb(Coordinator& coordinator, double now) {
+void RunFolder::absorb(CoordinatorBase& coordinator, double now) {
   CoordinatorEffects& effects = coordinator.effects();
   for (const Note& note : effects.notes) write(note);
   try {
@@ -157,7 +157,7 @@ void RunFolder::absorb(Coordinator& coordinator, double now) {
   if (!coordinator.result() || options_.standing) show_progress(coordinator, now);
 }
 
-void RunFolder::show_progress(const Coordinator& coordinator, double now) {
+void RunFolder::show_progress(const CoordinatorBase& coordinator, double now) {
   const double elapsed = seconds();
   const Sample& latest = coordinator.latest();
   watch_.update(coordinator, elapsed, now);

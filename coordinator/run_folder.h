@@ -44,7 +44,7 @@ class RunFolder {
 
   /// Writes and clears the coordinator's samples and notes, and stops the run if the disk will not take them.
   /// `now` is on the coordinator's clock.
-  void absorb(Coordinator& coordinator, double now);
+  void absorb(CoordinatorBase& coordinator, double now);
   void write(const Note& note);
   /// Writes result.json. The ending says so if that failed.
   Record store_result(Record record);
@@ -56,8 +56,8 @@ class RunFolder {
   double seconds() const;
   void save_state();
   void stamp(Record& record) const;
-  void add_samples(Coordinator& coordinator);
-  void show_progress(const Coordinator& coordinator, double now);
+  void add_samples(CoordinatorBase& coordinator);
+  void show_progress(const CoordinatorBase& coordinator, double now);
 
   RunOptions options_;
   Descriptor lock_;

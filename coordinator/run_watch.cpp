@@ -6,8 +6,6 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "coordinator/result.h"
-#include "proto/outcome.h"
 
 namespace nashmesh {
 namespace {
@@ -16,11 +14,6 @@ namespace {
 constexpr double first_post_seconds = 0.5;
 /// The record of a large game is slow to write, and may take only this share of the coordinator's time.
 constexpr double record_time_share = 0.01;
-
-bool is_silent(const Member& member, double now) {
-  if (member.final) return can_resume(decode_status(member.final->ending().status()));
-  return member.left || now - member.heard > Roster::presumed_dead;
-}
 
 }  // namespace
 
@@ -39,7 +32,7 @@ RunWatch::RunWatch(const std::filesystem::path& folder, const Scenario& scenario
   board_.post(status);
 }
 
-Progress RunWatch::progress(const Coordinator& coordinator, double seconds, double now) {
+Progress RunWatch::progress(const CoordinatorBase& coordinator, double seconds, double now) {
   const std::uint64_t round = std::max(coordinator.round(), coordinator.latest().round);
   if (!mark_round_) std::tie(mark_seconds_, mark_round_) = std::pair(seconds, round);
   const double span = seconds - mark_seconds_;
@@ -49,29 +42,28 @@ Progress RunWatch::progress(const Coordinator& coordinator, double seconds, doub
   return {seconds, coordinator.latest(), round, coordinator.waiting_for(now), rate_};
 }
 
-RunStatus RunWatch::status(const Coordinator& coordinator, double seconds, double now) {
+RunStatus RunWatch::status(const CoordinatorBase& coordinator, double seconds, double now) {
   const Game& game = coordinator.scenario().game;
   RunStatus status{.name = game.name, .run = run_, .progress = progress(coordinator, seconds, now)};
   for (std::size_t player = 0; player < game.players.size(); ++player) {
     const Member& member = coordinator.members()[player];
-    auto& names = !member.joined           ? status.never_joined
-                  : is_silent(member, now) ? status.silent
-                                           : status.joined;
+    auto& names = !member.joined                       ? status.never_joined
+                  : coordinator.is_silent(player, now) ? status.silent
+                                                       : status.joined;
     names.push_back(game.players[player].name);
   }
   return status;
 }
 
-void RunWatch::post_record(const Coordinator& coordinator, double seconds) {
+void RunWatch::post_record(const CoordinatorBase& coordinator, double seconds) {
   const double began = monotonic_seconds();
-  Record record = assemble_record(coordinator.planner(), coordinator.members(), coordinator.latest(),
-                                  {Status::interrupted});
+  Record record = coordinator.result_so_far();
   stamp_(record);
   board_.post(record);
   next_record_ = seconds + std::max(StatusBoard::period, (monotonic_seconds() - began) / record_time_share);
 }
 
-void RunWatch::update(const Coordinator& coordinator, double seconds, double now) {
+void RunWatch::update(const CoordinatorBase& coordinator, double seconds, double now) {
   if (view_ && view_->due(seconds)) view_->update(progress(coordinator, seconds, now));
   if (seconds < next_status_) return;
   next_status_ = seconds + StatusBoard::period;

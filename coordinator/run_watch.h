@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "coordinator/coordinator.h"
+#include "coordinator/coordinator_base.h"
 #include "output/record/status.h"
 #include "output/terminal/live_view.h"
 
@@ -19,15 +19,15 @@ class RunWatch {
            double seconds, std::function<void(Record&)> stamp);
 
   /// Cheap unless something is due. `now` is on the coordinator's clock.
-  void update(const Coordinator& coordinator, double seconds, double now);
+  void update(const CoordinatorBase& coordinator, double seconds, double now);
   void say(double seconds, const Note& note);
   /// Ends the live view. With no result stored the posts stay, and show that the run died.
   void close(bool result_stored);
 
  private:
-  Progress progress(const Coordinator& coordinator, double seconds, double now);
-  RunStatus status(const Coordinator& coordinator, double seconds, double now);
-  void post_record(const Coordinator& coordinator, double seconds);
+  Progress progress(const CoordinatorBase& coordinator, double seconds, double now);
+  RunStatus status(const CoordinatorBase& coordinator, double seconds, double now);
+  void post_record(const CoordinatorBase& coordinator, double seconds);
 
   StatusBoard board_;
   std::optional<LiveView> view_;

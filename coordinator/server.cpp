@@ -27,14 +27,15 @@ Server::Server(const Scenario& scenario, const Address& listen, const KeyPair& k
 
 Record Server::serve(RunFolder& folder, const Supervisor& supervise) {
   const Planner& planner = planner_.emplace(scenario_, folder.run(), player_keys_, folder.restart());
-  coordinator_ = std::make_unique<Coordinator>(planner, folder.last_sample(), monotonic_seconds());
-  Coordinator& coordinator = *coordinator_;
+  single_run_ = std::make_unique<Coordinator>(planner, folder.last_sample(), monotonic_seconds());
+  Coordinator& coordinator = *single_run_;
+  attach(coordinator);
   folder.write({Level::info, "", 0, "listening", "on " + address().text()});
   for (double patience = 0;; patience = server_tick) {
     if (const auto& result = coordinator.result()) {
       Record record = folder.store_result(*result);
       coordinator.release(record.ending);
-      send_replies(coordinator);
+      send_replies();
       return record;
     }
     turn(folder, supervise, patience);
@@ -43,40 +44,50 @@ Record Server::serve(RunFolder& folder, const Supervisor& supervise) {
 
 void Server::see_off(RunFolder& folder, double seconds) {
   const double deadline = monotonic_seconds() + seconds;
-  while (coordinator_ && !coordinator_->all_left() && monotonic_seconds() < deadline)
+  while (coordinator_ != nullptr && !coordinator_->all_left() && monotonic_seconds() < deadline)
     turn(folder, {}, server_tick);
 }
 
-Coordinator& Server::begin(const Planner& planner, const std::vector<double>& x) {
-  const double now = monotonic_seconds();
-  auto next = std::make_unique<Coordinator>(planner, std::nullopt, now);
-  if (coordinator_) next->succeed(*coordinator_, x);
-  coordinator_ = std::move(next);
-  send_replies(*coordinator_);
-  return *coordinator_;
+void Server::admit(const Admission& keys) {
+  if (keys.players != player_keys_) make_room_for(0, keys.players.size());
+  player_keys_ = keys.players;
+  std::vector<std::string> all = keys.players;
+  all.insert(all.end(), keys.waiting.begin(), keys.waiting.end());
+  listener_.admit(all);
+  callers_.resize(all.size());
+}
+
+bool Server::read_reports(double now) {
+  for (int count = 0; count < most_reports_per_turn; ++count) {
+    const auto arrival = listener_.receive();
+    if (!arrival) return true;
+    receive(*arrival, now);
+  }
+  return false;
+}
+
+void Server::catch_up() {
+  // Bounded, in case they come faster than we read.
+  for (std::size_t turns = 0; turns <= callers_.size() && !read_reports(monotonic_seconds()); ++turns) {
+  }
 }
 
 void Server::turn(RunFolder& folder, const Supervisor& supervise, double patience, int descriptor) {
-  Coordinator& coordinator = *coordinator_;
+  CoordinatorBase& coordinator = *coordinator_;
   // What was decided since the last turn must not wait.
-  send_replies(coordinator);
+  send_replies();
   wait_for_any({listener_.socket()}, descriptor < 0 && interrupts_ ? interrupts_->descriptor() : descriptor,
                patience);
   if (interrupts_) interrupts_->clear();
   const bool signalled = interrupts_ && interrupts_->stop_asked();
   const double now = monotonic_seconds();
-  int count = 0;
-  for (; count < most_reports_per_turn; ++count) {
-    const auto arrival = listener_.receive();
-    if (!arrival) break;
-    receive(coordinator, *arrival, now);
-  }
+  const bool caught_up = read_reports(now);
   if (signalled)
     coordinator.stop({.status = Status::interrupted, .reason = "stopped by a signal", .cause = Cause::signal},
                      now);
-  if (supervise && (!coordinator.result() || coordinator.planner().plan()->turn)) supervise(coordinator, now);
+  if (supervise && (!coordinator.result() || !single_run_)) supervise(coordinator, now);
   // With reports still queued, a player's silence may be only our own backlog.
-  if (count < most_reports_per_turn || signalled) coordinator.tick(now);
+  if (caught_up || signalled) coordinator.tick(now);
   for (const auto& text : listener_.take_refusals()) {
     // A stranger must not be able to fill the timeline.
     const bool shown = now >= next_refusal_note_;
@@ -84,13 +95,15 @@ void Server::turn(RunFolder& folder, const Supervisor& supervise, double patienc
     folder.write({Level::warning, "", coordinator.round(), "refused", text, shown});
   }
   folder.absorb(coordinator, now);
-  send_replies(coordinator);
+  send_replies();
 }
 
-void Server::receive(Coordinator& coordinator, const Listener::Arrival& arrival, double now) {
+void Server::receive(const Listener::Arrival& arrival, double now) {
+  CoordinatorBase& coordinator = *coordinator_;
   Caller& caller = callers_[arrival.peer];
-  if (!arrival.bytes) {
-    // The sender of a long report on a slow link must not take us for dead.
+  if (!arrival.bytes || arrival.peer >= player_keys_.size()) {
+    // Neither the sender of a long report on a slow link, nor one that waits to be a player, must take us for
+    // dead.
     if (now - caller.answered < sign_of_life_period) return;
     caller.answered = now;
     pb::Reply reply;
@@ -119,11 +132,13 @@ void Server::receive(Coordinator& coordinator, const Listener::Arrival& arrival,
   }
 }
 
-void Server::send_replies(Coordinator& coordinator) {
+void Server::send_replies() {
   // A reply that cannot be sent is made again for the agent's next report.
-  for (const auto& [route, reply] : coordinator.effects().replies)
-    listener_.answer(route, reply.SerializeAsString());
-  coordinator.effects().replies.clear();
+  for (const auto& outgoing : coordinator_->effects().replies) {
+    listener_.answer(outgoing.route, outgoing.brief ? outbox_.reply_for(outgoing).SerializeAsString()
+                                                    : outgoing.reply.SerializeAsString());
+  }
+  coordinator_->effects().replies.clear();
 }
 
 }  // namespace nashmesh

@@ -5,17 +5,24 @@
 #include <vector>
 
 #include "base/interrupts.h"
+#include "coordinator/brief_outbox.h"
 #include "coordinator/coordinator.h"
 #include "coordinator/run_folder.h"
 #include "net/listener.h"
 
 namespace nashmesh {
 
-/// The real driver of a Coordinator: its socket, clock and signals.
+/// The public keys that a coordinator lets in.
+struct Admission {
+  std::vector<std::string> players;  ///< In their order. An empty one has been withdrawn.
+  std::vector<std::string> waiting;  ///< Of agents that are no players now, and may wait until they are.
+};
+
+/// The real driver of a coordinator: its socket, clock and signals.
 class Server {
  public:
   /// Called whenever the loop wakes, which a child's exit makes it do.
-  using Supervisor = std::function<void(Coordinator&, double now)>;
+  using Supervisor = std::function<void(CoordinatorBase&, double now)>;
 
   /// Listens at once. `player_keys` are in the order of the players. Throws InputError.
   Server(const Scenario& scenario, const Address& listen, const KeyPair& keys,
@@ -30,8 +37,12 @@ class Server {
   /// Goes on answering, for at most `seconds`, until every player has heard that the run is over.
   void see_off(RunFolder& folder, double seconds);
 
-  /// For a standing game: goes on to this plan, with the players at `x`. The planner outlives the next call.
-  Coordinator& begin(const Planner& planner, const std::vector<double>& x);
+  /// For a standing game, whose coordinator outlives all later calls.
+  void attach(CoordinatorBase& coordinator) { coordinator_ = &coordinator; }
+  void admit(const Admission& keys);
+  /// Deals with the reports that have come.
+  void catch_up();
+  void send_replies();
   /// Waits at most `patience` seconds for reports, or for `descriptor` if one is given, and deals with them.
   void turn(RunFolder& folder, const Supervisor& supervise, double patience, int descriptor = -1);
 
@@ -43,8 +54,9 @@ class Server {
     std::uint64_t plan_replaced = 0;  ///< to an agent that followed this one.
   };
 
-  void receive(Coordinator& coordinator, const Listener::Arrival& arrival, double now);
-  void send_replies(Coordinator& coordinator);
+  /// False if more are waiting.
+  bool read_reports(double now);
+  void receive(const Listener::Arrival& arrival, double now);
 
   const Scenario& scenario_;
   std::vector<std::string> player_keys_;
@@ -53,7 +65,9 @@ class Server {
   Listener listener_;
   std::vector<Caller> callers_;
   std::optional<Planner> planner_;
-  std::unique_ptr<Coordinator> coordinator_;
+  std::unique_ptr<Coordinator> single_run_;
+  CoordinatorBase* coordinator_ = nullptr;
+  BriefOutbox outbox_;
   double next_refusal_note_ = 0;
 };
 

@@ -17,6 +17,6 @@ target_compile_options(nashmesh_generated PRIVATE -w)
 set_target_properties(nashmesh_generated PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
 
 nashmesh_module(proto
-  SOURCES fingerprint.cpp frame.cpp game_coding.cpp outcome.cpp part_coding.cpp patch.cpp pieces.cpp plan.cpp
-          sealed.cpp
+  SOURCES brief.cpp fingerprint.cpp frame.cpp game_coding.cpp outcome.cpp part_coding.cpp patch.cpp pieces.cpp
+          plan.cpp sealed.cpp
   USES nashmesh_game nashmesh_generated PkgConfig::NASHMESH_SODIUM)

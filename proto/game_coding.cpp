@@ -144,6 +144,7 @@ void fill(pb::Settings& message, const Settings& settings) {
   if (stop.time) message.set_time(*stop.time);
   if (stop.rounds) message.set_rounds(*stop.rounds);
   message.set_wait(network.wait);
+  if (network.absent_after < infinity) message.set_absent_after(network.absent_after);
   message.set_seed(network.seed);
   message.set_loss(network.loss);
   message.set_repeat(network.repeat);
@@ -164,7 +165,7 @@ Settings read_settings(const pb::Settings& message) {
           "method");
   for (const double amount :
        {message.step(), message.period(), message.tolerance(), message.time(), message.wait(), message.loss(),
-        message.repeat(), message.delay(), message.jitter()}) {
+        message.repeat(), message.delay(), message.jitter(), message.absent_after()}) {
     require(is_amount(amount), "settings");
   }
   Settings settings;
@@ -188,6 +189,7 @@ Settings read_settings(const pb::Settings& message) {
   if (message.has_rounds()) stop.rounds = message.rounds();
   network = {message.wait(),   message.seed(),  message.loss(),
              message.repeat(), message.delay(), message.jitter()};
+  if (message.absent_after() > 0) network.absent_after = message.absent_after();
   for (const auto& entry : message.outages()) {
     network.outages.push_back({entry.a(), entry.b(), entry.from(), entry.until()});
   }

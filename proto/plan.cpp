@@ -15,10 +15,8 @@ pb::Plan encode(const Plan& plan, const Role& role) {
   message.set_id(plan.id);
   fill(*message.mutable_settings(), plan.settings);
   if (plan.turn) {
-    message.mutable_turn()->set_request(plan.turn->request);
     message.mutable_turn()->set_attempt(plan.turn->attempt);
     message.mutable_turn()->set_carry_over(plan.turn->carry_over);
-    message.mutable_turn()->set_seconds(plan.turn->seconds);
   }
   message.set_player(role.player);
   message.set_member(role.member);
@@ -57,11 +55,7 @@ Plan decode(const pb::Plan& message) {
   const bool named_only = message.has_part() && message.game().players().empty();
   Plan plan{message.run(), message.id(), named_only ? Game{message.game().name()} : read_game(message.game()),
             read_settings(message.settings()), message.diameter()};
-  if (message.has_turn()) {
-    require(message.turn().seconds() >= 0, "deadline");
-    plan.turn = {message.turn().request(), message.turn().attempt(), message.turn().carry_over(),
-                 message.turn().seconds()};
-  }
+  if (message.has_turn()) plan.turn = {message.turn().attempt(), message.turn().carry_over()};
   return plan;
 }
 

@@ -15,17 +15,21 @@
 
 namespace nashmesh {
 
-/// What sets one solve of a standing game apart.
+/// What sets one attempt of a standing game apart.
 struct Turn {
-  std::uint64_t request = 0;  ///< From 1, and kept if the solve is begun again. Plan 0 only opens the links.
-  std::uint64_t attempt = 0;  ///< Rises with every plan.
+  std::uint64_t attempt = 0;  ///< Rises with every plan, from 1.
   bool carry_over = false;    ///< Every player takes over from its last solve.
-  double seconds = infinity;  ///< From the plan's coming to the deadline.
 };
+
+/// Whether a standing game's agents count `stop.rounds` themselves, so that the method can go on in the next
+/// solve. A given schedule begins afresh each time.
+inline bool pauses_at_last_round(const Settings& settings) {
+  return settings.stop.rounds && settings.method.schedule.automatic();
+}
 
 inline Ending deadline_ending() {
   return {.status = Status::limit,
-          .reason = "the deadline came first; this is the point reached by then",
+          .reason = "the deadline came first; this is the safest point at hand",
           .cause = Cause::deadline};
 }
 

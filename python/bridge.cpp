@@ -27,7 +27,8 @@ std::string text_of(const Json& json) { return json.dump(-1, ' ', false, Json::e
 
 Json json_of(const PlayerResult& result) {
   return {{"status", result.status}, {"reason", result.reason}, {"rounds", result.rounds},
-          {"solve", result.solve},   {"values", result.values}, {"action", result.action}};
+          {"solve", result.solve},   {"values", result.values}, {"action", result.action},
+          {"point", result.point},   {"age", result.age}};
 }
 
 Json json_of(const SolveResult& result) { return {{"json", result.json}, {"remarks", result.remarks}}; }
@@ -81,8 +82,11 @@ Json carry_out(Session& session, std::string_view command, const char* argument,
   if (command == "play") return play_alone(session, argument);
   if (command == "open") return {{"remarks", session.game.emplace(session.options).remarks()}};
   if (!session.game) return Json::object();
-  if (command == "request")
-    return json_of(session.game->solve(argument, deadline > 0 ? std::optional(deadline) : std::nullopt));
+  if (command == "request") {
+    const auto line = nlohmann::ordered_json::parse(argument);
+    return json_of(session.game->ask({line.at("set"), line.at("shift"), line.at("leave"), line.at("join"),
+                                      deadline > 0 ? std::optional(deadline) : std::nullopt}));
+  }
   if (command != "close") throw std::runtime_error("the library has no command " + std::string(command));
   session.game->close();
   return Json::object();

@@ -37,6 +37,9 @@ struct PlayerResult {
   std::uint64_t solve = 0;     ///< In a standing game, the number of the request, from 1.
   /// Its own variables by name, with those that its private file adds.
   std::map<std::string, double> values;
+  /// In a standing game, what `action` is: "solved", "partial" or "fallback". Empty if there is none.
+  std::string point;
+  double age = 0;  ///< Seconds since the request of its last solved or partial point. NaN before the first.
 };
 
 /// All are called on the thread that called `play`. A player whose cost is a formula gives no
@@ -74,10 +77,10 @@ PlayerSettings player_settings_from_file(const std::string& file);
 PlayerSettings player_settings_from_run();
 
 // The namespace gives `play` a new symbol whenever its structs grow, so that older programs still link.
-inline namespace v2 {
+inline namespace v3 {
 /// Plays until the run is over. These functions throw std::runtime_error for bad settings or a refusal,
 /// and `play` passes on what a callback throws.
 PlayerResult play(const PlayerSettings& settings, const PlayerCallbacks& callbacks);
-}  // namespace v2
+}  // namespace v3
 
 }  // namespace nashmesh

@@ -55,12 +55,25 @@ struct SolveResult {
   /// constraints and shapes.
   std::string json;
   std::string folder;  ///< Empty if it was temporary.
-  std::map<std::string, double>
-      shortfall;  ///< By how much each missed soft constraint is missed, by its name.
+  /// By how much each missed soft constraint is missed, by its name.
+  std::map<std::string, double> shortfall;
+  bool safe = false;  ///< `x` is known to meet every hard constraint, private ones too.
+  /// In a standing game: the players that took no part, and those that have not said what they applied.
+  std::vector<std::string> absent, unconfirmed;
+  std::map<std::string, std::string>
+      set_aside;  ///< The absent players whose own data were at fault, and why.
 };
 
 /// Throws Refusal, or another std::runtime_error if the machine fails. A run with no answer throws nothing.
 SolveResult solve(const SolveOptions& options);
+
+/// A request to a standing game, with the keys of a line to `nashmesh serve`.
+struct SolveRequest {
+  std::string set = "{}";  ///< A JSON object of parameters.
+  std::size_t shift = 0;   ///< The steps by which time has moved on.
+  std::vector<std::string> leave, join;
+  std::optional<double> deadline;  ///< In seconds.
+};
 
 /// Keeps a game's agents running, and solves on request. Use it from one thread at a time.
 class StandingGame {
@@ -72,9 +85,11 @@ class StandingGame {
   StandingGame& operator=(StandingGame&&) noexcept;
 
   /// `changes` is a JSON object of parameters, such as {"price": [1, 2]}, which keep their new values. After
-  /// `deadline` seconds the result is the point reached by then, with the cause "deadline". A Refusal changes
+  /// `deadline` seconds the result is the safest point at hand, with the cause "deadline". A Refusal changes
   /// nothing, and the game goes on.
   SolveResult solve(const std::string& changes = "{}", std::optional<double> deadline = {});
+  /// The same, with all that a request can hold.
+  SolveResult ask(const SolveRequest& request);
   /// The remarks on the scenario as it started.
   const std::vector<std::string>& remarks() const;
   /// Ends the agents and writes the report. The destructor does so too, but cannot say if that fails.

@@ -110,7 +110,9 @@ PlayerResult result_of(const LocalAnswer& answer) {
                       .reason = answer.ending.reason,
                       .rounds = answer.rounds,
                       .solve = answer.request,
-                      .values = {answer.values.begin(), answer.values.end()}};
+                      .values = {answer.values.begin(), answer.values.end()},
+                      .point = answer.point ? name_of(*answer.point) : "",
+                      .age = answer.age};
   result.values.insert(answer.private_values.begin(), answer.private_values.end());
   for (const auto& [name, value] : answer.values) result.action.push_back(value);
   return result;

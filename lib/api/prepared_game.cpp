@@ -52,6 +52,10 @@ SolveResult PreparedGame::result(const Record& record, std::string json) const {
                      .json = std::move(json),
                      .folder = options_.out};
   for (std::size_t k = 0; k < record.variables.size(); ++k) result.x[record.variables[k]] = record.last.x[k];
+  result.safe = record.safe;
+  result.absent = record.absent;
+  result.unconfirmed = record.unconfirmed;
+  result.set_aside.insert(record.set_aside.begin(), record.set_aside.end());
   result.shortfall.insert(record.shortfall.begin(), record.shortfall.end());
   for (const ConstraintRecord& constraint : record.constraints) {
     if (constraint.owner.empty() || !std::isnan(constraint.multiplier))

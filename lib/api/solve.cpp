@@ -86,12 +86,21 @@ StandingGame& StandingGame::operator=(StandingGame&& other) noexcept {
 }
 
 SolveResult StandingGame::solve(const std::string& changes, std::optional<double> deadline) {
+  return ask({.set = changes, .deadline = deadline});
+}
+
+SolveResult StandingGame::ask(const SolveRequest& request) {
+  const auto& deadline = request.deadline;
   const double asked = monotonic_seconds();
   if (!state_ || !state_->session) throw Refusal("this standing game has been closed.");
   if (deadline && !(*deadline > 0)) throw Refusal("'deadline' takes a positive number of seconds.");
   SolveResult result;
   state_->run([&](std::function<bool()> cancelled) {
-    const Record& record = state_->session->solve({parse_changes(changes), deadline.value_or(infinity)},
+    const Record& record = state_->session->solve({.changes = parse_changes(request.set),
+                                                   .deadline = deadline.value_or(infinity),
+                                                   .shift = request.shift,
+                                                   .leave = request.leave,
+                                                   .join = request.join},
                                                   asked, Cancellation(std::move(cancelled)));
     result = state_->game.result(record, state_->session->answer(true));
   });

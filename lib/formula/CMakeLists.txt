@@ -1,5 +1,5 @@
 nashmesh_module(formula
   SOURCES
-    cost.cpp cost_jacobian.cpp formula.cpp tape.cpp wide.cpp
+    cost.cpp cost_jacobian.cpp formula.cpp substitution.cpp tape.cpp wide.cpp
   USES nashmesh_base)
 nashmesh_optimise(nashmesh_formula)

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/numbers.h"
 #include "formula/formula.h"
 
 namespace nashmesh {
@@ -59,6 +60,8 @@ struct Network {
   double delay = 0;
   double jitter = 0;  ///< Up to this much more delay, which reorders messages.
   std::vector<Outage> outages;
+  /// A standing game solves around a player, or a link, that has been silent for so long.
+  double absent_after = infinity;
 };
 
 struct Settings {

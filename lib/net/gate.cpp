@@ -29,11 +29,7 @@ enum ZapPart {
 
 }  // namespace
 
-Gate::Gate(zmq::context_t& context, const std::vector<std::string>& public_keys)
-    : context_(context), requests_(context, zmq::socket_type::router) {
-  for (std::size_t position = 0; position < public_keys.size(); ++position) {
-    allowed_.emplace(public_keys[position], position);
-  }
+Gate::Gate(zmq::context_t& context) : context_(context), requests_(context, zmq::socket_type::router) {
   requests_.set(zmq::sockopt::linger, 0);
   requests_.bind(zap_endpoint);
   thread_ = std::thread([this] { serve(); });
@@ -49,15 +45,26 @@ Gate::~Gate() {
   zmq_unbind(requests_.handle(), zap_endpoint);
 }
 
+void Gate::admit(const std::vector<std::string>& public_keys) {
+  const std::lock_guard lock(mutex_);
+  positions_.assign(positions_.size(), std::nullopt);
+  for (std::size_t position = 0; position < public_keys.size(); ++position) {
+    if (public_keys[position].empty()) continue;
+    const auto [entry, added] = numbers_.try_emplace(public_keys[position], positions_.size());
+    if (added) positions_.emplace_back();
+    if (!positions_[entry->second]) positions_[entry->second] = position;
+  }
+}
+
 std::vector<std::string> Gate::take_refusals() {
   const std::lock_guard lock(mutex_);
   return std::exchange(refusals_, {});
 }
 
 std::string Gate::decide(const std::string& public_key, const std::string& address) {
-  if (const auto found = allowed_.find(public_key); found != allowed_.end())
-    return std::to_string(found->second);
   const std::lock_guard lock(mutex_);
+  if (const auto found = numbers_.find(public_key); found != numbers_.end() && positions_[found->second])
+    return std::to_string(found->second);
   if (refusals_.size() < most_refusals_held) {
     refusals_.push_back(fmt::format("refused a connection from {}: its key {} is not listed", address,
                                     key_label(public_key)));

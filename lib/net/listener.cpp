@@ -14,10 +14,10 @@ namespace nashmesh {
 Listener::Listener(zmq::context_t& context, const KeyPair& keys, const Options& options)
     : address_(options.address),
       answers_(options.answers),
-      gate_(context, options.peers),
+      gate_(context),
       socket_(context, answers_ ? zmq::socket_type::router : zmq::socket_type::pull),
-      monitor_(context, socket_),
-      joiners_(options.peers.size()) {
+      monitor_(context, socket_) {
+  admit(options.peers);
   socket_.set(zmq::sockopt::curve_server, true);
   socket_.set(zmq::sockopt::curve_secretkey, keys.secret_key);
   // With a domain, a missing gate refuses everyone instead of admitting them.
@@ -88,8 +88,11 @@ std::optional<Listener::Arrival> Listener::receive(bool wait) {
     }
     const char* user = zmq_msg_gets(body_.handle(), "User-Id");
     if (!single || user == nullptr || *user == 0) continue;
-    const std::size_t peer = std::strtoul(user, nullptr, 10);
-    return Arrival{peer, joiners_.at(peer).add(body_.to_string_view()), route_.to_string_view()};
+    const std::size_t number = std::strtoul(user, nullptr, 10);
+    const auto peer = gate_.position(number);
+    if (!peer) continue;
+    if (number >= joiners_.size()) joiners_.resize(number + 1);
+    return Arrival{*peer, joiners_[number].add(body_.to_string_view()), route_.to_string_view()};
   }
   return std::nullopt;
 }

@@ -42,6 +42,9 @@ class Listener {
   const Address& address() const { return address_; }
   zmq::socket_t* socket() { return &socket_; }
 
+  /// Replaces Options::peers. What still comes under a key that is not among them is dropped.
+  void admit(const std::vector<std::string>& peers) { gate_.admit(peers); }
+
   std::optional<Arrival> receive(bool wait = false);
   /// The number of the host that the last arrival came from.
   std::string last_host() const;
@@ -60,7 +63,7 @@ class Listener {
   zmq::socket_t socket_;
   HandshakeMonitor monitor_;
   zmq::message_t route_, body_;
-  std::vector<PartJoiner> joiners_;  ///< By peer.
+  std::vector<PartJoiner> joiners_;  ///< By the gate's number for the peer.
   double next_handshake_warning_ = 0;
 };
 

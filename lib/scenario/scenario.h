@@ -134,6 +134,9 @@ struct ReadOptions {
   /// For a private file: sees it as a game whose first player holds the inputs, and whose second is its
   /// owner.
   std::function<void(const Scenario&)> inspect;
+  /// Keep own bounds and rows that plainly contradict each other, for a standing game to set their player
+  /// aside.
+  bool keep_impossible = false;
 };
 
 inline ReadOptions private_options(const Scenario& scenario, std::size_t player) {

@@ -5,10 +5,17 @@
 
 namespace nashmesh {
 
-void AgentThreads::add(std::size_t player, const AgentSettings& settings, AgentHooks hooks) {
+void AgentThreads::add(const AgentSettings& settings, AgentHooks hooks) {
   hooks.handle_signals = false;
   hooks.stop_asked = [this] { return stopping_.load(); };
-  threads_.push_back({player, agent_config(settings), std::move(hooks)});
+  threads_.push_back({agent_config(settings), std::move(hooks)});
+}
+
+void AgentThreads::renumber(const PlayerNumbers& numbers) {
+  for (Thread& thread : threads_) {
+    const auto found = numbers.find(thread.config.player);
+    thread.number = found == numbers.end() ? std::nullopt : std::optional(found->second);
+  }
 }
 
 Ending AgentThreads::collect(Thread& thread) {
@@ -23,15 +30,16 @@ Ending AgentThreads::collect(Thread& thread) {
   return lost;
 }
 
-void AgentThreads::supervise(Coordinator& coordinator, double now) {
+void AgentThreads::supervise(CoordinatorBase& coordinator, double now) {
   for (Thread& thread : threads_) {
+    if (!thread.number) continue;
     if (!thread.lost && !thread.outcome.valid()) {
       thread.outcome =
           std::async(std::launch::async, [&thread] { return run_agent(thread.config, thread.hooks); });
     }
     if (!thread.lost && thread.outcome.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
       thread.lost = collect(thread);
-    if (thread.lost) coordinator.lose(thread.player, *thread.lost, now);
+    if (thread.lost) coordinator.lose(*thread.number, *thread.lost, now);
   }
 }
 

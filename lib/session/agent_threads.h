@@ -5,7 +5,8 @@
 #include <future>
 
 #include "agent/process.h"
-#include "coordinator/coordinator.h"
+#include "coordinator/coordinator_base.h"
+#include "session/launch.h"
 
 namespace nashmesh {
 
@@ -18,9 +19,10 @@ class AgentThreads {
   AgentThreads(const AgentThreads&) = delete;
   AgentThreads& operator=(const AgentThreads&) = delete;
 
-  void add(std::size_t player, const AgentSettings& settings, AgentHooks hooks);
-  /// As in Children.
-  void supervise(Coordinator& coordinator, double now);
+  void add(const AgentSettings& settings, AgentHooks hooks);
+  /// These three are as in Children.
+  void renumber(const PlayerNumbers& numbers);
+  void supervise(CoordinatorBase& coordinator, double now);
   void try_again();
   /// Throws, once, what a player's callback threw.
   void pass_on_exception();
@@ -29,11 +31,11 @@ class AgentThreads {
 
  private:
   struct Thread {
-    std::size_t player;
     AgentConfig config;
     AgentHooks hooks;
     std::future<AgentOutcome> outcome;
     std::optional<Ending> lost;
+    std::optional<std::size_t> number;
   };
 
   Ending collect(Thread& thread);

@@ -150,7 +150,7 @@ std::optional<Ending> Children::judge_exit(Child& child, int status, double now)
                                   strsignal(WTERMSIG(status))));
 }
 
-void Children::reap(Coordinator& coordinator, double now) {
+void Children::reap(CoordinatorBase& coordinator, double now) {
   // One call tells whether any child has ended. It reaps none, since the program may have others than ours.
   siginfo_t ended{};
   waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT);
@@ -163,18 +163,41 @@ void Children::reap(Coordinator& coordinator, double now) {
     if (child.pid == 0 || waitpid(child.pid, &status, WNOHANG) == 0) continue;
     child.pid = 0;
     child.given_up = judge_exit(child, status, now);
-    coordinator.vacate(child.command.index);
+    if (child.number) coordinator.vacate(*child.number);
   }
 }
 
-void Children::supervise(Coordinator& coordinator, double now) {
+void Children::supervise(CoordinatorBase& coordinator, double now) {
   reap(coordinator, now);
   const double began = monotonic_seconds();
+  std::erase_if(children_, [](const Child& child) { return child.pid == 0 && child.dismissed < infinity; });
   for (Child& child : children_) {
+    if (now - child.dismissed > time_to_exit) kill(child.pid, SIGKILL);
+    if (!child.number) continue;
     if (child.pid == 0 && !child.given_up && monotonic_seconds() - began < longest_launch)
       child.given_up = start(child, now);
-    if (child.given_up) coordinator.lose(child.command.index, *child.given_up, now);
+    if (child.given_up) coordinator.lose(*child.number, *child.given_up, now);
   }
+}
+
+void Children::renumber(const PlayerNumbers& numbers) {
+  for (Child& child : children_) {
+    const auto found = child.dismissed < infinity ? numbers.end() : numbers.find(child.command.player);
+    child.number = found == numbers.end() ? std::nullopt : std::optional(found->second);
+  }
+}
+
+std::vector<std::string> Children::dismiss() {
+  std::vector<std::string> names;
+  for (Child& child : children_) {
+    if (child.number || child.dismissed < infinity) continue;
+    child.dismissed = monotonic_seconds();
+    names.push_back(child.command.player);
+    if (child.pid == 0) continue;
+    kill(child.pid, SIGTERM);
+    kill(child.pid, SIGCONT);
+  }
+  return names;
 }
 
 void Children::try_again() {

@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "coordinator/coordinator.h"
+#include "coordinator/coordinator_base.h"
+#include "session/launch.h"
 #include "session/placement.h"
 
 namespace nashmesh {
@@ -21,7 +22,6 @@ std::string crowd_advice(const Graph& graph);
 class Children {
  public:
   struct Command {
-    std::size_t index = 0;  ///< The player's, in the game.
     std::string player;
     std::vector<std::string> arguments;  ///< The program first.
     std::string config;                  ///< Goes in the environment, where other users cannot read its key.
@@ -36,14 +36,20 @@ class Children {
   Children& operator=(const Children&) = delete;
 
   void add(Command command) { children_.push_back({std::move(command)}); }
+  /// A process whose player is not among these is left alone, until it is again or is dismissed.
+  void renumber(const PlayerNumbers& numbers);
+  /// Ends those, and returns their names.
+  std::vector<std::string> dismiss();
   /// Starts those that are not running, a few at a time. Stops the run if one cannot be kept going.
-  void supervise(Coordinator& coordinator, double now);
+  void supervise(CoordinatorBase& coordinator, double now);
   /// Forgets which could not be kept going.
   void try_again();
 
  private:
   struct Child {
     Command command;
+    std::optional<std::size_t> number;  ///< Its player's, in the game.
+    double dismissed = infinity;
     pid_t pid = 0;
     std::optional<Ending> given_up;  ///< Why it is not started again.
     double started = 0;
@@ -54,7 +60,7 @@ class Children {
   static std::optional<Ending> judge_exit(Child& child, int status, double now);
   static std::optional<Ending> start(Child& child, double now);
 
-  void reap(Coordinator& coordinator, double now);
+  void reap(CoordinatorBase& coordinator, double now);
 
   std::vector<Child> children_;
   double next_roll_call_ = 0;

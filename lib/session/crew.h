@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <map>
 #include <vector>
 
 #include "coordinator/server.h"
@@ -14,7 +14,7 @@ namespace nashmesh {
 class Crew {
  public:
   /// The agents start with the first `supervise`. The scenario outlives this. Throws InputError.
-  Crew(const Scenario& scenario, const Launch& launch, const RunOptions& options);
+  Crew(const Scenario& scenario, Launch launch, const RunOptions& options);
 
   Server& server() { return server_; }
   AgentThreads& threads() { return threads_; }
@@ -22,9 +22,19 @@ class Crew {
   /// Gives the agents that could not be kept going a new chance.
   void try_again();
 
+  /// Adds agents for those of the scenario's players that have none. The agents of others wait. Throws
+  /// InputError, and then changes nothing.
+  Admission recast(const Scenario& scenario);
+  /// Ends the processes that wait.
+  void dismiss();
+
  private:
+  void add(const std::string& name, const OwnSide& side, const Placement& placement);
+
+  Launch launch_;
+  RunOptions options_;
   KeyPair own_keys_;
-  std::vector<KeyPair> keys_;
+  std::map<std::string, KeyPair> keys_;  ///< By player.
   Server server_;
   Children children_;
   AgentThreads threads_;

@@ -39,6 +39,14 @@ void check_side(const std::string& name, const CostSource& source, const OwnSide
 
 }  // namespace
 
+Launch Launch::among(const Game& game) const {
+  Launch launch = *this;
+  std::erase_if(launch.players, [&](const auto& entry) {
+    return std::ranges::count(game.players, entry.first, &Player::name) == 0;
+  });
+  return launch;
+}
+
 std::vector<OwnSide> own_sides(const Scenario& scenario, const Launch& launch) {
   auto unplaced = launch.players;
   std::vector<std::string> names;

@@ -16,6 +16,7 @@ struct OwnSide {
   std::string cost;                   ///< Its private file.
   std::string program;                ///< Plays it in place of `nashmesh agent`.
   std::string measurements;           ///< As the agent's setting.
+  std::string set_points;             ///< Likewise.
   const AgentHooks* hooks = nullptr;  ///< This process plays it.
 };
 
@@ -27,9 +28,14 @@ struct Launch {
   /// For the command line: it handles signals, and a player's program shares its standard output.
   bool handle_signals = false, share_output = false;
 
+  /// Without the sides of those who are not in this game.
+  Launch among(const Game& game) const;
   /// As Provenance::mode.
   const char* mode() const { return simulate ? "simulated" : "processes"; }
 };
+
+/// Where each player is in the game, by name.
+using PlayerNumbers = std::map<std::string, std::size_t>;
 
 /// By player, with the private files that the scenario names. None of them is opened. Throws InputError if a
 /// player has no cost, or two.

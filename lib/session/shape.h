@@ -4,10 +4,7 @@
 
 namespace nashmesh {
 
-/// Throws InputError if the running agents and their links cannot play `next`.
-void require_same_mesh(const Scenario& running, const Scenario& next);
-
-/// Whether a point of one game, with its multipliers, is a point of the other.
-bool same_unknowns(const Game& one, const Game& other);
+/// Throws InputError if the running agents cannot play `next`. Players may come and go, and links change.
+void require_same_agents(const Scenario& running, const Scenario& next);
 
 }  // namespace nashmesh

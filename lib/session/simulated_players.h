@@ -1,6 +1,7 @@
 #pragma once
 
-#include <deque>
+#include <map>
+#include <set>
 #include <vector>
 
 #include "session/launch.h"
@@ -12,17 +13,22 @@ namespace nashmesh {
 class SimulatedPlayers {
  public:
   /// Throws InputError.
-  SimulatedPlayers(const Scenario& scenario, const Launch& launch);
+  SimulatedPlayers(const Scenario& scenario, Launch launch);
+  /// Those who stay keep their sides. Throws InputError, and then changes nothing.
+  void recast(const Scenario& scenario);
 
   const std::vector<LocalPlayer>& all() const { return players_; }
-  /// Waits briefly for the measurements of this request. False if some have yet to come.
-  bool measured(std::uint64_t request);
+  /// Waits briefly for the measurements of this request. False if some have yet to come, from players that
+  /// have not `left`.
+  bool measured(std::uint64_t request, const std::set<std::string>& left);
   /// Tells each player that has callbacks how the solve ended.
   void hand_over(const std::vector<std::unique_ptr<Agent>>& agents, const Ending& ending) const;
 
  private:
   AgentHooks no_hooks_;
-  std::deque<LocalIo> local_;
+  Launch launch_;
+  std::map<std::string, LocalIo> local_;
+  std::vector<std::string> names_;  ///< These two are by player.
   std::vector<LocalPlayer> players_;
 };
 

@@ -16,7 +16,7 @@ SingleRun::SingleRun(const Scenario& scenario, const Launch& launch, RunOptions 
 Record SingleRun::play(Cancellation cancellation) {
   if (simulated_) return play_simulated(*simulated_, cancellation);
   const auto supervise = crew_->supervisor();
-  Record record = crew_->server().serve(*folder_, [&](Coordinator& coordinator, double now) {
+  Record record = crew_->server().serve(*folder_, [&](CoordinatorBase& coordinator, double now) {
     supervise(coordinator, now);
     if (const auto& ending = cancellation.ending()) coordinator.stop(*ending, now);
   });
@@ -27,11 +27,12 @@ Record SingleRun::play(Cancellation cancellation) {
 Record SingleRun::play_simulated(SimulatedPlayers& players, Cancellation& cancellation) {
   std::vector<std::unique_ptr<Agent>> agents;
   Record record = folder_->store_result(simulate(
-      scenario_, {.run = folder_->run(),
-                  .observe = [&](Coordinator& coordinator, double now) { folder_->absorb(coordinator, now); },
-                  .interruption = [&] { return cancellation.ending(); },
-                  .players = players.all(),
-                  .agents = &agents}));
+      scenario_,
+      {.run = folder_->run(),
+       .observe = [&](CoordinatorBase& coordinator, double now) { folder_->absorb(coordinator, now); },
+       .interruption = [&] { return cancellation.ending(); },
+       .players = players.all(),
+       .agents = &agents}));
   players.hand_over(agents, record.ending);
   return record;
 }

@@ -1,14 +1,15 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
-#include <vector>
 
 #include "coordinator/server.h"
+#include "coordinator/standing_coordinator.h"
 #include "session/launch.h"
 
 namespace nashmesh {
 
-/// Where a standing game's plans are played: in a simulation, or by agents over real links.
+/// Where a standing game is played: in a simulation, or by agents over real links.
 class Stage {
  public:
   /// Asked often. An ending stops the solve.
@@ -16,28 +17,34 @@ class Stage {
 
   virtual ~Stage() = default;
 
-  /// The players' public keys; none in a simulation.
-  virtual std::vector<std::string> keys() const { return {}; }
-  /// Hands out a plan that is for no request, so that the agents open their links. `x` is where the players
-  /// stand. A planner outlives the call that brings the next.
-  virtual void open(const Planner& planner, const std::vector<double>& x) = 0;
-  /// Waits until the agents that this process starts have joined. Throws SystemError if one cannot.
-  virtual void assemble(RunFolder& /*folder*/, Cancellation& /*cancellation*/) {}
-  /// Plays a plan until its coordinator has a result or is outdated. `due` is on the monotonic clock.
-  virtual const Coordinator& play(const Planner& planner, const std::vector<double>& x, RunFolder& folder,
-                                  double due, const Interruption& interruption) = 0;
+  /// Has the agents open their links, and waits for those that this process starts. Throws SystemError if one
+  /// cannot join.
+  virtual void open(std::shared_ptr<const Scenario> scenario, std::uint64_t run, RunFolder& folder,
+                    Cancellation& cancellation) = 0;
+  /// Goes on with this scenario, and starts the agents of newcomers. Throws InputError, and changes nothing,
+  /// if one has no key or no cost.
+  virtual void recast(std::shared_ptr<const Scenario> scenario) = 0;
+  /// Ends the processes that it started for those who are players no more.
+  virtual void dismiss() {}
+  /// Until there is a result. The question's times are on the monotonic clock.
+  virtual Record play(Question question, RunFolder& folder, const Interruption& interruption) = 0;
   /// Throws what a callback on another thread threw during that.
   virtual void pass_on_exception() {}
-  /// Looks after the agents for at most `patience` seconds, or until `descriptor` is readable. False if they
-  /// need a new plan.
-  virtual bool idle(RunFolder& folder, double patience, int descriptor) = 0;
+  /// Looks after the agents for at most `patience` seconds, or until `descriptor` is readable.
+  virtual void idle(RunFolder& folder, double patience, int descriptor) = 0;
   /// Ends the agents.
   virtual void close(RunFolder& /*folder*/) {}
+
+  /// Once it is open.
+  StandingCoordinator& coordinator() const { return *coordinator_; }
+
+ protected:
+  std::unique_ptr<StandingCoordinator> coordinator_;
 };
 
 /// The scenario outlives these. They throw InputError.
 std::unique_ptr<Stage> local_stage(const Scenario& scenario, const Launch& launch, const RunOptions& options);
-/// For agents that others start. The server outlives it.
-std::unique_ptr<Stage> deployed_stage(Server& server);
+/// For agents that others start. The server outlives it. Whoever has a public key in `keys` is admitted.
+std::unique_ptr<Stage> deployed_stage(Server& server, std::filesystem::path keys);
 
 }  // namespace nashmesh

@@ -1,31 +1,21 @@
 #include "session/standing_session.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "base/digest.h"
-#include "check/check.h"
-#include "coordinator/result.h"
-#include "coordinator/result_arrays.h"
+#include "base/text.h"
 #include "output/report/report.h"
 #include "session/shape.h"
 
 namespace nashmesh {
 namespace {
 
-/// Whether the ending is the game's own fault, so that later solves would share it.
-bool game_is_to_blame(const Ending& ending) {
-  constexpr Cause causes[] = {Cause::infeasible,     Cause::runaway,  Cause::stalled,
-                              Cause::undefined_cost, Cause::schedule, Cause::better_reply};
-  return std::ranges::find(causes, ending.cause) != std::end(causes);
-}
-
-std::optional<Ending> refusal_in(const std::vector<Finding>& findings) try {
-  refuse_if_faulty(findings);
-  return std::nullopt;
-} catch (const InputError& error) {
-  return Ending{.status = Status::failed, .reason = error.what(), .cause = Cause::refused};
-}
+/// Even the shortest deadline waits so many seconds for the search, which is enough for a small game.
+constexpr double least_time_to_search = 0.005;
 
 /// Whether a key of a request gives a variable's start, or the warm start.
 bool gives_start(const std::pair<std::string, std::string>& change) {
@@ -34,11 +24,41 @@ bool gives_start(const std::pair<std::string, std::string>& change) {
          (key.starts_with("players") && key.ends_with(".start"));
 }
 
-/// A planner that keeps its scenario alive.
-struct OwningPlanner {
-  std::shared_ptr<const Scenario> scenario;
-  std::optional<Planner> planner;
-};
+/// Moving `time.start` on by whole steps is a shift, unless the request says by how much.
+std::size_t shift_of(const Request& request, const Scenario& before, const Scenario& after) {
+  const auto &from = before.time, &to = after.time;
+  if (request.shift > 0 || !from || !to || !from->start || !to->start || from->step == 0)
+    return request.shift;
+  const double steps = (to->start->instant() - from->start->instant()) / from->step;
+  return steps > 0 && steps == std::floor(steps) ? static_cast<std::size_t>(std::min(steps, 1e9)) : 0;
+}
+
+std::set<std::string> left_after(const Request& request, std::set<std::string> left, const Game& before,
+                                 const Game& game) {
+  if (left.empty() && request.leave.empty() && request.join.empty()) return left;
+  const auto plays = [](const Game& in, const std::string& name) {
+    return std::ranges::count(in.players, name, &Player::name) > 0;
+  };
+  const auto refuse = [&](const char* key, const std::string& name) {
+    std::vector<std::string> names;
+    names.reserve(game.players.size());
+    for (const Player& player : game.players) names.push_back(player.name);
+    throw InputError(fmt::format("{}: the game has no player '{}'.{} A new player comes with `set`.", key,
+                                 printable(name.substr(0, 80)), suggestion(name, names)));
+  };
+  for (const std::string& name : request.leave) {
+    if (!plays(game, name) && !plays(before, name)) refuse("leave", name);
+    if (std::ranges::count(request.join, name) > 0)
+      throw InputError(fmt::format("{} cannot both leave and join. Name it only once.", printable(name)));
+    left.insert(name);
+  }
+  for (const std::string& name : request.join) {
+    if (!plays(game, name)) refuse("join", name);
+    left.erase(name);
+  }
+  std::erase_if(left, [&](const std::string& name) { return !plays(game, name); });
+  return left;
+}
 
 }  // namespace
 
@@ -47,110 +67,82 @@ StandingSession::StandingSession(const Scenario& scenario, Reading reading, std:
     : reading_(std::move(reading)),
       folder_(scenario, options),
       table_(folder_.path()),
-      // Agents that outlived an earlier coordinator must not take our plans for the next of its.
-      run_(options.resume ? random_identifier() : folder_.run()),
       requests_(table_.solves()),
       posed_{{std::shared_ptr<void>(), &scenario}, std::move(options.findings)},
       stage_(std::move(stage)) {
-  open_links();
-  stage_->assemble(folder_, cancellation);
+  // Agents that outlived an earlier coordinator must not take our briefs for the next of its.
+  stage_->open(posed_.scenario, options.resume ? random_identifier() : folder_.run(), folder_, cancellation);
 }
 
-void StandingSession::open_links() {
-  const auto before = plan(posed_.scenario, 0, infinity);
-  stage_->open(*planner_, standpoint(*posed_.scenario));
-}
-
-void StandingSession::idle(double patience, int descriptor) {
-  if (stage_->idle(folder_, patience, descriptor)) return;
-  held_.reset();
-  open_links();
-}
-
-StandingSession::Posed StandingSession::pose(const Changes& changes) const {
+StandingSession::Posed StandingSession::pose(const Request& request) const {
   const Scenario& current = *posed_.scenario;
-  if (changes.empty() && current.data_files.empty()) return posed_;
-  ReadOptions options = reading_.options;
-  options.overrides = changed(current.overrides, changes);
-  const auto scenario = std::make_shared<Scenario>(parse_scenario(current.text, current.file, options));
-  require_same_mesh(current, *scenario);
-  Posed posed{
-      scenario,
-      check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true}),
-      scenario, std::ranges::any_of(changes, gives_start)};
-  if (const auto refusal = refusal_in(posed.findings)) throw UnsoundGame(refusal->reason);
+  Posed posed = posed_;
+  if (!request.changes.empty() || !current.data_files.empty()) {
+    ReadOptions options = reading_.options;
+    options.overrides = changed(current.overrides, request.changes);
+    options.keep_impossible = true;
+    const auto scenario = std::make_shared<Scenario>(parse_scenario(current.text, current.file, options));
+    require_same_agents(current, *scenario);
+    posed.findings = check_the_possible(
+        *scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true});
+    if (const auto refusal = refusal_in(posed.findings)) throw UnsoundGame(refusal->reason);
+    posed.scenario = scenario;
+  }
+  if (request.shift > 0 && !current.time)
+    throw InputError(
+        "`shift` moves along time. Say which axis that is in the scenario, as in `time: {steps: T}`.");
+  posed.left = left_after(request, std::move(posed.left), current.game, posed.scenario->game);
   return posed;
-}
-
-std::optional<Ending> StandingSession::search(Posed& posed) const {
-  if (const auto scenario = std::exchange(posed.unsearched, nullptr))
-    posed.findings = check_scenario(*scenario, {.force = reading_.force, .assumptions_only = true});
-  return refusal_in(posed.findings);
-}
-
-const Restart* StandingSession::point_in(const Scenario& scenario) const {
-  // A given schedule is a trajectory from the scenario's start.
-  const bool fits = point_ && scenario.settings.method.schedule.automatic() &&
-                    same_unknowns(posed_.scenario->game, scenario.game);
-  return fits ? &*point_ : nullptr;
-}
-
-const std::vector<double>& StandingSession::standpoint(const Scenario& scenario) const {
-  const Restart* point = point_in(scenario);
-  return point != nullptr ? point->x : scenario.game.start;
-}
-
-std::shared_ptr<const Planner> StandingSession::plan(const std::shared_ptr<const Scenario>& scenario,
-                                                     std::uint64_t request, double due) {
-  const Restart* point = point_in(*scenario);
-  const auto held = std::exchange(held_, std::nullopt);
-  const auto next = std::make_shared<OwningPlanner>(OwningPlanner{scenario});
-  const auto keys = stage_->keys();
-  // A simulation's clock is not the deadline's, so it is stopped from outside.
-  Turn turn{request, attempts_++, held && point != nullptr,
-            keys.empty() ? infinity : std::max(0.0, due - monotonic_seconds())};
-  if (turn.carry_over)
-    turn.carry_over = next->planner.emplace(*scenario, run_, keys, std::nullopt, turn).structure() == held;
-  if (!turn.carry_over)
-    next->planner.emplace(*scenario, run_, keys, point != nullptr ? point_ : std::nullopt, turn);
-  return std::exchange(planner_, {next, &next->planner.value()});
 }
 
 /// Searching for a feasible point takes longer than a warm solve, whose answer is one. So the search waits
 /// until the solve has taken twice as long as the last, or half of its time.
-const Coordinator& StandingSession::play(Posed& posed, double asked, double deadline,
-                                         Cancellation& cancellation) {
-  const double doubt = asked + std::min(deadline / 2, last_ ? 2 * last_->seconds : 0);
-  const auto interruption = [&] {
-    if (cancellation.ending()) return cancellation.ending();
-    return posed.unsearched && monotonic_seconds() >= doubt ? search(posed) : std::nullopt;
+Record StandingSession::play(const Posed& posed, const Request& request, double asked,
+                             Cancellation& cancellation) {
+  search_.pose(posed.scenario == posed_.scenario ? nullptr : posed.scenario, reading_.force);
+  double next_look = asked + std::min(request.deadline / 2, last_ ? 2 * last_->seconds : 0);
+  const auto interruption = [&]() -> std::optional<Ending> {
+    constexpr double look_period = 0.001;
+    if (cancellation.ending() || monotonic_seconds() < next_look) return cancellation.ending();
+    next_look = monotonic_seconds() + look_period;
+    return search_.refusal(0);
   };
-  for (;;) {
-    const auto before = plan(posed.scenario, requests_, asked + deadline);
-    const Coordinator& coordinator =
-        stage_->play(*planner_, standpoint(*posed.scenario), folder_, asked + deadline, interruption);
-    if (coordinator.result()) return coordinator;
-  }
+  const auto veto = [this, latest = asked + request.deadline - deadline_margin(request.deadline) / 2] {
+    return search_.refusal(std::max(latest, monotonic_seconds() + least_time_to_search));
+  };
+  Record record = stage_->play({.request = ++requests_,
+                                .shift = shift_of(request, *posed_.scenario, *posed.scenario),
+                                .afresh = std::ranges::any_of(request.changes, gives_start),
+                                .left = posed.left,
+                                .asked = asked,
+                                .deadline = request.deadline,
+                                .veto = veto},
+                               folder_, interruption);
+  record.findings = search_.findings().value_or(posed.findings);
+  record.seconds = monotonic_seconds() - asked;
+  return record;
 }
 
 const Record& StandingSession::solve(const Request& request, double asked, Cancellation cancellation) {
-  Posed posed = pose(request.changes);
-  if (std::exchange(posed.new_start, false)) point_.reset();
-  ++requests_;
-  const Coordinator& coordinator = play(posed, asked, request.deadline, cancellation);
-  Record record = coordinator.result().value();
-  if (record.ending.status == Status::converged) posed.unsearched = nullptr;
-  record.ending = search(posed).value_or(record.ending);
-  record.findings = posed.findings;
-  if (record.ending.cause == Cause::deadline) {
-    record.last.violation = violation_at(
-        posed.scenario->game, point_reached(*planner_, coordinator.members(), coordinator.latest()).x);
+  Posed posed = pose(request);
+  stage_->recast(posed.scenario);
+  // The agents follow the scenario that has lasted, however this ends.
+  const auto settle = [&] {
+    stage_->recast(posed_.scenario);
+    stage_->dismiss();
+  };
+  Record record;
+  try {
+    record = play(posed, request, asked, cancellation);
+    tabulate(record);
+    stage_->pass_on_exception();
+    if (record.ending.cause == Cause::refused) throw UnsoundGame(record.ending.reason, requests_);
+  } catch (...) {
+    settle();
+    throw;
   }
-  record.seconds = monotonic_seconds() - asked;
-  tabulate(record);
-  stage_->pass_on_exception();
-  if (record.ending.cause == Cause::refused) throw UnsoundGame(record.ending.reason, requests_);
-  if (!game_is_to_blame(record.ending)) keep(posed, coordinator, record.ending);
+  if (!game_is_to_blame(record.ending)) posed_ = std::move(posed);
+  settle();
   return last_.emplace(std::move(record));
 }
 
@@ -163,21 +155,30 @@ pb::StandingState StandingSession::state() const {
   state.set_scenario(Digest().add(posed_.scenario->text).value());
   for (const auto& assignment : posed_.scenario->overrides) state.add_overrides(assignment);
   state.set_solves(requests_);
-  if (point_) {
-    state.mutable_x()->Add(point_->x.begin(), point_->x.end());
-    state.mutable_multipliers()->Add(point_->multipliers.begin(), point_->multipliers.end());
+  for (const std::string& name : posed_.left) state.add_left(name);
+  const Standpoint point = stage_->coordinator().standpoint();
+  state.mutable_applied()->Add(point.applied.begin(), point.applied.end());
+  if (point.warm) {
+    state.mutable_x()->Add(point.warm->x.begin(), point.warm->x.end());
+    state.mutable_multipliers()->Add(point.warm->multipliers.begin(), point.warm->multipliers.end());
   }
   return state;
 }
 
 void StandingSession::restore(const pb::StandingState& state) {
   table_.count_on_from(requests_ = state.solves());
-  Restart point{{state.x().begin(), state.x().end()},
-                {state.multipliers().begin(), state.multipliers().end()}};
+  posed_.left = {state.left().begin(), state.left().end()};
+  Standpoint point{posed_.scenario,
+                   {state.applied().begin(), state.applied().end()},
+                   Restart{{state.x().begin(), state.x().end()},
+                           {state.multipliers().begin(), state.multipliers().end()}}};
   // A data file may have changed the game's shape meanwhile.
   const Game& game = posed_.scenario->game;
-  if (point.x.size() == game.variables.size() && point.multipliers.size() == game.constraints.size())
-    point_ = std::move(point);
+  if (point.applied.size() != game.variables.size()) point.applied = game.start;
+  if (state.x_size() != std::ssize(game.variables) ||
+      state.multipliers_size() != std::ssize(game.constraints))
+    point.warm.reset();
+  stage_->coordinator().stand_at(std::move(point));
 }
 
 void StandingSession::tabulate(const Record& record) try {
@@ -186,19 +187,6 @@ void StandingSession::tabulate(const Record& record) try {
   // A controller needs its answers more than their record.
   if (!std::exchange(table_failed_, true))
     folder_.write({Level::error, "", 0, "storage", error.what(), true});
-}
-
-void StandingSession::keep(const Posed& posed, const Coordinator& coordinator, const Ending& ending) {
-  Restart point = point_reached(*planner_, coordinator.members(), coordinator.latest());
-  if (all_finite(point.x)) {
-    point_ = std::move(point);
-  } else {
-    point_.reset();
-  }
-  posed_ = posed;
-  // Players that were stopped stand at different sweeps, and cannot go on each from its own.
-  if (has_answer(ending.status) && planner_->on_parts() && !coordinator.outdated())
-    held_ = planner_->structure();
 }
 
 void StandingSession::close(bool with_report) {

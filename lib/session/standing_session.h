@@ -2,11 +2,13 @@
 
 #include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "agent/request.h"
 #include "output/record/solves.h"
 #include "proto/journal.pb.h"
+#include "session/feasibility_search.h"
 #include "session/stage.h"
 
 namespace nashmesh {
@@ -19,7 +21,8 @@ class UnsoundGame : public InputError {
   std::uint64_t solve;  ///< Its number, if the players began on it; or 0.
 };
 
-/// The coordinator's side of a standing game: it turns each request into a plan, and keeps what carries over.
+/// The coordinator's side of a standing game: it turns each request into a question, and keeps the changes
+/// that last.
 class StandingSession {
  public:
   /// How the scenario was read and checked, and so is again for each request.
@@ -38,7 +41,7 @@ class StandingSession {
   /// The answer_line of that solve, with its number.
   std::string answer(bool whole = false) const;
   /// Call this between solves, or the agents take the coordinator for gone. As Stage::idle.
-  void idle(double patience, int descriptor = -1);
+  void idle(double patience, int descriptor = -1) { stage_->idle(folder_, patience, descriptor); }
   /// Ends the agents, and stores the last solve as the folder's result, if there was one.
   void close(bool with_report = true);
 
@@ -54,35 +57,21 @@ class StandingSession {
   struct Posed {
     std::shared_ptr<const Scenario> scenario;
     std::vector<Finding> findings;
-    std::shared_ptr<Scenario> unsearched;  ///< The same, until a feasible point has been searched for.
-    bool new_start = false;                ///< The request says where to begin.
+    std::set<std::string> left;  ///< The players that have left.
   };
 
-  Posed pose(const Changes& changes) const;
-  /// Why the game is refused after all, if it is.
-  std::optional<Ending> search(Posed& posed) const;
-  const Coordinator& play(Posed& posed, double asked, double deadline, Cancellation& cancellation);
+  Posed pose(const Request& request) const;
+  Record play(const Posed& posed, const Request& request, double asked, Cancellation& cancellation);
   void tabulate(const Record& record);
-  /// Makes the next plan, and returns the one before, which must outlive the handing out of this.
-  std::shared_ptr<const Planner> plan(const std::shared_ptr<const Scenario>& scenario, std::uint64_t request,
-                                      double due);
-  const Restart* point_in(const Scenario& scenario) const;
-  const std::vector<double>& standpoint(const Scenario& scenario) const;
-  void open_links();
-  void keep(const Posed& posed, const Coordinator& coordinator, const Ending& ending);
 
   Reading reading_;
   RunFolder folder_;
   SolveTable table_;
-  std::uint64_t run_;
-  std::uint64_t requests_ = 0, attempts_ = 0;
-  Posed posed_;                   ///< With the changes that have lasted.
-  std::optional<Restart> point_;  ///< Where the players stand in that game.
-  /// Set while every agent holds the answer to the last plan: that plan's Planner::structure.
-  std::optional<std::uint64_t> held_;
+  std::uint64_t requests_ = 0;
+  Posed posed_;  ///< With the changes that have lasted.
+  FeasibilitySearch search_;
   std::optional<Record> last_;
   bool table_failed_ = false;
-  std::shared_ptr<const Planner> planner_;
   std::unique_ptr<Stage> stage_;
 };
 

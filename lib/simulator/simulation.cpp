@@ -94,7 +94,6 @@ class Simulation {
       options_.agents->clear();
       for (Host& host : hosts_) options_.agents->push_back(std::move(host.agent));
     }
-    if (options_.coordinator != nullptr) *options_.coordinator = std::move(coordinator_);
     return std::move(*result_);
   }
 
@@ -181,9 +180,7 @@ class Simulation {
     host.writing = false;
     host.busy_until = 0;
     host.unread.clear();
-    const bool follows = options_.agents != nullptr && player < options_.agents->size();
-    const auto previous = follows ? std::move((*options_.agents)[player]) : nullptr;
-    host.agent = std::make_unique<Agent>(std::move(setup), now_, previous.get());
+    host.agent = std::make_unique<Agent>(std::move(setup), now_);
     host.agent->begin(host.problem, host.slots.recover(host.disk.files(), {}).newest, now_);
     if (host.starts > 1) {
       host.agent->announce(Level::info, "restarted",

@@ -48,10 +48,7 @@ struct SimulationOptions {
   std::function<std::optional<Ending>()> interruption;
   /// Empty, or each player's own side. Unset, a private cost is read from its file.
   std::vector<LocalPlayer> players;
-  /// If set, it holds the agents of a standing game's last solve, or none, and is left with those of this
-  /// one.
-  std::vector<std::unique_ptr<Agent>>* agents = nullptr;
-  std::unique_ptr<Coordinator>* coordinator = nullptr;  ///< If set, it is left with the coordinator.
+  std::vector<std::unique_ptr<Agent>>* agents = nullptr;  ///< If set, it is left with the agents.
 };
 
 /// Runs the agents' and the coordinator's state machines in this process, over a network with the scenario's

@@ -1,6 +1,7 @@
 """Python functions as a player."""
 
 import json
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import lru_cache
@@ -51,6 +52,10 @@ class Answer:
     x: dict[str, Value]
     """Its variables by name, with those of its private file. Axes of length 1 are left out, so a family's member
     gets its own row."""
+    point: str = ""
+    """In a standing game, what `x` is: `solved`, `partial` or `fallback`. Empty if there is none."""
+    age: float = math.nan
+    """Seconds since the request of its last solved or partial point."""
 
     @property
     def answered(self) -> bool:
@@ -61,7 +66,8 @@ def answer_of(told: dict[str, Any]) -> Answer:
     values = np.array(list(told["values"].values()), dtype=float)
     places = _layout(tuple(told["values"])).places
     x = {name: gather(values, grid.squeeze()) for name, grid in places.items()}
-    return Answer(told["status"], told["reason"], told["rounds"], told["solve"], np.array(told["action"], float), x)
+    action, age = np.array(told["action"], float), math.nan if told["age"] is None else told["age"]
+    return Answer(told["status"], told["reason"], told["rounds"], told["solve"], action, x, told["point"], age)
 
 
 @dataclass(frozen=True)

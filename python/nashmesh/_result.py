@@ -61,6 +61,14 @@ class Result:
         self.violation = number(data["violation"])
         self.shortfall: dict[str, float] = {name: number(amount) for name, amount in data.get("shortfall", {}).items()}
         """By how much each missed soft constraint is missed."""
+        self.safe: bool = data.get("safe", False)
+        """Whether `x` is known to meet every hard constraint, private ones too."""
+        self.absent: list[str] = data.get("absent", [])
+        """In a standing game, the players that took no part."""
+        self.unconfirmed: list[str] = data.get("unconfirmed", [])
+        """Those that have not said what they applied."""
+        self.set_aside: dict[str, str] = data.get("set_aside", {})
+        """The absent players whose own data were at fault, and why."""
         self.notes = notes
         """What the checks remarked on without warning."""
         self.folder = folder if kept else None

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import json
 import math
+import numbers
 import os
 import shutil
 import subprocess
@@ -11,7 +12,7 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -174,15 +175,25 @@ class StandingGame:
         *,
         settings: Mapping[str, Any] | None = None,
         deadline: float | None = None,
+        shift: int = 0,
+        leave: str | Iterable[str] = (),
+        join: str | Iterable[str] = (),
     ) -> Result:
         """Solves from where the last solve ended. The new values stay in force; after a `Refusal` the old ones do.
 
-        After `deadline` seconds the result is the point reached by then, with the cause `deadline`.
+        After `deadline` seconds the result is the safest point at hand, with the cause `deadline`. `shift` moves
+        the plans so many steps along time. A player named in `leave` stays at its fallback until it is in `join`.
         """
         if deadline is not None and not deadline > 0:
             raise Refusal("'deadline' takes a positive number of seconds.")
         due = time.monotonic() + (deadline or math.inf)
-        request = as_json(changes(parameters, settings))
+        if not (isinstance(shift, numbers.Integral) and shift >= 0):
+            raise Refusal("'shift' takes a whole number of steps, from 0.")
+        members = {
+            key: [names] if isinstance(names, str) else [str(name) for name in names]
+            for key, names in (("leave", leave), ("join", join))
+        }
+        request = as_json({"set": as_json(changes(parameters, settings)), "shift": min(int(shift), 10**9), **members})
         if not self._turn.acquire(timeout=min(deadline or math.inf, threading.TIMEOUT_MAX)):
             raise Error("the deadline passed while another thread was solving this game. Nothing was changed.")
         try:

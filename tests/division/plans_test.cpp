@@ -24,7 +24,7 @@ graph: ring
                                    {fmt::format("n={}", cars), fmt::format("base={}", base)});
   Role role{.player = 2, .name = "car3", .neighbours = {{1, "car2", "key 2"}, {3, "car4", "key 4"}}};
   role.part = Division(scenario).part(2);
-  return encode({.run = 5, .game = scenario.game, .turn = Turn{1, 2, true}}, role);
+  return encode({.run = 5, .game = scenario.game, .turn = Turn{2, true}}, role);
 }
 
 TEST(PlansOnParts, ArriveWholeAndHoldNoGame) {

@@ -77,3 +77,19 @@ class Standing(PackageTest):
         starter.join()
         result = games.pop().solve()
         self.assertEqual([player["restarts"] for player in result.data["players"]], [0, 0, 0])
+
+    def test_players_leave_and_join_and_time_shifts(self):
+        van = {"name": "van", "count": 2, "variables": {"p": {"size": "T"}}, "cost": "sum((p[i] - i*wish)^2)"}
+        scenario = {"parameters": {"T": 3, "wish": [1, 2, 3]}, "time": {"steps": "T"}, "players": [van]}
+        for simulate in (False, True):
+            answers = []
+            players = {"van2": nashmesh.Player(on_answer=answers.append)}
+            with nashmesh.StandingGame(scenario, players=players, simulate=simulate) as game:
+                game.solve()
+                result = game.solve(shift=1, leave="van2")
+                self.assert_near(result.vector, [1, 2, 3, 4, 6, 6])
+                self.assertEqual((result.safe, result.absent, result.unconfirmed), (True, ["van2"], []))
+                self.assertEqual(game.solve(join=["van2"]).absent, [])
+                self.assertEqual([answer.point for answer in answers], ["solved", "fallback", "solved"])
+                self.assertRaisesRegex(nashmesh.Refusal, "no player 'van3'", game.solve, leave=["van3"])
+                self.assertRaisesRegex(nashmesh.Refusal, "whole number", game.solve, shift=-1)

@@ -1,10 +1,10 @@
 // What a standing game sends for each request, and what it keeps of the requests.
 #include <gmock/gmock.h>
 
-#include "agent/plan_inbox.h"
+#include "agent/brief_inbox.h"
 #include "agent/request.h"
-#include "coordinator/coordinator.h"
-#include "proto/version.h"
+#include "coordinator/brief_outbox.h"
+#include "coordinator/planner.h"
 #include "tests/support/scratch.h"
 
 namespace nashmesh {
@@ -13,27 +13,23 @@ namespace {
 TEST(StandingPlans, SendOnlyWhatChanged) {
   const auto file = testing::source_path("examples/platoon.yaml");
   const Scenario before = read_scenario(file), after = read_scenario(file, {{"v0=[20.6, 21, 20, 20.5, 21]"}});
-  const Planner first(before, 1, {}, {}, Turn{1, 1}), second(after, 1, {}, {}, Turn{2, 2, true});
+  const Planner first(before, 1, {}, {}, Turn{1}), second(after, 1, {}, {}, Turn{2, true});
   ASSERT_EQ(first.structure(), second.structure());
-  Coordinator earlier(first, {}, 0), later(second, {}, 0);
   for (std::size_t player = 0; player < before.game.players.size(); ++player) {
-    pb::Report hello;
-    hello.set_version(protocol_version);
-    hello.mutable_identity()->set_player(before.game.players[player].name);
-    earlier.receive(player, hello, "route", 0);
-  }
-  later.succeed(earlier, before.game.start);
-  ASSERT_EQ(later.effects().replies.size(), before.game.players.size());
-  for (std::size_t player = 0; player < before.game.players.size(); ++player) {
-    pb::Reply &whole = earlier.effects().replies.at(player).reply,
-              &patch = later.effects().replies[player].reply;
+    const auto brief = [&](const Planner& planner, std::uint64_t id) {
+      return std::make_shared<const Brief>(
+          Brief{.id = id, .request = id, .plan = planner.plan(), .role = planner.role(player)});
+    };
+    BriefOutbox outbox;
+    pb::Reply whole = outbox.reply_for({"route", {}, brief(first, 1)});
+    pb::Reply patch = outbox.reply_for({"route", {}, brief(second, 2)});
     EXPECT_GT(whole.ByteSizeLong(), 5000U);
     EXPECT_LT(patch.ByteSizeLong(), 120U);
-    PlanInbox inbox;
-    EXPECT_FALSE(inbox.take(patch)) << "it lacks the plan that the patch is for";
+    BriefInbox inbox;
+    EXPECT_FALSE(inbox.take(patch)) << "it lacks the brief that the patch is for";
     ASSERT_TRUE(inbox.take(whole));
-    EXPECT_EQ(inbox.take(patch).value_or(pb::Plan()).SerializeAsString(),
-              second.message(player).SerializeAsString());
+    EXPECT_EQ(inbox.take(patch).value_or(pb::Brief()).SerializeAsString(),
+              encode(*brief(second, 2)).SerializeAsString());
   }
 }
 

@@ -138,7 +138,7 @@ class PrivateFiles(StandingTest):
         solve(1.5, 3)
         server.end()
         server = coordinator("--resume")
-        solve(1, 1)
+        solve(1, 4)
         self.close(server)
         self.assertEqual([ann.wait(PATIENCE), bob.wait(PATIENCE)], [0, 0])
         self.assert_private("out", "logs")

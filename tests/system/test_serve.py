@@ -38,8 +38,12 @@ class Requests(StandingTest):
                 ({"set": {"cap": 5, "wsh": 1}}, "'wish'"),
                 ({"set": {"cap": 5, "wish": [1]}}, "wish"),
                 ({"set": {"cap": 5}, "deadline": -1}, "deadline"),
-                ({"set": {"n": 2, "wish": [1, 1]}}, "number of players from 3 to 2"),
-                ({"set": {"graph": "ring"}}, "neighbours"),
+                ({"set": {"cap": 5, "network.wait": 3}}, "network's settings"),
+                ({"set": {"cap": 5}, "leave": ["p9"]}, "no player 'p9'"),
+                ({"set": {"cap": 5}, "leave": ["p1"], "join": ["p1"]}, "both"),
+                ({"set": {"cap": 5}, "join": "p1"}, "list"),
+                ({"set": {"cap": 5}, "shift": 0.5}, "whole number"),
+                ({"set": {"cap": 5}, "shift": 1}, "time"),
             ]:
                 answer = server.ask(line)
                 self.assertEqual(list(answer), ["error"])
@@ -51,7 +55,7 @@ class Requests(StandingTest):
             server.solve(cap=6)
             for request, word in [
                 ({"set": {"cap": -1}}, "feasible set is empty"),
-                ({"set": {"cap": -1}, "deadline": 1e-9}, "feasible set is empty"),
+                ({"set": {"cap": -1}, "deadline": 600}, "feasible set is empty"),
                 ({"set": {"curve": -1}}, "convex"),
             ]:
                 answer = server.ask(request)

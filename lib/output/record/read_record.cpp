@@ -140,6 +140,14 @@ Record record_from(const JsonFields& top) {
                                   row.number("lower"), row.number("upper"), row.number("multiplier"),
                                   row.has("offset") ? row.number("offset") : 0});
   }
+  if (top.has("safe")) {
+    record.safe = top.flag("safe");
+    record.absent = top.texts("absent");
+    record.unconfirmed = top.texts("unconfirmed");
+    const JsonFields aside(top.map("set_aside"));
+    for (const auto& entry : top.map("set_aside").items())
+      record.set_aside.emplace_back(entry.key(), aside.text(entry.key()));
+  }
   if (top.has("shortfall")) {
     for (const auto& [name, amount] : top.map("shortfall").items())
       record.shortfall.emplace_back(name, JsonFields::number_in(amount, "shortfall"));

@@ -78,6 +78,12 @@ struct Record {
   std::vector<std::string> plotted = {"delta", "epsilon", "gamma", "sigma", "w"};
   /// The soft constraints that are missed, and by how much.
   std::vector<std::pair<std::string, double>> shortfall;
+  /// Whether the point is known to meet every hard constraint, private ones too.
+  bool safe = false;
+  /// Of a standing game: the players that took no part, and those that have not said what they applied.
+  std::vector<std::string> absent, unconfirmed;
+  /// The absent players whose own data were at fault, and why.
+  std::vector<std::pair<std::string, std::string>> set_aside;
 };
 
 /// `none` if there is an answer, and never otherwise.

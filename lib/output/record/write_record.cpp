@@ -115,6 +115,10 @@ void write_answer(JsonWriter& json, const Record& record) {
   json.key("status").text(name_of(record.ending.status)).key("cause").text(name_of(cause_of(record.ending)));
   write_point(json.key("x"), record.variables, record.last.x);
   write_multipliers(json, record);
+  json.key("safe").boolean(record.safe).key("absent").texts(record.absent);
+  json.key("unconfirmed").texts(record.unconfirmed).key("set_aside").object();
+  for (const auto& [player, reason] : record.set_aside) json.key(player).text(reason);
+  json.close();
   json.key("shortfall").object(in_lines);
   for (const auto& [name, amount] : record.shortfall) json.key(name).number(amount);
   json.close();
@@ -198,6 +202,7 @@ std::string refused_line(std::string_view reason, double seconds, const AnswerHe
   json.key("error").text(reason).key("status").text(name_of(Status::failed));
   json.key("cause").text(name_of(Cause::refused)).key("reason").text(reason);
   json.key("x").object().close().key("multipliers").object().close();
+  json.key("safe").boolean(false).key("absent").texts({});
   return json.key("rounds").count(0).key("seconds").number(seconds).close().json();
 }
 

@@ -130,8 +130,22 @@ Row Placement::linear_part(const Draft& draft, const Expansion& expansion) const
   return row;
 }
 
+/// Records an own row that no point meets as two that contradict each other, if the reader is asked to.
+bool Placement::keep_impossible(const Draft& draft, Row row, double offset) {
+  if (!reader_.options.keep_impossible || draft.owner == none || draft.helper) return false;
+  if (row.coefficients.empty() && row.excess(0) != 0)
+    row = {{{static_cast<std::uint32_t>(player().first), 1}}, std::abs(row.excess(0)), 0};
+  if (!(row.lower > row.upper) || std::isinf(row.lower - row.upper)) return false;
+  for (const auto& coefficient : row.coefficients) require_own(coefficient.variable);
+  record(draft, {.row = {row.coefficients, row.lower, infinity}}, offset);
+  add_constraint(reader_, {draft.name, {row.coefficients, -infinity, row.upper}, draft.owner},
+                 draft.node->where(), offset);
+  return true;
+}
+
 void Placement::add_row(Draft draft, const Expansion& expansion) {
   Row row = linear_part(draft, expansion);
+  if (keep_impossible(draft, row, expansion.constant)) return;
   if (!(row.lower <= row.upper) || row.lower == infinity || row.upper == -infinity)
     fail_infeasible(draft, "has its lower side above its upper");
   if (row.coefficients.empty() && row.excess(0) != 0)
@@ -153,6 +167,7 @@ void Placement::tighten_bounds(const Draft& draft, const Row& row) {
   OwnSet& set = player().set;
   const double lower = set.lower[own], upper = set.upper[own];
   if (!narrow(set.lower[own], set.upper[own], std::min(a, b), std::max(a, b))) {
+    if (reader_.options.keep_impossible) return record(draft, {.row = row}, 0);
     const auto& names = std::min(a, b) > upper ? set.upper_names : set.lower_names;
     fail_infeasible(draft,
                     "contradicts " + (names.contains(own) ? cited(names.at(own))
@@ -185,8 +200,10 @@ bool Placement::fit_in_set(const Draft& draft, Row row, std::vector<std::uint32_
   player().set.row_names.resize(rows.size());
   std::string& name = player().set.row_names[twin];
   const bool tighter = row.lower > rows[twin].lower || row.upper < rows[twin].upper;
-  if (!narrow(rows[twin].lower, rows[twin].upper, row.lower, row.upper))
+  if (!narrow(rows[twin].lower, rows[twin].upper, row.lower, row.upper)) {
+    if (reader_.options.keep_impossible) return false;
     fail_infeasible(draft, "contradicts an earlier constraint, " + cited(name));
+  }
   if (tighter && name != draft.name) name = shortened(name + " and " + draft.name, limits::name_bytes);
   return true;
 }

@@ -48,6 +48,7 @@ class Placement {
 
   // placement.cpp
   void soften(Draft& draft);
+  bool keep_impossible(const Draft& draft, Row row, double offset);
   void add_row(Draft draft, const Expansion& expansion);
   void tighten_bounds(const Draft& draft, const Row& row);
   bool fit_in_set(const Draft& draft, Row row, std::vector<std::uint32_t>& row_of);

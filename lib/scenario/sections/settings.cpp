@@ -234,9 +234,11 @@ Outage read_outage(Reader& reader, const Node& node) {
 
 void read_network(Reader& reader) {
   const Section section(reader, reader.root->find("network"), "network",
-                        {"wait", "seed", "loss", "repeat", "delay", "jitter", "outages"});
+                        {"wait", "absent_after", "seed", "loss", "repeat", "delay", "jitter", "outages"});
   Network& network = reader.scenario.settings.network;
   network.wait = section.seconds("wait", network.wait, false);
+  if (section.find("absent_after") != nullptr)
+    network.absent_after = section.seconds("absent_after", 0, false);
   if (const Node* seed = section.find("seed")) network.seed = read_seed(reader.formulas, *seed);
   network.loss = section.share("loss", false);
   network.repeat = section.share("repeat", true);

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/text.h"
 #include "scenario/limits.h"
+#include "scenario/reformulate/placement.h"
 #include "scenario/sections/reader.h"
 
 namespace nashmesh::reading {
@@ -188,10 +190,16 @@ void read_bounds(Reader& reader, Player& player, const Declaration& declaration)
     reader.formulas.subject = fmt::format("the {} of {}", key, declaration.name->text);
     return reader.formulas.numbers(*node, declaration.shape);
   };
-  const auto lower = field("min", -infinity), upper = field("max", infinity),
-             start = field("start", std::nan(""));
+  auto lower = field("min", -infinity);
+  const auto upper = field("max", infinity), start = field("start", std::nan(""));
   for (std::size_t at = 0; at < declaration.size; ++at) {
     const std::size_t variable = player.first + player.size();
+    if (reader.options.keep_impossible && lower[at] > upper[at] && std::isfinite(lower[at] - upper[at])) {
+      const Row least{{{static_cast<std::uint32_t>(variable), 1}}, std::exchange(lower[at], upper[at])};
+      const auto owner = static_cast<std::uint32_t>(&player - game.players.data());
+      add_constraint(reader, {"the min of " + game.variables[variable], least, owner},
+                     declaration.name->where(), 0);
+    }
     if (lower[at] > upper[at] || lower[at] == infinity || upper[at] == -infinity) {
       declaration.name->fail(
           fmt::format("{} of {} has min {} and max {}, so no value is feasible. Correct the bounds.",
