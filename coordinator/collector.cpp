@@ -21,6 +21,7 @@ void merge_sample(Sample& whole, const Sample& part, const Player& player) {
     whole.schedule = part.schedule;
     whole.sweeps = part.sweeps;
     whole.iteration = part.iteration;
+    whole.unique_multipliers = part.unique_multipliers;
   }
   std::ranges::copy(part.x, player.block(whole.x).begin());
   whole.residual = std::fmax(whole.residual, part.residual);

@@ -62,6 +62,7 @@ pb::Sample encode(const Sample& sample) {
   message.set_w(sample.schedule.w);
   message.mutable_estimates()->Add(sample.estimates.begin(), sample.estimates.end());
   if (sample.sweeps) message.set_sweeps(*sample.sweeps);
+  if (sample.unique_multipliers) message.set_unique_multipliers(*sample.unique_multipliers);
   if (sample.iteration) *message.mutable_iteration() = encode(*sample.iteration);
   return message;
 }
@@ -78,6 +79,7 @@ Sample decode(const pb::Sample& message) {
       .schedule = {message.delta(), message.epsilon(), message.gamma(), message.sigma(), message.w()}};
   sample.estimates.assign(message.estimates().begin(), message.estimates().end());
   if (message.has_sweeps()) sample.sweeps = message.sweeps();
+  if (message.has_unique_multipliers()) sample.unique_multipliers = message.unique_multipliers();
   if (message.has_iteration()) sample.iteration = decode(message.iteration());
   return sample;
 }

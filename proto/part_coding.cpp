@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <map>
 
 #include "proto/game_coding.h"
 #include "proto/pieces.h"
@@ -12,29 +11,21 @@ namespace {
 /// More than a scenario can have. A player sets memory aside by these counts.
 constexpr std::uint64_t most_channels = 1U << 26, most_part_players = 1U << 22;
 
-void fill_parcel(pb::Parcel& message, const Route::Parcel& parcel) {
-  message.set_link(parcel.link);
-  message.set_round(parcel.round);
-  assign(message.mutable_players(), parcel.players);
+void fill_branch(pb::Branch& message, const Branch& branch) {
+  message.set_link(branch.link);
+  assign(message.mutable_channels(), branch.channels);
+  assign(message.mutable_unread(), branch.unread);
 }
 
 void fill_route(pb::Route& message, const Route& route) {
-  message.set_tree(route.tree);
   message.set_rounds(route.rounds);
-  for (const auto& parcel : route.sent) fill_parcel(*message.add_sent(), parcel);
-  for (const auto& parcel : route.received) fill_parcel(*message.add_received(), parcel);
   message.set_rounds_up(route.rounds_up);
   message.set_depth(route.depth);
   message.set_height(route.height);
-  if (route.shares_to) message.set_shares_to(*route.shares_to);
-  if (route.orders_from) message.set_orders_from(*route.orders_from);
-  assign(message.mutable_shares_from(), route.shares_from);
-  for (const auto& [link, channels] : route.orders_to) {
-    pb::Branch& branch = *message.add_orders_to();
-    branch.set_link(link);
-    assign(branch.mutable_channels(), channels);
-  }
-  assign(message.mutable_channels(), route.channels);
+  if (route.shares_to) fill_branch(*message.mutable_shares_to(), *route.shares_to);
+  if (route.orders_from) fill_branch(*message.mutable_orders_from(), *route.orders_from);
+  for (const Branch& branch : route.shares_from) fill_branch(*message.add_shares_from(), branch);
+  for (const Branch& branch : route.orders_to) fill_branch(*message.add_orders_to(), branch);
 }
 
 /// Whether the numbers rise, and stay below `end`.
@@ -44,63 +35,30 @@ bool rises_below(const List& list, std::size_t end, Number number = {}) {
          (list.empty() || std::invoke(number, list.back()) < end);
 }
 
-void check_flood(const Part& part) {
-  // The round from which this player holds each share.
-  std::map<std::uint32_t, std::uint32_t> held{{part.player, 0}};
-  for (const auto& parcel : part.route.received) {
-    for (const auto player : parcel.players) require(held.emplace(player, parcel.round + 1).second, "route");
-  }
-  require(held.size() == part.players, "route");
-  for (const auto& parcel : part.route.sent) {
-    for (const auto player : parcel.players) require(held[player] <= parcel.round, "route");
-  }
-}
-
-void check_tree(const Part& part, std::size_t links) {
-  const Route& route = part.route;
-  const bool hub = !route.shares_to;
-  require(hub == !route.orders_from && hub == (route.depth == 0) && hub == (route.height == 0) &&
-              (hub || (*route.shares_to < links && *route.orders_from < links)),
-          "route");
-  require(route.depth <= route.rounds_up && std::uint64_t{route.rounds_up} + route.height <= route.rounds,
-          "route");
-  require(rises_below(route.shares_from, links) &&
-              rises_below(route.orders_to, links, &Route::Branch::link) &&
-              rises_below(route.channels, part.channels) && (!hub || route.channels.size() == part.channels),
-          "route");
-  for (const auto& branch : route.orders_to) {
-    require(
-        rises_below(branch.channels, part.channels) && std::ranges::includes(route.channels, branch.channels),
-        "route");
-  }
-  require(std::ranges::includes(route.channels, part.reads, {}, {}, &Read::channel) &&
-              std::ranges::includes(route.channels, part.contributions, {}, {}, &Contribution::channel),
-          "route");
-}
-
 void read_route(const pb::Route& message, std::size_t links, Part& part) {
-  Route& route = part.route;
-  route = {.tree = message.tree(),
-           .rounds = message.rounds(),
-           .rounds_up = message.rounds_up(),
-           .depth = message.depth(),
-           .height = message.height(),
-           .shares_from = {message.shares_from().begin(), message.shares_from().end()},
-           .channels = {message.channels().begin(), message.channels().end()}};
-  require(route.rounds > 0 && route.rounds <= 2 * part.players, "route");
-  const auto parcel = [&](const pb::Parcel& entry) {
-    Route::Parcel result{entry.link(), entry.round(), {entry.players().begin(), entry.players().end()}};
-    require(result.link < links && result.round < route.rounds && rises_below(result.players, part.players),
+  const auto read_branch = [&](const pb::Branch& entry) {
+    Branch branch{entry.link(),
+                  {entry.channels().begin(), entry.channels().end()},
+                  {entry.unread().begin(), entry.unread().end()}};
+    require(branch.link < links && rises_below(branch.channels, part.channels) &&
+                rises_below(branch.unread, part.sums) &&
+                std::ranges::includes(branch.channels, branch.unread),
             "route");
-    return result;
+    return branch;
   };
-  for (const auto& entry : message.sent()) route.sent.push_back(parcel(entry));
-  for (const auto& entry : message.received()) route.received.push_back(parcel(entry));
-  if (message.has_shares_to()) route.shares_to = message.shares_to();
-  if (message.has_orders_from()) route.orders_from = message.orders_from();
-  for (const auto& entry : message.orders_to())
-    route.orders_to.push_back({entry.link(), {entry.channels().begin(), entry.channels().end()}});
-  route.tree ? check_tree(part, links) : check_flood(part);
+  Route& route = part.route = {message.rounds(), message.rounds_up(), message.depth(), message.height()};
+  if (message.has_shares_to()) route.shares_to = read_branch(message.shares_to());
+  if (message.has_orders_from()) route.orders_from = read_branch(message.orders_from());
+  for (const auto& entry : message.shares_from()) route.shares_from.push_back(read_branch(entry));
+  for (const auto& entry : message.orders_to()) route.orders_to.push_back(read_branch(entry));
+  const bool hub = !route.shares_to;
+  require(route.rounds > 0 && route.rounds <= 2 * part.players && hub == !route.orders_from &&
+              hub == (route.depth == 0) && hub == (route.height == 0) &&
+              std::uint64_t{route.depth} + (route.shares_from.empty() ? 0 : 1) <= route.rounds_up &&
+              std::uint64_t{route.rounds_up} + route.height <= route.rounds &&
+              rises_below(route.shares_from, links, &Branch::link) &&
+              rises_below(route.orders_to, links, &Branch::link),
+          "route");
 }
 
 void read_channels(const pb::Part& message, Part& part) {
@@ -128,14 +86,12 @@ void read_channels(const pb::Part& message, Part& part) {
   part.start_multipliers = finite_numbers(message.start_multipliers(), constraints, "multipliers");
 }
 
-HubPart read_hub(const pb::Hub& message, const Part& part) {
-  HubPart hub{finite_numbers(message.sums(), part.sums, "sums")};
-  require(length(message.limits()) == part.channels - part.sums, "shared constraints");
-  for (const auto& entry : message.limits()) {
+void read_homes(const pb::Part& message, Part& part) {
+  for (const auto& entry : message.homes()) {
     require(is_range(entry.lower(), entry.upper()) && std::isfinite(entry.start()), "shared constraints");
-    hub.limits.push_back({entry.name(), entry.lower(), entry.upper(), entry.start()});
+    part.homes.push_back({entry.channel(), entry.name(), entry.lower(), entry.upper(), entry.start()});
   }
-  return hub;
+  require(rises_below(part.homes, part.channels, &Home::channel), "shared constraints");
 }
 
 NamedSums read_input(const pb::NamedSums& message, std::size_t variable_count) {
@@ -188,20 +144,18 @@ void fill(pb::Part& message, const Part& part) {
   }
   assign(message.mutable_start_multipliers(), part.start_multipliers);
   fill_route(*message.mutable_route(), part.route);
-  if (part.hub) {
-    assign(message.mutable_hub()->mutable_sums(), part.hub->sums);
-    for (const auto& [name, lower, upper, start] : part.hub->limits) {
-      pb::SharedLimit& entry = *message.mutable_hub()->add_limits();
-      entry.set_name(name);
-      entry.set_lower(lower);
-      entry.set_upper(upper);
-      entry.set_start(start);
-    }
+  for (const auto& [channel, name, lower, upper, start] : part.homes) {
+    pb::Home& entry = *message.add_homes();
+    entry.set_channel(channel);
+    entry.set_name(name);
+    entry.set_lower(lower);
+    entry.set_upper(upper);
+    entry.set_start(start);
   }
-  message.set_matrix_free(part.matrix_free);
   message.set_unique(part.unique);
   message.set_monotone(part.monotone);
   message.set_assumed(part.assumed);
+  message.set_open(part.open);
   message.set_warm(part.warm);
   message.set_start_round(part.start_round);
   message.set_start_time(part.start_time);
@@ -217,10 +171,10 @@ Part read_part(const pb::Part& message, std::size_t links) {
             .declared = message.declared(),
             .sums = message.sums(),
             .channels = message.channels(),
-            .matrix_free = message.matrix_free(),
             .unique = message.unique(),
             .monotone = message.monotone(),
             .assumed = message.assumed(),
+            .open = message.open(),
             .warm = message.warm(),
             .start_round = message.start_round(),
             .start_time = message.start_time()};
@@ -236,8 +190,7 @@ Part read_part(const pb::Part& message, std::size_t links) {
   part.cost = read_formula(message.cost(), seen);
   for (const auto& entry : message.inputs()) part.inputs.push_back(read_input(entry, seen));
   read_route(message.route(), links, part);
-  require(message.has_hub() == (!part.route.tree || !part.route.shares_to), "route");
-  if (message.has_hub()) part.hub = read_hub(message.hub(), part);
+  read_homes(message, part);
   return part;
 }
 

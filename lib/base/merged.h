@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
@@ -27,6 +28,12 @@ void merge_by(std::vector<Entry>& entries, Place place_of) {
 /// By row, then column.
 inline void merge_matrix(MatrixEntries& entries) {
   merge_by(entries, [](const MatrixEntry& entry) { return std::pair(entry.row, entry.column); });
+}
+
+/// Leaves each number once, in order.
+inline void sort_and_thin(std::vector<std::uint32_t>& numbers) {
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
 }
 
 }  // namespace nashmesh

@@ -107,8 +107,7 @@ bool report_connectivity(const Scenario& scenario, const Section& section) {
 void report_sweeps(const Scenario& scenario, const Section& section) {
   const Traffic traffic = Division(scenario).traffic();
   const std::string way =
-      traffic.tree ? "On a tree, with " + quoted_name(scenario.game.players[traffic.hub].name) + " as the hub"
-                   : "By flood, with every player as a hub";
+      "On a tree, with " + quoted_name(scenario.game.players[traffic.hub].name) + " as the hub";
   section.add(
       "Sweeps", Verdict::holds,
       fmt::format("{}. A sweep takes {} and carries {} and {}, in about {} bytes on the busiest link.", way,

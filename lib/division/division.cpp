@@ -8,21 +8,17 @@
 #include <utility>
 
 #include "base/digest.h"
+#include "base/merged.h"
 #include "division/cutter.h"
 #include "formula/formula_arithmetic.h"
 
 namespace nashmesh {
 namespace {
 
-/// With no more variables read than this, sums would save too little to be worth their rounding.
-constexpr std::size_t most_variables_of_a_small_game = 40;
 /// Single variables replace sums only while the players' reads grow no more than this many times.
 constexpr std::size_t most_growth_of_reads = 64;
-
-void sort_and_thin(std::vector<std::uint32_t>& numbers) {
-  std::ranges::sort(numbers);
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
-}
+/// In the worst case the root of an open game factorises all of its variables as one dense matrix.
+constexpr std::size_t most_open_variables = 300;
 
 std::vector<Coefficient> own_part(std::span<const Coefficient> all, const Player& player) {
   std::vector<Coefficient> own;
@@ -88,6 +84,8 @@ Division::Division(const Game& game, const Formula& pool, std::span<const CostRe
     : game_(game), multipliers_(multipliers.begin(), multipliers.end()), pieces_(game.players.size()) {
   for (std::uint32_t player = 0; player < game.players.size(); ++player)
     owners_.resize(owners_.size() + game.players[player].size(), player);
+  open_ = owners_.size() <= most_open_variables &&
+          std::ranges::all_of(costs, [](const CostReach& cost) { return cost.root.has_value(); });
   find_sums(pool, costs);
   number_channels();
   place_in_sums();
@@ -171,7 +169,8 @@ void Division::find_sums(const Formula& pool, std::span<const CostReach> costs) 
   }
 }
 
-/// Sums that share variables form a group, which gives way to its variables if they are no more.
+/// Sums that share variables form a group, which gives way to its variables if they are no more. A sum that a
+/// private cost declares never does, since its reader must not hear its terms.
 std::vector<bool> Division::sums_to_spell_out() const {
   std::vector<std::uint32_t> leaders(owners_.size());
   std::iota(leaders.begin(), leaders.end(), 0U);
@@ -188,6 +187,7 @@ std::vector<bool> Division::sums_to_spell_out() const {
   }
   struct Group {
     std::size_t variables = 0, sums = 0, reads = 0, single_reads = 0;
+    bool declared = false;
   };
   std::vector<Group> groups(owners_.size());
   const auto group_of = [&](const Found& sum) -> Group& {
@@ -200,18 +200,17 @@ std::vector<bool> Division::sums_to_spell_out() const {
     std::map<Group*, std::size_t> single_reads;
     for (const auto sum : piece.found) {
       ++group_of(found_[sum]).reads;
+      if (piece.declared && found_[sum].coefficients.size() > 1) group_of(found_[sum]).declared = true;
       single_reads[&group_of(found_[sum])] += found_[sum].coefficients.size();
     }
     for (const auto& [group, count] : single_reads) group->single_reads += std::min(count, group->variables);
   }
-  const bool small =
-      static_cast<std::size_t>(std::count(read.begin(), read.end(), true)) <= most_variables_of_a_small_game;
   std::vector<bool> spelled;
   for (const Found& sum : found_) {
     const Group& group = group_of(sum);
-    spelled.push_back(
-        small || sum.coefficients.size() == 1 ||
-        (group.variables <= group.sums && group.single_reads <= most_growth_of_reads * group.reads));
+    spelled.push_back(sum.coefficients.size() == 1 ||
+                      (!group.declared && group.variables <= group.sums &&
+                       group.single_reads <= most_growth_of_reads * group.reads));
   }
   return spelled;
 }
@@ -309,19 +308,25 @@ void Division::place_in_constraints() {
 
 void Division::choose_routes() {
   std::vector<division::Load> loads;
-  for (const Piece& piece : pieces_) {
-    division::Load load{piece.reads};
-    std::uint64_t columns = piece.reads.size();
-    for (const Stake& stake : piece.stakes) {
-      load.channels.push_back(stake.channel);
-      if (stake.channel >= sums_.size()) ++columns;
+  std::vector<std::uint64_t> coupled(pieces_.size());
+  std::vector<bool> seen(owners_.size());
+  for (std::uint32_t channel = 0; channel < sums_.size() + shared_.size(); ++channel) {
+    for (const auto& [variable, value] : coefficients_of(channel)) {
+      coupled[owners_[variable]] += seen[variable] ? 0 : 1;
+      seen[variable] = true;
     }
+  }
+  for (const Piece& piece : pieces_) {
+    division::Load load{piece.reads, piece.reads};
+    for (const Stake& stake : piece.stakes) load.channels.push_back(stake.channel);
     sort_and_thin(load.channels);
-    load.slopes = piece.stakes.size() * columns;
+    const std::uint64_t width =
+        std::min<std::uint64_t>(load.channels.size(), coupled[loads.size()] + piece.reads.size());
+    load.entries = width * width;
     loads.push_back(std::move(load));
   }
-  routes_ = {game_.graph, std::move(loads), static_cast<std::uint32_t>(sums_.size()),
-             static_cast<std::uint32_t>(sums_.size() + shared_.size())};
+  routes_ = {game_.graph, loads, static_cast<std::uint32_t>(sums_.size()),
+             static_cast<std::uint32_t>(sums_.size() + shared_.size()), game_.hub};
 }
 
 std::span<const Coefficient> Division::coefficients_of(std::uint32_t channel) const {
@@ -343,7 +348,9 @@ std::vector<std::uint32_t> Division::constraints_of(std::size_t player) const {
 
 std::uint64_t Division::structure() const {
   Digest digest;
-  digest.add(std::uint64_t{sums_.size()}).add(std::uint64_t{shared_.size()});
+  digest.add(std::uint64_t{sums_.size()})
+      .add(std::uint64_t{shared_.size()})
+      .add(std::uint64_t{traffic().hub});
   for (std::size_t player = 0; player < pieces_.size(); ++player) {
     const Piece& piece = pieces_[player];
     digest.add(std::uint64_t{game_.players[player].size()}).add(std::uint64_t{piece.reads.size()});
@@ -441,10 +448,10 @@ Part Division::part(std::size_t player) const {
             .sums = traffic().sums,
             .channels = traffic().channels,
             .route = routes_.of(player),
-            .matrix_free = traffic().matrix_free,
             .unique = game_.unique,
             .monotone = game_.monotone,
             .assumed = game_.assumed,
+            .open = open_ && traffic().one_tree,
             .warm = warm_};
   for (const auto index : piece.owned) part.constraints.push_back(localised(game_.constraints[index], owner));
   for (NamedSums& input : part.inputs) {
@@ -470,13 +477,15 @@ Part Division::part(std::size_t player) const {
     added.reported = renumbered(curve->reported);
     ++curve;
   }
-  if (!traffic().tree || player == traffic().hub) {
-    HubPart& hub = part.hub.emplace();
-    for (const Range& total : totals_) hub.sums.push_back(total.start);
-    for (const auto index : shared_) {
-      const Constraint& constraint = game_.constraints[index];
-      hub.limits.push_back({constraint.name, constraint.row.lower, constraint.row.upper, multiplier(index)});
+  for (const auto channel : routes_.homes_of(player)) {
+    if (channel < sums_.size()) {
+      part.homes.push_back({.channel = channel, .start = totals_[channel].start});
+      continue;
     }
+    const std::uint32_t index = shared_[channel - sums_.size()];
+    const Constraint& constraint = game_.constraints[index];
+    part.homes.push_back(
+        {channel, constraint.name, constraint.row.lower, constraint.row.upper, multiplier(index)});
   }
   return part;
 }

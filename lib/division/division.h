@@ -87,7 +87,7 @@ class Division {
 
   const Game& game_;
   std::vector<double> multipliers_;
-  bool warm_ = false;
+  bool warm_ = false, open_ = false;
   std::vector<std::uint32_t> owners_;  ///< Of the variables.
   std::vector<Piece> pieces_;
   std::vector<Found> found_;

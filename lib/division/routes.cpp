@@ -2,27 +2,21 @@
 
 #include <algorithm>
 #include <iterator>
-#include <map>
-#include <numeric>
 
 #include "base/error.h"
+#include "base/merged.h"
 
 namespace nashmesh::division {
 namespace {
 
-/// In a flood every player receives all tables and solves for all channels. Past these limits that costs more
-/// than the rounds it saves.
-constexpr std::uint32_t most_flooded_channels = 128;
-constexpr std::size_t most_flooded_players = 64;
-constexpr std::uint64_t most_flooded_slopes = 40'000;
-/// 4 MB a link and sweep, and a dense factorisation of order 700 at the hub.
-constexpr std::uint64_t most_summed_slopes = 500'000;
 /// Each try costs four searches. A few find the centre of a ring, a grid or a tree exactly.
 constexpr int centre_tries = 12;
+/// An elimination leaves a dense matrix, which may have this many times the entries that it replaces.
+constexpr std::uint64_t most_fill = 16;
 
-/// Roughly: a message also has some measures of its own, and a few for each channel.
-std::uint64_t message_bytes(std::uint64_t slopes, std::uint64_t channels) {
-  return 500 + sizeof(double) * (slopes + 4 * channels);
+/// Roughly: a share also has some measures of its own, and a few for each channel.
+std::uint64_t share_bytes(std::uint64_t entries, std::uint64_t channels) {
+  return 300 + sizeof(double) * (entries + 5 * channels);
 }
 
 std::uint32_t link_to(const Graph& graph, std::uint32_t player, std::uint32_t neighbour) {
@@ -85,79 +79,91 @@ std::uint32_t centre_of(const Graph& graph) {
   return best;
 }
 
+/// For each channel, the player where the paths of its users to the root first meet.
+std::vector<std::uint32_t> meeting_points(const Paths& paths, const std::vector<Load>& loads,
+                                          std::uint32_t channels) {
+  std::vector<std::uint32_t> homes(channels, Graph::unreachable);
+  for (std::uint32_t player = 0; player < loads.size(); ++player) {
+    for (const auto channel : loads[player].channels) {
+      std::uint32_t& home = homes[channel];
+      if (home == Graph::unreachable) home = player;
+      for (std::uint32_t other = player; other != home && paths.hops[home] > 0;) {
+        std::uint32_t& deeper = paths.hops[other] > paths.hops[home] ? other : home;
+        deeper = paths.parent[deeper];
+      }
+    }
+  }
+  std::ranges::replace(homes, Graph::unreachable, paths.order.front());
+  return homes;
+}
+
+/// For each player, what its whole branch uses of the channels whose homes lie nearer to the root.
+/// An elimination that would blow the share up is put off.
+std::vector<Load> crossing(const Paths& paths, std::vector<Load> loads, std::vector<std::uint32_t>& homes) {
+  for (std::size_t k = loads.size(); k-- > 1;) {
+    const std::uint32_t player = paths.order[k], parent = paths.parent[player];
+    auto& [channels, reads, entries] = loads[player];
+    sort_and_thin(channels);
+    sort_and_thin(reads);
+    const auto at_home = [&](std::uint32_t channel) { return homes[channel] == player; };
+    const std::uint64_t rest = channels.size() - std::ranges::count_if(channels, at_home);
+    if (rest * rest > most_fill * entries) {
+      for (const auto channel : channels) homes[channel] = at_home(channel) ? parent : homes[channel];
+    }
+    entries = rest < channels.size() && std::ranges::any_of(channels, at_home)
+                  ? rest * rest
+                  : std::min(entries, rest * rest);
+    loads[parent].entries += entries;
+    for (const auto list : {&Load::channels, &Load::reads}) {
+      auto& own = loads[player].*list;
+      std::erase_if(own, at_home);
+      own.shrink_to_fit();
+      if (paths.hops[parent] > 0) std::ranges::copy(own, std::back_inserter(loads[parent].*list));
+    }
+  }
+  return loads;
+}
+
+Branch branch_of(const Load& load, std::uint32_t sums) {
+  Branch branch{.channels = load.channels};
+  std::set_difference(load.channels.begin(), std::ranges::lower_bound(load.channels, sums),
+                      load.reads.begin(), load.reads.end(), std::back_inserter(branch.unread));
+  return branch;
+}
+
 }  // namespace
 
-Routes::Routes(const Graph& graph, std::vector<Load> loads, std::uint32_t sums, std::uint32_t channels)
-    : traffic_{.sums = sums, .channels = channels}, routes_(graph.size()) {
-  for (const Load& load : loads) traffic_.most_slopes += load.slopes;
-  traffic_.tree = channels > most_flooded_channels || graph.size() > most_flooded_players ||
-                  traffic_.most_slopes > most_flooded_slopes;
-  if (traffic_.tree) {
-    tree(graph, std::move(loads));
-  } else {
-    flood(graph, loads);
-  }
-  for (Route& route : routes_) route.rounds = traffic_.rounds;
-}
-
-void Routes::flood(const Graph& graph, const std::vector<Load>& loads) {
-  for (std::uint32_t receiver = 0; receiver < graph.size(); ++receiver) {
-    const Paths paths(graph, receiver, Way::to_root);
-    traffic_.rounds = std::max(traffic_.rounds, paths.longest());
-    std::map<std::pair<std::uint32_t, std::uint32_t>, std::vector<std::uint32_t>> by_round_and_sender;
-    std::vector<std::uint64_t> bytes_from(graph.size());
-    for (std::uint32_t source = 0; source < graph.size(); ++source) {
-      if (source == receiver) continue;
-      std::uint32_t sender = source;
-      while (paths.parent[sender] != receiver) sender = paths.parent[sender];
-      by_round_and_sender[{paths.hops[source] - 1, sender}].push_back(source);
-      bytes_from[sender] += message_bytes(loads[source].slopes, loads[source].channels.size());
-      traffic_.link_bytes = std::max(traffic_.link_bytes, bytes_from[sender]);
-    }
-    for (const auto& [key, players] : by_round_and_sender) {
-      const auto [round, sender] = key;
-      routes_[receiver].received.push_back({link_to(graph, receiver, sender), round, players});
-      routes_[sender].sent.push_back({link_to(graph, sender, receiver), round, players});
-    }
-  }
-  for (Route& route : routes_) std::ranges::stable_sort(route.sent, {}, &Route::Parcel::round);
-}
-
-void Routes::tree(const Graph& graph, std::vector<Load> loads) {
-  const std::uint64_t table = std::uint64_t{traffic_.channels} * traffic_.channels;
-  traffic_.matrix_free = table > most_summed_slopes;
-  traffic_.most_slopes = traffic_.matrix_free ? traffic_.channels : table;
-  traffic_.hub = centre_of(graph);
+Routes::Routes(const Graph& graph, const std::vector<Load>& loads, std::uint32_t sums, std::uint32_t channels,
+               std::optional<std::uint32_t> hub)
+    : traffic_{.hub = hub ? *hub : centre_of(graph), .sums = sums, .channels = channels},
+      routes_(graph.size()),
+      homes_(graph.size()) {
   const Paths up(graph, traffic_.hub, Way::to_root), down(graph, traffic_.hub, Way::from_root);
   traffic_.rounds = std::max(up.longest() + down.longest(), 1U);
+  // An elimination is undone on the way back, which must then pass the same players.
+  traffic_.one_tree = up.parent == down.parent;
+  auto homes = traffic_.one_tree ? meeting_points(up, loads, channels) : std::vector(channels, traffic_.hub);
+  const auto rising = crossing(up, loads, homes), falling = crossing(down, loads, homes);
+  for (std::uint32_t channel = 0; channel < channels; ++channel) homes_[homes[channel]].push_back(channel);
+
   for (std::uint32_t player = 0; player < graph.size(); ++player) {
     Route& route = routes_[player];
-    route.tree = true;
+    route.rounds = traffic_.rounds;
     route.rounds_up = up.longest();
     route.depth = up.hops[player];
     route.height = down.hops[player];
-    route.channels = std::move(loads[player].channels);
     if (player == traffic_.hub) continue;
-    route.shares_to = link_to(graph, player, up.parent[player]);
-    route.orders_from = link_to(graph, player, down.parent[player]);
-    routes_[up.parent[player]].shares_from.push_back(link_to(graph, up.parent[player], player));
+    const auto join = [&](std::uint32_t parent, Branch branch, std::optional<Branch>& own, auto list) {
+      own = branch;
+      own->link = link_to(graph, player, parent);
+      branch.link = link_to(graph, parent, player);
+      (routes_[parent].*list).push_back(std::move(branch));
+    };
+    join(up.parent[player], {.channels = rising[player].channels}, route.shares_to, &Route::shares_from);
+    join(down.parent[player], branch_of(falling[player], sums), route.orders_from, &Route::orders_to);
+    traffic_.link_bytes =
+        std::max(traffic_.link_bytes, share_bytes(rising[player].entries, rising[player].channels.size()));
   }
-  // From the leaves, so that each branch is whole before it joins its parent's.
-  for (std::size_t k = graph.size(); k-- > 1;) {
-    const std::uint32_t sender = up.order[k], child = down.order[k], parent = down.parent[child];
-    loads[up.parent[sender]].slopes += loads[sender].slopes;
-    auto& channels = routes_[child].channels;
-    std::ranges::sort(channels);
-    channels.erase(std::unique(channels.begin(), channels.end()), channels.end());
-    channels.shrink_to_fit();
-    const std::uint64_t slopes = std::min(loads[sender].slopes, traffic_.most_slopes);
-    traffic_.link_bytes = std::max(traffic_.link_bytes, message_bytes(slopes, channels.size()));
-    routes_[parent].orders_to.push_back({link_to(graph, parent, child), channels});
-    std::ranges::copy(channels, std::back_inserter(routes_[parent].channels));
-  }
-  routes_[traffic_.hub].channels.resize(traffic_.channels);
-  std::iota(routes_[traffic_.hub].channels.begin(), routes_[traffic_.hub].channels.end(), 0U);
-  for (Route& route : routes_) std::ranges::sort(route.orders_to, {}, &Route::Branch::link);
 }
 
 }  // namespace nashmesh::division

@@ -47,8 +47,9 @@ struct Sample {
   double disagreement = not_known;  ///< Between the estimates of neighbours.
   double progress = 0;              ///< Toward the stop, from 0 to 1.
   ScheduleValues schedule;
-  std::optional<std::uint64_t> sweeps;  ///< The passes up and down the tree so far, of whatever kind.
-  std::optional<Iteration> iteration;   ///< The latest.
+  std::optional<std::uint64_t> sweeps;     ///< The passes up and down the tree so far, of whatever kind.
+  std::optional<Iteration> iteration;      ///< The latest.
+  std::optional<bool> unique_multipliers;  ///< At an answer: whether no other shared multipliers support it.
   /// What the player takes every variable to be, if its method keeps estimates. Together: player by player.
   std::vector<double> estimates;
 };

@@ -41,45 +41,30 @@ struct NamedSums {
   std::vector<Affine> entries;  ///< Row by row.
 };
 
-struct SharedLimit {
-  std::string name;
+/// A channel that this player eliminates, since the branches that use it meet here.
+struct Home {
+  std::uint32_t channel = 0;
+  std::string name;  ///< Of a shared constraint, as are the bounds.
   double lower = -infinity, upper = infinity;
-  double start = 0;  ///< Its multiplier at the start.
+  double start = 0;  ///< A sum's value, or a constraint's multiplier.
 };
 
-/// All that a hub knows of the game.
-struct HubPart {
-  std::vector<double> sums;  ///< At the start.
-  std::vector<SharedLimit> limits;
+/// A link of the tree, and the channels that cross it.
+struct Branch {
+  std::uint32_t link = 0;               ///< A position among the player's neighbours.
+  std::vector<std::uint32_t> channels;  ///< In order, as are
+  std::vector<std::uint32_t> unread;    ///< the sums among them that nobody below the link may hear.
 };
 
-/// How a sweep travels. A link is a position among the player's neighbours.
+/// How a sweep travels. Shares add up on their way to the hub in the first `rounds_up` rounds, and orders
+/// spread in the rest. A player `depth` hops before the hub sends in round rounds_up - depth, counted from 0,
+/// and one `height` hops after it hears in round rounds_up + height - 1. The two trees differ if links are
+/// one-way.
 struct Route {
-  /// What a link carries in one round of a flood: the shares of these players, in this order.
-  struct Parcel {
-    std::uint32_t link = 0, round = 0;
-    std::vector<std::uint32_t> players;
-  };
-  /// A neighbour to which orders are passed on, with the channels that it and those below it read or add to,
-  /// in order.
-  struct Branch {
-    std::uint32_t link = 0;
-    std::vector<std::uint32_t> channels;
-  };
-
-  bool tree = false;
   std::uint32_t rounds = 1;  ///< Of a sweep; at least 1.
-  /// A flood brings every share to every player once, and all of them act as hub.
-  std::vector<Parcel> sent, received;
-  /// On a tree, shares add up on their way to one hub in the first `rounds_up` rounds, and its orders spread
-  /// in the rest. A player `depth` hops before the hub sends in round rounds_up - depth, counted from 0, and
-  /// one `height` hops after it hears in round rounds_up + height - 1. The two trees differ if links are
-  /// one-way.
   std::uint32_t rounds_up = 0, depth = 0, height = 0;
-  std::optional<std::uint32_t> shares_to, orders_from;  ///< Unset at the hub.
-  std::vector<std::uint32_t> shares_from;
-  std::vector<Branch> orders_to;
-  std::vector<std::uint32_t> channels;  ///< Those of this player's own branch.
+  std::optional<Branch> shares_to, orders_from;  ///< Unset at the hub.
+  std::vector<Branch> shares_from, orders_to;    ///< In the order of their links.
 };
 
 struct Part {
@@ -104,12 +89,12 @@ struct Part {
   std::vector<Contribution> contributions;  ///< these.
   std::vector<double> start_multipliers;    ///< One per contribution to a constraint.
   Route route;
-  std::optional<HubPart> hub;
-  /// Tables of slopes between channels would be too large to send, so the hub asks for products with them.
-  bool matrix_free = false;
+  std::vector<Home> homes;  ///< In the order of their channels.
 
   bool unique = false, monotone = false, assumed = false;  ///< As in Game.
-  bool warm = false;                                       ///< The start is an earlier answer.
+  /// The game is small and has no private cost, so a player may leave a variable for its parent to eliminate.
+  bool open = false;
+  bool warm = false;  ///< The start is an earlier answer.
   /// For a run that goes on from an earlier one's last sample.
   std::uint64_t start_round = 0;
   double start_time = 0;

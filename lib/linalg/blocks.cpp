@@ -1,7 +1,8 @@
 #include "linalg/blocks.h"
 
 #include <algorithm>
-#include <numeric>
+
+#include "base/merged.h"
 
 namespace nashmesh::linalg {
 namespace {
@@ -72,8 +73,7 @@ void Blocks::append(const Blocks& other) {
 void Blocks::compress() {
   if (sizes.size() < 2 || indices.empty()) return;
   Unknowns all = indices;
-  std::ranges::sort(all);
-  all.erase(std::unique(all.begin(), all.end()), all.end());
+  sort_and_thin(all);
   if (all.size() == indices.size()) return;
   const std::size_t dense = all.size() * all.size();
   if (std::ranges::max(sizes) < all.size()) *this = without_repeats(*this);

@@ -20,8 +20,8 @@ constexpr std::size_t panel_width = 24;
 constexpr double diagonal_preference = 0.1;
 
 /// Applies the eliminations of columns [first, end) of the matrix `all` to `count` columns at `target`.
-NASHMESH_WIDEST_VECTORS void apply_panel(const double* all, std::size_t size, std::size_t first, std::size_t end,
-                                         double* __restrict target, std::size_t count) {
+NASHMESH_WIDEST_VECTORS void apply_panel(const double* all, std::size_t size, std::size_t first,
+                                         std::size_t end, double* __restrict target, std::size_t count) {
   for (; count > 0; --count, target += size) {
     std::array<const double*, panel_width> from;  // NOLINT(*-member-init): only the first `used` are read.
     std::array<double, panel_width> times;        // NOLINT(*-member-init)
@@ -76,7 +76,8 @@ std::size_t pivot_row(const Front& front, std::span<const double> column, std::s
 
 }  // namespace
 
-void Front::eliminate(std::span<const double> weights, std::span<const double> thresholds, Numbers& work) {
+void Front::eliminate(std::span<const double> weights, std::span<const double> column_scales,
+                      std::span<const double> thresholds, Numbers& work) {
   pivots = 0;
   for (std::size_t untried = candidates; pivots < untried;) {
     const std::size_t first = pivots;
@@ -90,7 +91,8 @@ void Front::eliminate(std::span<const double> weights, std::span<const double> t
       }
       // A pivot that cancelled to nothing is as large as the rounding that hid it.
       if (work[row] == 0)
-        work[row] = std::numeric_limits<double>::epsilon() / (weights[rows[row]] * weights[columns[pivots]]);
+        work[row] =
+            std::numeric_limits<double>::epsilon() / (weights[rows[row]] * column_scales[columns[pivots]]);
       std::ranges::copy(work, column(pivots));
       swap_rows(*this, pivots, row);
       double* lower = column(pivots);

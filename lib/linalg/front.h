@@ -21,7 +21,8 @@ struct Front {
   /// Gaussian elimination with threshold pivoting. Entries are compared after `weights`, which go by the
   /// numbers in `rows`. A column stays if its best pivot is smaller than another row's entry times that row's
   /// `thresholds`. `work` is scratch space.
-  void eliminate(std::span<const double> weights, std::span<const double> thresholds, Numbers& work);
+  void eliminate(std::span<const double> weights, std::span<const double> column_scales,
+                 std::span<const double> thresholds, Numbers& work);
 
   /// Applies the inverse of L to `right`, which goes by the numbers in `rows`.
   void forward(std::span<double> right, Numbers& work) const;

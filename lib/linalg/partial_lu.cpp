@@ -16,8 +16,7 @@ bool PartialLu::same_pattern(std::size_t size, std::size_t eliminated, const Mat
                              const Blocks& blocks) const {
   const auto place = [](const MatrixEntry& entry) { return std::pair(entry.row, entry.column); };
   return size == size_ && eliminated == eliminated_ && blocks.sizes == block_pattern_.sizes &&
-         blocks.indices == block_pattern_.indices &&
-         std::ranges::equal(entries, entry_pattern_, {}, place);
+         blocks.indices == block_pattern_.indices && std::ranges::equal(entries, entry_pattern_, {}, place);
 }
 
 void PartialLu::analyse(const MatrixEntries& entries, const Blocks& blocks) {
@@ -47,7 +46,8 @@ void PartialLu::analyse(const MatrixEntries& entries, const Blocks& blocks) {
     std::erase_if(tree_[index].cliques, [&](std::size_t clique) {
       if (clique < blocks.sizes.size()) return false;
       clique -= blocks.sizes.size();
-      for (std::size_t k = starts[clique]; k < starts[clique + 1]; ++k) entries_[index].push_back(pairs[k].second);
+      for (std::size_t k = starts[clique]; k < starts[clique + 1]; ++k)
+        entries_[index].push_back(pairs[k].second);
       return true;
     });
   }
@@ -59,16 +59,21 @@ void PartialLu::analyse(const MatrixEntries& entries, const Blocks& blocks) {
 }
 
 /// Pivots are chosen as if each large diagonal entry had been scaled to 1.
-void PartialLu::weigh_rows(const MatrixEntries& entries, std::span<const Blocks::View> blocks) {
+void PartialLu::weigh_rows(const MatrixEntries& entries, std::span<const Blocks::View> blocks,
+                           const Scales& scales) {
   weights_.assign(size_, 0);
   for (const auto& [row, column, value] : entries) weights_[row] += row == column ? value : 0;
   for (const auto& [indices, values] : blocks) {
     for (std::size_t k = 0; k < indices.size(); ++k) weights_[indices[k]] += values[k * (indices.size() + 1)];
   }
-  for (double& weight : weights_) weight = 1 / std::sqrt(std::max(1.0, std::abs(weight)));
+  for (std::size_t k = 0; k < size_; ++k) {
+    const double diagonal = std::abs(weights_[k]) * scales.rows[k] * scales.columns[k];
+    weights_[k] = scales.rows[k] / std::sqrt(std::max(1.0, diagonal));
+  }
 }
 
-void PartialLu::assemble(std::size_t index, const MatrixEntries& entries, std::span<const Blocks::View> blocks) {
+void PartialLu::assemble(std::size_t index, const MatrixEntries& entries,
+                         std::span<const Blocks::View> blocks) {
   const TreeNode& node = tree_[index];
   Front& front = fronts_[index];
   front.rows = front.columns = node.pivots;
@@ -81,7 +86,8 @@ void PartialLu::assemble(std::size_t index, const MatrixEntries& entries, std::s
   front.candidates = front.size();
   front.rows.insert(front.rows.end(), node.others.begin(), node.others.end());
   front.columns.insert(front.columns.end(), node.others.begin(), node.others.end());
-  for (std::uint32_t k = 0; k < front.size(); ++k) row_places_[front.rows[k]] = column_places_[front.columns[k]] = k;
+  for (std::uint32_t k = 0; k < front.size(); ++k)
+    row_places_[front.rows[k]] = column_places_[front.columns[k]] = k;
   front.values.assign(front.size() * front.size(), 0);
 
   const auto add = [&](std::span<const std::uint32_t> rows, std::span<const std::uint32_t> columns,
@@ -105,26 +111,34 @@ void PartialLu::assemble(std::size_t index, const MatrixEntries& entries, std::s
   }
 }
 
-void PartialLu::factor(std::size_t size, std::size_t eliminated, const MatrixEntries& entries,
-                       const Blocks& blocks) {
+void PartialLu::factor(std::size_t eliminated, const MatrixEntries& entries, const Blocks& blocks,
+                       const Scales& scales) {
+  const std::size_t size = scales.rows.size();
   if (!same_pattern(size, eliminated, entries, blocks)) {
     size_ = size;
     eliminated_ = eliminated;
     analyse(entries, blocks);
   }
   const auto views = blocks.views();
-  weigh_rows(entries, views);
+  weigh_rows(entries, views, scales);
   delayed_rows_.clear();
   delayed_columns_.clear();
   for (std::size_t index = 0; index < tree_.size(); ++index) {
     assemble(index, entries, views);
     Front& front = fronts_[index];
-    front.eliminate(weights_, thresholds_, work_);
+    front.eliminate(weights_, scales.columns, thresholds_, work_);
     for (std::size_t k = front.pivots; tree_[index].root && k < front.candidates; ++k) {
       delayed_rows_.push_back(front.rows[k]);
       delayed_columns_.push_back(front.columns[k]);
     }
   }
+}
+
+Scales PartialLu::delayed_scales(const Scales& scales) const {
+  Scales delayed;
+  for (const auto row : delayed_rows_) delayed.rows.push_back(scales.rows[row]);
+  for (const auto column : delayed_columns_) delayed.columns.push_back(scales.columns[column]);
+  return delayed;
 }
 
 Blocks PartialLu::schur_complement() const {

@@ -9,19 +9,32 @@
 
 namespace nashmesh::linalg {
 
+/// The factors by which rows and columns would be multiplied to make the entries off the diagonal about 1.
+/// They only guide the choice of pivots.
+struct Scales {
+  Numbers rows, columns;
+
+  bool operator==(const Scales&) const = default;
+  void append(const Scales& from, std::size_t index) {
+    rows.push_back(from.rows[index]);
+    columns.push_back(from.columns[index]);
+  }
+};
+
 /// Eliminates the first unknowns of a sparse square system by the multifrontal method (Duff and Reid, 1984),
-/// and gives the Schur complement on the rest. The matrix should be scaled so that its entries off the
-/// diagonal are about 1. The order is worked out again only when the pattern changes, and depends on nothing
-/// else.
+/// and gives the Schur complement on the rest. The order is worked out again only when the pattern changes,
+/// and depends on nothing else.
 class PartialLu {
  public:
   /// A pivot that would multiply a kept row by more than `most_growth` is delayed: its row and column stay in
-  /// the Schur complement, as one more unknown after the `size` given ones.
+  /// the Schur complement, as one more unknown after the given ones.
   explicit PartialLu(double most_growth) : most_growth_(most_growth) {}
 
   /// The matrix is the sum of `entries` and `blocks`.
-  void factor(std::size_t size, std::size_t eliminated, const MatrixEntries& entries, const Blocks& blocks);
+  void factor(std::size_t eliminated, const MatrixEntries& entries, const Blocks& blocks,
+              const Scales& scales);
   std::size_t delayed() const { return delayed_rows_.size(); }
+  Scales delayed_scales(const Scales& scales) const;
   /// Its unknowns count from the first that is kept.
   Blocks schur_complement() const;
 
@@ -34,7 +47,7 @@ class PartialLu {
   bool same_pattern(std::size_t size, std::size_t eliminated, const MatrixEntries& entries,
                     const Blocks& blocks) const;
   void analyse(const MatrixEntries& entries, const Blocks& blocks);
-  void weigh_rows(const MatrixEntries& entries, std::span<const Blocks::View> blocks);
+  void weigh_rows(const MatrixEntries& entries, std::span<const Blocks::View> blocks, const Scales& scales);
   void assemble(std::size_t index, const MatrixEntries& entries, std::span<const Blocks::View> blocks);
 
   double most_growth_;

@@ -28,6 +28,7 @@ Solved ActiveSet::minimise(const Quadratic& quadratic, const Polyhedron& set, Pr
   allowance_ = 0;
   face_.prepare(quadratic.metric, set);
   for (std::size_t faces = 0; faces < 1000 + 50 * set.constraints(); ++faces) {
+    if (faces == quadratic.most_faces) return Solved::too_long;
     const Change change = release_dependent(face_.hold(sides_));
     if (change == Change::impossible) return Solved::empty_set;
     if (change == Change::released) continue;

@@ -111,7 +111,6 @@ void CurvedConstraint::start_model(std::span<const double> z, std::span<const do
   for (std::size_t k = 0; k < norm_.size(); ++k) constant += direction_[k] * norm_[k].constant;
   cut_limits_ = {limit - constant, norm_.empty() ? infinity : limit + constant};
   if (vertical_) cut_limits_ = {infinity, infinity};
-  at_apex_ = pinned_ = false;
   across_ = stiffness_ = 0;
 }
 
@@ -121,7 +120,6 @@ void CurvedConstraint::model_newton(std::span<const double> z, std::span<const d
   if (norm_.empty() || dual[0] == 0) return;
   // The length of v, as the point and the dual together tell it.
   const double radius = std::min(-spectrum(dual, penalty).lower / (2 * penalty), reach_);
-  at_apex_ = radius < apex_distance * reach_;
   across_ = dual[0] / std::max(radius, apex_distance * reach_);
 }
 
@@ -145,7 +143,7 @@ void CurvedConstraint::add_variables(Polyhedron& set, MatrixEntries& metric) {
     set.add_variable(free ? -infinity : 0, free ? infinity : 0);
     if (free && curvature > 0) metric.push_back({j, j, curvature});
   };
-  for (std::size_t k = 0; k < norm_.size(); ++k) add(across_ > 0 && !pinned_, across_);
+  for (std::size_t k = 0; k < norm_.size(); ++k) add(across_ > 0, across_);
   add(across_ > 0, 0);
   for (const double limit : cut_limits_) add(stiffness_ > 0 && limit < infinity, stiffness_);
 }

@@ -48,8 +48,6 @@ class CurvedConstraint {
   void model_newton(std::span<const double> z, std::span<const double> dual);
   /// or on the augmented Lagrangian, where the cuts give way.
   void model_penalty(std::span<const double> z, std::span<const double> dual, double penalty);
-  /// For the response to a force, which leaves an apex in place.
-  void pin_apex() { pinned_ = at_apex_; }
   /// The curve's Hessian times its multiplier, to be centred on the model's point.
   const MatrixEntries& hessian() const { return hessian_; }
   void add_variables(Polyhedron& set, MatrixEntries& metric);
@@ -87,7 +85,6 @@ class CurvedConstraint {
   double across_ = 0,
          stiffness_ = 0;  ///< The curvature across u, and that of a cut's excess; 0 if it has none.
   std::array<double, 2> cut_limits_{};
-  bool at_apex_ = false, pinned_ = false;
   std::uint32_t first_variable_ = 0, first_row_ = 0;
 };
 

@@ -61,16 +61,6 @@ bool CurvedProgram::minimise(const Quadratic& quadratic, ProgramSolution& soluti
   return true;
 }
 
-bool CurvedProgram::model_for_response(std::span<const MatrixEntry> matrix, const ProgramSolution& solution) {
-  if (!move_to(solution.point)) return false;
-  for_duals(solution.multipliers, [&](std::size_t k, std::span<const double> dual) {
-    curved_[k].model_newton(solution.point, dual);
-    curved_[k].pin_apex();
-  });
-  assemble(matrix);
-  return true;
-}
-
 bool CurvedProgram::move_to(std::span<const double> z) {
   return std::ranges::all_of(curved_, [&](CurvedConstraint& constraint) { return constraint.move_to(z); });
 }

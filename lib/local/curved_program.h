@@ -26,11 +26,6 @@ class CurvedProgram {
   /// Starts from `solution` unless that is empty, and leaves it alone on failure.
   bool minimise(const Quadratic& quadratic, ProgramSolution& solution);
 
-  /// Makes the model at a solution, with `matrix` for the metric. False if a constraint is undefined there.
-  bool model_for_response(std::span<const MatrixEntry> matrix, const ProgramSolution& solution);
-  const Polyhedron& model_set() const { return model_set_; }
-  const MatrixEntries& model_metric() const { return model_metric_; }
-
  private:
   bool move_to(std::span<const double> z);
   /// Calls `visit` with each curved constraint's number and its part of the multipliers.

@@ -104,8 +104,7 @@ bool Face::factor() {
   return system_.zero_rows().empty();
 }
 
-template <class Number>
-void Face::solve(std::vector<Number>& right, std::vector<Number>& solution) const {
+void Face::solve(std::vector<double>& right, std::vector<double>& solution) const {
   solution.resize(right.size());
   const auto of_rows = std::span(right).subspan(free_.size());
   reduced_.eliminate(of_rows);
@@ -172,46 +171,6 @@ void Face::update_residuals() {
       if (places_[j] != held) residuals_[set_->variables + i].add(value, step_[places_[j]]);
     }
   }
-}
-
-void Face::respond(std::span<double> forces, std::size_t length) {
-  const std::size_t most = Batch{}.lane.size() * length;
-  const auto moving = static_cast<std::size_t>(std::ranges::lower_bound(free_, length) - free_.begin());
-  for (std::size_t done = 0; done < forces.size(); done += most) {
-    const auto some = forces.subspan(done, std::min(most, forces.size() - done));
-    const std::size_t count = some.size() / length;
-    batch_.assign(free_.size() + rows_.size(), {});
-    for (std::size_t k = 0; k < moving; ++k) {
-      for (std::size_t lane = 0; lane < count; ++lane) batch_[k].lane[lane] = -some[lane * length + free_[k]];
-    }
-    respond_to_batch();
-    std::ranges::fill(some, 0);
-    for (std::size_t k = 0; k < moving; ++k) {
-      for (std::size_t lane = 0; lane < count; ++lane)
-        some[lane * length + free_[k]] = batch_moves_[k].lane[lane];
-    }
-  }
-}
-
-/// Without the step of refinement, a weak variable that rows hold in place would move by its force's
-/// rounding.
-void Face::respond_to_batch() {
-  batch_right_ = batch_;
-  solve(batch_right_, batch_moves_);
-  if (rows_.empty()) return;
-  for (const auto& [row, column, value] : matrix_) {
-    if (places_[row] != held && places_[column] != held)
-      batch_[places_[row]] -= value * batch_moves_[places_[column]];
-  }
-  for (std::size_t i = 0, k = free_.size(); i < rows_.size(); ++i, ++k) {
-    for (const auto& [j, value] : set_->row(rows_[i])) {
-      if (places_[j] == held) continue;
-      batch_[places_[j]] -= value * batch_moves_[k];
-      batch_[k] -= value * batch_moves_[places_[j]];
-    }
-  }
-  solve(batch_, batch_step_);
-  for (std::size_t k = 0; k < free_.size(); ++k) batch_moves_[k] -= -1 * batch_step_[k];
 }
 
 }  // namespace nashmesh

@@ -52,20 +52,14 @@ class Face {
   bool minimise(const Quadratic& quadratic, const Sides& sides, Numbers& point, Numbers& multipliers);
   /// A bound on the error of that point, beyond the rounding of each entry.
   double noise() const { return noise_; }
-  /// After `factor`: replaces each force by the move along the face that balances it. A force has `length`
-  /// entries, and is zero on any further variables.
-  void respond(std::span<double> forces, std::size_t length);
 
  private:
   static constexpr std::uint32_t held = UINT32_MAX;
-  using Batch = Lanes<8>;
 
   /// Both vectors have the free variables and then the held rows. `right` is overwritten.
-  template <class Number>
-  void solve(std::vector<Number>& right, std::vector<Number>& solution) const;
+  void solve(std::vector<double>& right, std::vector<double>& solution) const;
   void start_residuals(const Quadratic& quadratic, const Sides& sides, const Numbers& point);
   void update_residuals();
-  void respond_to_batch();
 
   std::span<const MatrixEntry> matrix_;
   const Polyhedron* set_ = nullptr;
@@ -75,7 +69,6 @@ class Face {
   SparseLu reduced_, system_;
   std::vector<ExactSum> residuals_;  ///< The force on every variable, then each held row's excess.
   Numbers right_, step_, weights_, sums_, terms_;
-  std::vector<Batch> batch_, batch_right_, batch_step_, batch_moves_;
   double noise_ = 0;
 };
 

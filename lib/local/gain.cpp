@@ -143,7 +143,12 @@ class GainBound {
     set.lower = limits.lower;
     set.upper = limits.upper;
     Numbers best(own.size());
-    if (!LocalSolver(set, position_.owned).solve(metric, own, force_, best)) return not_known;
+    LocalSolver solver(set, position_.owned);
+    std::vector<std::int8_t> active;
+    for (const double multiplier : position_.multipliers)
+      active.push_back(static_cast<std::int8_t>(multiplier > 0 ? 1 : multiplier < 0 ? -1 : 0));
+    solver.suggest(active);
+    if (!solver.solve(metric, own, force_, best)) return not_known;
     const Numbers move = difference(best, own);
     double gain = -inner_product(force_, move);
     for (const auto& [row, column, value] : hessian_) gain -= move[row] * value * move[column] / 2;

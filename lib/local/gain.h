@@ -31,6 +31,8 @@ struct Position {
   std::span<const HeldConstraint> shared;
   std::span<const std::uint8_t> helpers;  ///< Empty, or one for each own variable.
   bool assumed = false;                   ///< As in Game.
+  /// Empty, or its own multipliers in the order of LocalSolver::suggest. They only save time.
+  std::span<const double> multipliers;
 
   std::span<const double> action() const { return x.subspan(first, set.size()); }
   bool owns(std::size_t variable) const { return variable >= first && variable - first < set.size(); }

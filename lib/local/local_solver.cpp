@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "local/curved_program.h"
-#include "local/face.h"
 
 namespace nashmesh {
 
@@ -38,6 +37,7 @@ class LocalSolver::Work {
   std::vector<CurvedConstraint> curved;
   std::vector<std::size_t> places;  ///< Of the constructor's constraints among the multipliers.
   ProgramSolution last;             ///< Empty until a solve succeeds.
+  std::size_t most_faces = SIZE_MAX;
 
  private:
   std::size_t next_dual() const { return CurvedProgram::multiplier_count(set, curved); }
@@ -52,7 +52,7 @@ LocalSolver::~LocalSolver() = default;
 bool LocalSolver::solve(const MatrixEntries& metric, std::span<const double> centre,
                         std::span<const double> force, std::span<double> z) {
   if (!work_->fits(metric) || !all_finite(centre) || !all_finite(force)) return false;
-  const Quadratic quadratic{metric, centre, force};
+  const Quadratic quadratic{metric, centre, force, work_->most_faces};
   if (work_->curved.empty()) {
     ProgramSolution next{.sides = work_->last.sides};
     if (minimise(quadratic, work_->set, next) != Solved::yes) return false;
@@ -69,24 +69,11 @@ bool LocalSolver::solve(const MatrixEntries& metric, std::span<const double> cen
   return true;
 }
 
-bool LocalSolver::respond(const MatrixEntries& matrix, std::span<double> forces) {
-  if (forces.empty()) return true;
-  if (work_->last.point.empty() || !work_->fits(matrix)) return false;
-  thread_local Face face;
-  CurvedProgram program(work_->set, work_->curved);
-  Sides sides = work_->last.sides;
-  if (work_->curved.empty()) {
-    face.prepare(matrix, work_->set);
-  } else {
-    if (!program.model_for_response(matrix, work_->last)) return false;
-    fit_sides(program.model_set(), sides);
-    face.prepare(program.model_metric(), program.model_set());
-  }
-  face.hold(sides);
-  if (!face.factor()) return false;
-  face.respond(forces, work_->set.variables);
-  return all_finite(forces);
+void LocalSolver::suggest(std::span<const std::int8_t> active) {
+  if (work_->curved.empty()) work_->last.sides.assign(active.begin(), active.end());
 }
+
+void LocalSolver::limit_factorisations(std::size_t most) { work_->most_faces = most; }
 
 std::vector<double> LocalSolver::multipliers() const {
   std::vector<double> result(work_->places.size());

@@ -35,11 +35,11 @@ class LocalSolver {
   bool solve(const MatrixEntries& metric, std::span<const double> centre, std::span<const double> force,
              std::span<double> z);
 
-  /// How the last answer would move under further forces, were its active constraints to stay active and the
-  /// force to change by `matrix` times the move: -Z (Z'(matrix + C) Z)^-1 Z' force, where Z spans the free
-  /// directions and C is the active constraints' curvature times their multipliers. `matrix` need not be
-  /// symmetric. The forces lie one after another and are overwritten. False if the system is singular.
-  bool respond(const MatrixEntries& matrix, std::span<double> forces);
+  /// Starts the next solve from this active set: 1, -1 or 0 for each variable, each row of the set and each
+  /// affine constraint. It has no effect if some constraint is curved.
+  void suggest(std::span<const std::int8_t> active);
+  /// Makes a solve fail once it has factorised so many active sets.
+  void limit_factorisations(std::size_t most);
 
   /// At the last answer, one for each of the constructor's constraints: positive where the upper side binds.
   std::vector<double> multipliers() const;

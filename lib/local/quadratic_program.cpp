@@ -117,7 +117,7 @@ class Blocks {
       const auto& [row, column, value] = quadratic.metric[k];
       metric_.push_back({places_[row], places_[column], value});
     }
-    const Solved solved = solve_connected({metric_, centre_, force_}, set_, part_);
+    const Solved solved = solve_connected({metric_, centre_, force_, quadratic.most_faces}, set_, part_);
     for (std::size_t k = 0; k < members.size() && solved == Solved::yes; ++k) {
       if (k < set_.variables) solution.point[members[k]] = part_.point[k];
       solution.multipliers[members[k]] = part_.multipliers[k];
@@ -138,7 +138,8 @@ class Blocks {
       }
       std::ranges::fill(solution.sides, 0);
       fit_sides(set, solution.sides);
-      solved = active_set_.minimise({raised, quadratic.centre, quadratic.force}, set, solution);
+      solved = active_set_.minimise({raised, quadratic.centre, quadratic.force, quadratic.most_faces}, set,
+                                    solution);
     }
     return solved;
   }

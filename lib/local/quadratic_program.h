@@ -54,6 +54,7 @@ struct Polyhedron {
 struct Quadratic {
   std::span<const MatrixEntry> metric;
   std::span<const double> centre, force;
+  std::size_t most_faces = SIZE_MAX;  ///< The solver gives up after so many active sets.
 };
 
 /// For each constraint: 1 if it is held at its upper limit, -1 at its lower, 0 if it is not held.
@@ -68,7 +69,7 @@ struct ProgramSolution {
   Sides sides;
 };
 
-enum class Solved : std::uint8_t { yes, empty_set, breakdown };
+enum class Solved : std::uint8_t { yes, empty_set, breakdown, too_long };
 
 /// Minimises the quadratic over the polyhedron, starting from `solution.sides`. The metric must be positive
 /// definite along the equalities.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -8,21 +7,6 @@
 #include "game/row.h"
 
 namespace nashmesh {
-
-/// One entry of each of several vectors that are solved for together.
-template <std::size_t width>
-struct Lanes {
-  std::array<double, width> lane{};
-
-  Lanes& operator-=(const Lanes& other) {
-    for (std::size_t k = 0; k < width; ++k) lane[k] -= other.lane[k];
-    return *this;
-  }
-  friend Lanes operator*(double factor, Lanes lanes) {
-    for (double& number : lanes.lane) number *= factor;
-    return lanes;
-  }
-};
 
 /// Sparse Gaussian elimination of a matrix A of any shape and rank: row operations E leave U = E A, in which
 /// each row has a pivot or is zero.
@@ -56,21 +40,18 @@ class SparseLu {
   void combination(std::uint32_t row, std::vector<double>& weights) const;
 
   /// Multiplies by E.
-  template <class Number>
-  void eliminate(std::span<Number> by_row) const {
+  void eliminate(std::span<double> by_row) const {
     for (const auto& [target, source, factor] : operations_) by_row[target] -= factor * by_row[source];
   }
-  template <class Number>
-  void eliminate_transposed(std::span<Number> by_row) const {
+  void eliminate_transposed(std::span<double> by_row) const {
     for (auto step = operations_.rbegin(); step != operations_.rend(); ++step)
       by_row[step->source] -= step->factor * by_row[step->target];
   }
   /// For a square matrix with no zero rows. `right` is overwritten.
-  template <class Number>
-  void solve(std::span<Number> right, std::span<Number> solution) const {
+  void solve(std::span<double> right, std::span<double> solution) const {
     eliminate(right);
     for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
-      Number sum = right[pivot->row];
+      double sum = right[pivot->row];
       for (const auto& [column, value] : rest_of(*pivot)) sum -= value * solution[column];
       solution[pivot->column] = (1 / pivot->value) * sum;
     }

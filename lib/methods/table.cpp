@@ -20,15 +20,16 @@ const std::vector<MethodRow>& method_table() {
       "run, and the answer is tested on the game itself.";
   static const std::vector<MethodRow> table = {
       {.name = "implicit",
-       .automatic_text = "Automatic. It steps from one regularised solution to the next, with delta -> 0 and "
-                         "delta^2 epsilon -> inf, and tests the answer on the game itself. The conditions on "
-                         "rates concern given schedules.",
+       .automatic_text =
+           "Automatic. Newton's method, with a barrier behind it, finds an equilibrium and then the "
+           "nearest one, and tests it on the game itself. The conditions on rates concern given "
+           "schedules.",
        .plotted = {"delta", "epsilon", "gamma", "sigma", "w"},
        .on_parts = true,
        .relays = true,
        .scheduled = true,
        .directed_graphs = true,
-       .state_version = 1,
+       .state_version = 2,
        .make = make_implicit},
       {.name = "explicit",
        .automatic_text = "Automatic, and outside the theorem's sufficient conditions. It converges "

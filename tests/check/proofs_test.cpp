@@ -118,9 +118,9 @@ TEST(WidePlayers, AreProvedWhole) {
             "monotone unique");
 }
 
-TEST(Sweeps, OfASmallGameAreFlooded) {
+TEST(Sweeps, GoUpAndDownATree) {
   EXPECT_THAT(Checked(game_of({"a^2 + a*b", "b^2", "c^2"}, "graph: path"))["Sweeps"],
-              AllOf(passed_with("By flood"), HasSubstr("2 rounds")));
+              AllOf(passed_with("On a tree"), HasSubstr("2 rounds")));
 }
 
 }  // namespace

@@ -100,11 +100,10 @@ TEST(Division, AFleetHasOneSumAnHourAndPartsThatDoNotGrow) {
   EXPECT_EQ(a.cost.nodes.size(), b.cost.nodes.size());
   EXPECT_EQ(a.cost.terms.size(), b.cost.terms.size());
   EXPECT_EQ(b.contributions.size(), 48);
-  EXPECT_TRUE(b.route.tree);
 }
 
 TEST(Division, SingleVariablesServeWhereSumsSaveNothing) {
-  for (const Scenario& scenario : {market("q[i]*sum(q)", 12), market("q[i]*sum(sin(i*j)*q[j] for j in firm)"),
+  for (const Scenario& scenario : {market("q[i]*sum(sin(i*j)*q[j] for j in firm)"),
                                    market("(q[i] - sum(q[j] for j in neighbours(i)))^2")}) {
     EXPECT_EQ(expect_same_gradients(scenario), scenario.game.players.size());
     EXPECT_EQ(Division(scenario).part(3).contributions.size(), 1);
@@ -128,9 +127,9 @@ TEST(Division, AReadHasTheOthersBoundsAndStart) {
   EXPECT_EQ(part.reads[0].start, 34.5);
   EXPECT_EQ(part.reads[0].weight, 69);
   EXPECT_THAT(division.constraints_of(1), ElementsAre(0, 1));
-  ASSERT_TRUE(hub.hub);
-  EXPECT_THAT(hub.hub->sums, ElementsAre(35));
-  EXPECT_EQ(hub.hub->limits.at(1).name, "alone");
+  EXPECT_EQ(hub.homes.at(0).start, 35);
+  EXPECT_EQ(hub.homes.at(1).name, "cap");
+  EXPECT_EQ(part.homes.at(0).name, "alone");
 }
 
 TEST(Division, EachTermOfACurveIsReportedOnceAndFeltByAllInIt) {

@@ -51,17 +51,18 @@ TEST(PlansOnParts, ThatPointOutsideThePartAreRefused) {
     }
   };
   expect_refused(
-      5, {[](pb::Part& part) { part.mutable_reads()->RemoveLast(); },
+      80,
+      {
+          [](pb::Part& part) { part.mutable_reads()->RemoveLast(); },
           [](pb::Part& part) { part.mutable_reads(0)->set_channel(part.sums()); },
           [](pb::Part& part) { part.mutable_contributions(0)->mutable_coefficients()->set_variables(0, 4); },
           [](pb::Part& part) { part.mutable_constraints(0)->mutable_row()->set_variables(1, 4); },
           [](pb::Part& part) { part.clear_start_multipliers(); },
-          [](pb::Part& part) { part.clear_helpers(); }, [](pb::Part& part) { part.clear_hub(); },
-          [](pb::Part& part) { part.mutable_route()->mutable_received()->RemoveLast(); },
-          [](pb::Part& part) { part.mutable_route()->mutable_sent(0)->set_link(2); }});
-  expect_refused(80, {[](pb::Part& part) { part.mutable_route()->set_shares_to(2); },
+          [](pb::Part& part) { part.clear_helpers(); },
+      });
+  expect_refused(80, {[](pb::Part& part) { part.mutable_route()->mutable_shares_to()->set_link(99); },
                       [](pb::Part& part) { part.mutable_route()->set_depth(1000); },
-                      [](pb::Part& part) { part.mutable_route()->clear_channels(); }});
+                      [](pb::Part& part) { part.add_homes()->set_channel(part.channels()); }});
 }
 
 TEST(Patches, CarryLittleMoreThanTheNumbersThatChanged) {

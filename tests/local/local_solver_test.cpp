@@ -96,9 +96,6 @@ TEST(LocalSolver, GoesOnFromItsMemoryWithTheSameBits) {
     ASSERT_TRUE(first.solve(problem.metric, problem.centre, shaken(problem, seed), one));
     second.recall(first.memory());
     second.recall({{1}, {}, {}});
-    one = other = problem.force;
-    ASSERT_TRUE(first.respond(problem.metric, one) && second.respond(problem.metric, other));
-    EXPECT_EQ(one, other);
     ASSERT_TRUE(first.solve(problem.metric, problem.centre, problem.force, one));
     ASSERT_TRUE(second.solve(problem.metric, problem.centre, problem.force, other));
     EXPECT_EQ(one, other);
@@ -106,51 +103,14 @@ TEST(LocalSolver, GoesOnFromItsMemoryWithTheSameBits) {
   }
 }
 
-TEST(LocalSolver, RespondsAsItsAnswerMoves) {
-  constexpr double step = 1e-7;
-  int compared = 0;
-  for (std::uint64_t seed = 0; seed < 300; ++seed) {
-    SCOPED_TRACE(seed);
-    const LocalProblem problem = random_problem(seed, {.cones = seed % 2 == 0, .curves = seed % 3 == 0});
-    LocalSolver solver(problem.set, problem.constraints);
-    const std::size_t size = problem.answer.size();
-    const Numbers force = shaken(problem, seed), push = difference(shaken(problem, seed + 1), force);
-    Numbers here(size), above(size), below(size), moves;
-    ASSERT_TRUE(solver.solve(problem.metric, problem.centre, force, here));
-    for (int copy = 0; copy < 11; ++copy) moves.insert(moves.end(), push.begin(), push.end());
-    ASSERT_TRUE(solver.respond(problem.metric, moves));
-    const auto sides = solver.memory().active;
-    ASSERT_TRUE(
-        solver.solve(problem.metric, problem.centre, along(force, shaken(problem, seed + 1), step), above));
-    const bool same_above = solver.memory().active == sides;
-    ASSERT_TRUE(
-        solver.solve(problem.metric, problem.centre, along(force, shaken(problem, seed + 1), -step), below));
-    if (!same_above || solver.memory().active != sides) continue;
-    ++compared;
-    for (std::size_t k = 0; k < moves.size(); ++k)
-      ASSERT_NEAR(moves[k], (above[k % size] - below[k % size]) / (2 * step), 1e-4);
-  }
-  EXPECT_GT(compared, 200);
-}
-
-TEST(LocalSolver, RespondsUnderAMatrixThatIsNotSymmetric) {
-  LocalSolver solver(box(2), {});
-  ASSERT_THAT(solved(solver, diagonal({1, 1}), {1, 2}), near({-1, -2}));
-  Numbers force = {1, 2};
-  ASSERT_TRUE(solver.respond({{0, 1, 1}, {1, 0, -1}}, force));
-  EXPECT_THAT(force, near({2, -1}));
-  EXPECT_FALSE(solver.respond({{0, 0, 1}}, force));
-}
-
-TEST(LocalSolver, LetsAWeakVariableRespondOnlyThroughTheRowsThatHoldIt) {
-  const std::vector<Constraint> rows = {{.row = {{{0, 0.3}, {1, -0.7}}, 0, 0}},
-                                        {.row = {{{0, 0.1}, {2, -0.9}}, 0, 0}}};
-  const MatrixEntries metric = diagonal({1e-14, 1, 1e-14});
-  LocalSolver solver(box(3), rows);
-  ASSERT_THAT(solved(solver, metric, {3, 0, 0}), near({-49.0 / 3, -7, -49.0 / 27}, 1e-11));
-  Numbers force = {3, 0, 0};
-  ASSERT_TRUE(solver.respond(metric, force));
-  EXPECT_THAT(force, near({-49.0 / 3, -7, -49.0 / 27}, 1e-11));
+TEST(LocalSolver, NeedsOneFactorisationFromTheRightActiveSet) {
+  OwnSet set = box(3, 0, 1);
+  set.rows = {{{{0, 1}, {1, 1}, {2, 1}}, 1.5, 1.5}};
+  LocalSolver solver(set, {});
+  solver.limit_factorisations(1);
+  EXPECT_TRUE(solved(solver, diagonal({1, 1, 1}), {-9, 0, 9}).empty());
+  solver.suggest(std::vector<std::int8_t>{1, 0, -1, 1});
+  EXPECT_THAT(solved(solver, diagonal({1, 1, 1}), {-9, 0, 9}), near({1, 0.5, 0}));
 }
 
 TEST(LocalSolver, SharesATieUnderAWeakMetric) {
@@ -214,9 +174,7 @@ TEST(LocalSolver, StaysAtAnApexThatBoundsHelpToHold) {
   LocalSolver solver({{0, 0, -infinity}, Numbers(3, infinity)}, cone);
   const MatrixEntries metric = diagonal({1, 1, 1e-14});
   EXPECT_THAT(solved(solver, metric, {5, -0.5, 1}), near({0, 0, 0}));
-  Numbers force = {1, 1, 1};
-  ASSERT_TRUE(solver.respond(metric, force));
-  EXPECT_THAT(force, near({0, 0, 0}));
+
   EXPECT_THAT(solved(solver, metric, {-6, -8, 5}), near({3, 4, 5}, 1e-12));
 }
 

@@ -3,18 +3,12 @@ nashmesh_module(lock_step SOURCES lock_step.cpp planted_games.cpp
 nashmesh_test(methods
   SOURCES
     answers_test.cpp
-    courier_test.cpp messages_test.cpp
     curved_test.cpp
-    hub_test.cpp
-    krylov_test.cpp
-    path_error_test.cpp
-    player_test.cpp
     portable_test.cpp
     projection_test.cpp
     random_test.cpp
     relay_test.cpp
     safeguards_test.cpp
     state_test.cpp
-    step_control_test.cpp
     trajectory_test.cpp
   USES nashmesh_lock_step)

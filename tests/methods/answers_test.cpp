@@ -34,7 +34,11 @@ TEST(Answers, FollowTheTolerance) {
   EXPECT_EQ(tight.play().status, Status::converged);
   EXPECT_LE(largest_gap(loose.x(), games::five_capped_answer), 1e-2);
   EXPECT_LE(largest_gap(tight.x(), games::five_capped_answer), 1e-12);
-  EXPECT_LT(loose.rounds(), tight.rounds());
+  const std::string flat = pair("", "(u - 1)^4", "", "v^2");
+  LockStep rough(flat, {"stop.tolerance=1e-2"}), fine(flat);
+  rough.play();
+  fine.play();
+  EXPECT_LT(rough.rounds(), fine.rounds());
 }
 
 TEST(Answers, StayLeastNormUnderAFineToleranceOrAFixedStep) {

@@ -1,6 +1,7 @@
 #include "tests/methods/lock_step.h"
 
 #include <algorithm>
+#include <sstream>
 #include <stdexcept>
 
 #include "check/check.h"
@@ -37,7 +38,6 @@ LockStep::LockStep(Scenario scenario, Options options) : scenario_(std::move(sce
   const Division division(scenario_);
   for (std::size_t index = 0; index < game().players.size(); ++index) parts_.push_back(division.part(index));
   for (std::size_t index = 0; index < game().players.size(); ++index) {
-    parts_[index].matrix_free = parts_[index].matrix_free || options.matrix_free;
     auto cost = formula_cost(parts_[index].cost, 0, parts_[index].size());
     costs_.push_back(options.gradient_only ? std::make_unique<GradientOnly>(std::move(cost))
                                            : std::move(cost));
@@ -96,6 +96,11 @@ void LockStep::play_round() {
     messages.assign(inboxes_[index].begin(), inboxes_[index].end());
     players_[index]->advance(messages);
   }
+  if (rounds() % parts_[0].route.rounds != 0) return;
+  if (const auto iteration = players_[0]->sample().iteration) {
+    std::istringstream words(iteration->phase + " " + iteration->safeguards);
+    for (std::string word; words >> word;) events_.insert(word);
+  }
 }
 
 Ending LockStep::play() {
@@ -122,10 +127,7 @@ void LockStep::take_over(LockStep& previous) {
 }
 
 std::vector<std::pair<std::string, LockStep::Options>> ways_to_play() {
-  return {{"plain", {}},
-          {"by gradient only", {.gradient_only = true}},
-          {"checked", {.checked = true}},
-          {"matrix-free", {.matrix_free = true}}};
+  return {{"plain", {}}, {"by gradient only", {.gradient_only = true}}, {"checked", {.checked = true}}};
 }
 
 }  // namespace nashmesh

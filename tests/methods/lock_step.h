@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,6 @@ class LockStep {
   struct Options {
     bool gradient_only = false;  ///< The costs behave like a callback player's.
     bool checked = false;        ///< The players are told what `check` proves, as in a real run.
-    bool matrix_free = false;    ///< Whatever the game's size.
   };
 
   LockStep(Scenario scenario, Options options);
@@ -28,6 +28,8 @@ class LockStep {
   Integrator& player(std::size_t index) { return *players_[index]; }
   std::uint64_t rounds() const { return players_[0]->round(); }
   std::uint64_t sweeps() const { return rounds() / parts_[0].route.rounds; }
+  /// The names of the safeguards that have fired, and of the phases that the run has been in.
+  const std::set<std::string>& events() const { return events_; }
   /// The longest message so far.
   std::size_t most_numbers() const { return most_numbers_; }
   /// Without helper variables.
@@ -53,6 +55,7 @@ class LockStep {
   std::vector<std::vector<std::vector<double>>> inboxes_;  ///< By receiver and link.
   std::vector<std::vector<std::size_t>> links_back_;
   std::size_t most_numbers_ = 0;
+  std::set<std::string> events_;
 };
 
 /// Each option alone, and none, with a name for messages.

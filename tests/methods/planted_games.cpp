@@ -174,17 +174,6 @@ Solved affine_game(std::uint64_t seed) {
   return {drawn.kind, drawn.scenario, oracle::least_norm_equilibrium(drawn.game)};
 }
 
-Solved large_affine_game(std::uint64_t seed) {
-  Solved game = affine_game(seed);
-  std::string& text = game.scenario;
-  text.replace(text.rfind("graph:"), std::string::npos, "graph: star\n");
-  text.insert(text.find("  - name:"),
-              "  - {name: left, variables: {u: {size: 21}}, cost: 'dot(u, u + v)'}\n"
-              "  - {name: right, variables: {v: {size: 21}}, cost: 'dot(v, v - u)'}\n");
-  game.answer.insert(game.answer.begin(), 42, 0);
-  return game;
-}
-
 Solved dynamic_game(std::uint64_t seed) {
   const auto [kind, scenario, answer] = oracle::dynamic_game(seed);
   return {kind, scenario, answer};

@@ -25,8 +25,6 @@ Solved bent_game(std::uint64_t seed);
 
 /// These have their answers from tests/oracle.
 Solved affine_game(std::uint64_t seed);
-/// The same beside two idle players, who make it large enough for its players to meet in sums.
-Solved large_affine_game(std::uint64_t seed);
 Solved dynamic_game(std::uint64_t seed);
 Solved kinked_game(std::uint64_t seed);
 

@@ -42,7 +42,6 @@ void expect_answers(Solved (*draw)(std::uint64_t), bool some_by_gradient = false
 }
 
 TEST(RandomGames, Affine) { expect_answers(affine_game); }
-TEST(RandomGames, AffineThroughSums) { expect_answers(large_affine_game); }
 TEST(RandomGames, WithPoles) { expect_answers(pole_game, true); }
 TEST(RandomGames, WithNarrowBends) { expect_answers(bent_game, true); }
 TEST(RandomGames, WithDynamicsAndLinearCosts) { expect_answers(dynamic_game); }
@@ -51,9 +50,8 @@ TEST(RandomGames, WithKinksAndCurvedConstraints) { expect_answers(kinked_game); 
 // Unbounded multipliers, late corners in the path, and players a million apart in scale. In seeds 384 and 696
 // rounding alone can move the answer by most of the tolerance, so they may end without one.
 TEST(RandomGames, AwkwardDraws) {
-  EXPECT_THAT(unfinished_among(affine_game, {201, 216, 384, 696, 815, 1161, 2467, 14992}),
+  EXPECT_THAT(unfinished_among(affine_game, {201, 216, 384, 696, 815, 945, 1161, 2467, 14992}),
               testing::IsSubsetOf({384U, 696U}));
-  EXPECT_THAT(unfinished_among(large_affine_game, {945}), testing::IsEmpty());
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "base/vectors.h"
-#include "methods/implicit/messages.h"
+
 #include "tests/methods/lock_step.h"
 #include "tests/methods/planted_games.h"
 #include "tests/support/games.h"
@@ -19,9 +19,11 @@ struct Kind {
 std::vector<Kind> runs_of_each_kind() {
   const std::string curved =
       games::pair("min: 0", "u - 2*log(u)", "min: 0", "v - log(v)", "shared: [u + v <= 1.5]");
+  const std::string pair_without_a_point =
+      games::pair("max: 1", "u^2", "max: 1", "v^2", "shared: [u + v >= 3]");
   return {
       {games::five_capped},
-      {games::five_capped, {.matrix_free = true}},
+      {pair_without_a_point},
       {games::five_capped + "method: {schedule: {delta: 1/(1 + t)}}\nstop: {rounds: 200, tolerance: 1e-3}"},
       {curved},
       {curved, {.gradient_only = true}},
@@ -65,39 +67,37 @@ TEST(State, RefusesBytesThatAreNotItsOwn) {
   EXPECT_TRUE(player.save() == bytes);
 }
 
+/// The player that hears from the other in the first round.
+std::size_t hub_of(const LockStep& run) { return run.part(0).route.shares_to ? 1 : 0; }
+
 TEST(State, EndsOnAMessageThatCannotBeRead) {
   LockStep run(games::circling());
-  const Numbers garbled = implicit::pack_bytes("no share");
-  ASSERT_TRUE(run.player(0).fits(0, garbled));
-  EXPECT_FALSE(run.player(0).fits(0, Numbers{1e9, 0}));
-  run.player(0).advance(std::vector<std::span<const double>>{garbled});
-  EXPECT_EQ(run.player(0).ending().value_or(Ending{}).cause, Cause::disagreement);
+  Integrator& hub = run.player(hub_of(run));
+  const Numbers garbled{1e9, 0};
+  EXPECT_FALSE(hub.fits(0, {}));
+  hub.advance(std::vector<std::span<const double>>{garbled});
+  EXPECT_EQ(hub.ending().value_or(Ending{}).cause, Cause::disagreement);
 }
 
-TEST(State, SurvivesSharesOfNonsense) {
+TEST(State, SurvivesMessagesOfNonsense) {
   const Numbers nonsense{0, 1, -1, 0.3, 1e-300, 1e99, -1e99, 1e308, infinity, not_known};
   const std::string scenario =
       games::pair("min: 0", "u*(u + v) - log(u)", "", "v*(v - u)", "shared: [u + v <= 1]");
-  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
     LockStep run(scenario, {"stop.rounds=100"});
-    Integrator& player = run.player(0);
     Random random(seed);
-    const auto any = [&] { return nonsense[random.below(1 + seed % nonsense.size())]; };
-    while (!player.ending()) {
-      implicit::Share share{.squared_residual = any(),
-                            .squared_size = any(),
-                            .push = any(),
-                            .scale = any(),
-                            .largest_bound = any(),
-                            .leading_bound = any(),
-                            .unsettled = {any(), "v"}};
-      for (std::uint32_t channel = 0; channel < run.part(0).channels; ++channel)
-        share.channels.push_back({channel, any(), any(), {channel}, {any()}, any(), any(), any(), any()});
-      const Numbers message = implicit::pack(share);
-      player.advance(std::vector<std::span<const double>>{message});
+    while (!run.ending()) {
+      std::array<Numbers, 2> messages;
+      for (const std::size_t from : {0, 1}) {
+        run.player(from).write(0, messages[from]);
+        for (double& number : messages[from])
+          number = random.chance(0.005) ? nonsense[random.below(1 + seed % nonsense.size())] : number;
+      }
+      for (const std::size_t to : {0, 1})
+        run.player(to).advance(std::vector<std::span<const double>>{messages[1 - to]});
     }
-    EXPECT_LE(player.sample().round, 100);
-    EXPECT_FALSE(player.standing().gain_bound < 0);
+    EXPECT_LE(run.rounds(), 100);
+    EXPECT_FALSE(run.player(0).standing().gain_bound < 0);
   }
 }
 

@@ -34,7 +34,7 @@ struct ChaosFile {
 };
 
 ChaosFile any_file(const MethodRow& method, Shape shape, Random& random) {
-  // So many players send their sweeps on a tree, and not in a flood. They are slow to run, and so rare.
+  // So many players make a deep tree. They are slow to run, and so rare.
   if (method.relays && shape != Shape::complete && random.chance(0.01)) return {"cournot-scaled", {"n=65"}};
   static const std::vector<ChaosFile> plain = {
       {"five-players"}, {"robots"}, {"unconstrained"}, {"matrix-game"}, {"river-basin"}};

@@ -2,102 +2,77 @@
 
 #include <cstdint>
 
-/// The implicit method's tuning numbers. "Scale" is the size of the largest action, and D a variable's
-/// Lipschitz bound: about the absolute row sum of the game's Jacobian.
+/// The default method's thresholds. Unless it says otherwise, each is relative to the game's Units.
 namespace nashmesh::implicit::tuning {
 
-// Rounding.
-inline constexpr double unit_roundoff = 0x1p-52;
-/// A residual within this many estimated rounding errors counts as none.
-inline constexpr double rounding_margin = 4;
-/// A residual that stops falling this near the estimate is put down to cancellation inside a cost.
-inline constexpr double most_hidden_rounding = 1e5;
-/// The scale is at least this, so that the path to a small answer is followed at its own size.
-inline constexpr double least_scale = 1e-4;
-
-// The local solve.
-/// Times D: the stabiliser of a variable that the cost ignores, such as a battery's state. At 1 such a state
-/// holds back the actions that drive it; at 0.001 a linear cost leaps from bound to bound. Either takes ten
-/// times the sweeps.
-inline constexpr double idle_stabiliser = 0.1;
-/// The share of its stabiliser that a kink's helper keeps. A whole one can hold it off the kink, where it has
-/// no curvature, not even delta, and its Newton move has no end.
-inline constexpr double helper_stabiliser = 1e-4;
-/// Times D: added to the matrix of the slopes, which is singular along a line of equilibria at delta = 0.
-inline constexpr double ridge = 1e-13;
-/// A nearly linear cost gets the D at which a gradient step spans this many scales.
-inline constexpr double longest_gradient_step = 100;
-/// Times the scale: how far inside a bound a cost is read that is undefined on it, as x log x is at 0.
+/// Times an equation's terms: a smaller residual is rounding, and counts as none. Otherwise it would push the
+/// point along a line of equilibria.
+inline constexpr double rounding = 0x1p-49;
+/// Added to the Newton matrix and never to the residual, so they cannot move the answer. A player's Schur
+/// complement can be as large as one over the first, which therefore is the square root of a double's
+/// rounding.
+inline constexpr double first_ridge = 1e-8, dual_ridge = 1e-12, curved_dual_ridge = 1e-6;
+/// A game with one equilibrium needs less at its answer, and then takes a move fewer.
+inline constexpr double unique_ridge = 1e-11;
+/// The ridge where delta already makes the matrix regular.
+inline constexpr double thin_ridge = 1e-14;
+/// Times its own diagonal entry: a shared constraint's ridge is at least that entry's rounding.
+inline constexpr double pivot_rounding = 2e-15;
+/// Stands for infinity in the Newton matrix.
+inline constexpr double rigid = 1e24;
+/// A channel whose elimination would multiply the rest by more than this waits for the next player.
+inline constexpr double most_growth = 1e4;
+/// How far inside a bound a cost is read that is undefined on it, as x log x is at 0.
 inline constexpr double inside_margin = 1e-13;
-/// Newton iterations on a curved cost in one sweep. Beside a pole each only doubles the variable.
-inline constexpr int most_local_iterations = 100;
-inline constexpr int most_local_halvings = 60;
-/// Solves, each with four times the stabiliser, before a cost counts as undefined at a trial point.
-inline constexpr int most_local_tries = 4;
-/// They stop at this share of the sweep's residual, since the hub's step corrects the rest.
-inline constexpr double local_accuracy = 1e-2;
+/// A slack or a multiplier below this counts as none.
+inline constexpr double negligible = 1e-11;
 
-// The hub's linear algebra.
-/// Guesses at which shared constraints bind, on one table of slopes.
-inline constexpr int most_pivots = 12;
-inline constexpr std::size_t most_krylov_vectors = 150;
-inline constexpr double krylov_accuracy = 1e-10;
+// Full Newton moves.
+/// The error that is asked for where a later stage takes the answer for exact.
+inline constexpr double finest_error = 1e-14;
+/// Iterations without progress before the barrier takes over, and before it takes over again.
+inline constexpr std::uint32_t patience = 2, polishing_patience = 1;
+/// Times their unit, or their size before: larger multipliers are left to the barrier.
+inline constexpr double most_inflation = 1e4;
+/// Guesses at which of its shared constraints bind, that a home tries within one sweep.
+inline constexpr int most_guesses = 12;
+/// Active sets that a player factorises to find its own reply.
+inline constexpr std::size_t most_reply_factorisations = 40;
+/// The proximal term of that reply, for a variable with a linear cost.
+inline constexpr double linear_reply = 1e-3;
+/// Toward a minimum as flat as that of x^12, Newton's method needs 200.
+inline constexpr std::uint32_t most_newton_iterations = 400;
 
-// Step control.
-/// Newton moves without a better residual before the line search begins, and then before each rise of the
-/// damping.
-inline constexpr std::uint32_t patience = 3, careful_patience = 5;
-inline constexpr std::uint32_t most_line_trials = 6;
-/// The line search takes a point where the push is within this share of its first value, on either side of 0.
-inline constexpr double push_band = 0.5;
-/// Times the size of the point: the longest move of the multipliers. Newton's has no end on a constraint
-/// whose players all rest on their bounds.
-inline constexpr double multiplier_reach = 2;
-/// Halvings of a move that led to an undefined cost.
-inline constexpr std::uint32_t most_retreats = 40;
-/// Times D: the proximal term starts at no more than this, and at less if the residual is small beside the
-/// point.
-inline constexpr double first_damping = 0.1;
-/// Below it the proximal term is dropped.
-inline constexpr double least_damping = 1e-12;
-/// A step that takes this many sweeps has stalled.
-inline constexpr std::uint64_t most_sweeps_per_step = 5000;
-/// For a run with neither a time nor a number of rounds to stop at.
-inline constexpr std::uint64_t most_sweeps = 200'000;
+// The barrier.
+inline constexpr double step_to_boundary = 0.99;
+/// A curved cost's Newton step is damped to about this many units.
+inline constexpr double longest_step = 10;
+inline constexpr std::uint32_t most_barrier_iterations = 120;
+/// A certificate of infeasibility covers the points within this many units, where there is no bound,
+inline constexpr double certified_reach = 1e6;
+/// and constraints that contradict each other by less than this share of their terms were meant to meet.
+inline constexpr double least_contradiction = 1e-9;
+/// Times the extent of the data: actions past this size have run away.
+inline constexpr double affine_runaway = 1e9, curved_runaway = 1e12;
 
-// The continuation in delta, where delta = level * the game's D.
+// The nearest equilibrium.
 inline constexpr double default_tolerance = 1e-6;
-inline constexpr double first_level = 1e-2;
-/// Of a curved cost's D, the part that sets delta. A larger delta would pull the point far from where D
-/// holds.
-inline constexpr double curved_share = 0.03;
-/// A step that takes no more sweeps than this is followed by one of two decades.
-inline constexpr std::uint64_t easy_sweeps = 8;
-/// Times the level cubed: the accuracy of an early point, which weighs little in the extrapolation.
-inline constexpr double early_accuracy = 1e5;
-/// A warm start is near the end of the path already.
-inline constexpr double warm_level = 1e-5;
-/// Sweeps for that, before following the whole path. With linear costs, Newton's method loses its way at such
-/// a delta unless it is right at once.
-inline constexpr std::uint64_t most_warm_sweeps = 4;
-/// Times the least D: a game with one equilibrium goes straight to this delta, which rounding hides.
-inline constexpr double direct_level = 1e-16;
-/// The solved points that are extrapolated.
-inline constexpr std::size_t most_solved_points = 4;
-/// Times the scale: how far the perturbation test pulls a variable.
-inline constexpr double perturbation = 1e-3;
-/// Sweeps for going straight to delta = 0 in a game with one equilibrium, before following the path after
-/// all.
-inline constexpr std::uint64_t most_direct_sweeps = 150;
-/// Times the scale: a constraint that stays violated, though its multiplier would move the actions this far,
-/// cannot be met. The lower figure explains a run that has failed anyway.
-inline constexpr double hopeless_push = 1e14, suspect_push = 1e6;
-/// Actions or multipliers past this size have diverged.
-inline constexpr double runaway_scale = 1e50;
+/// In the user's units. A small answer is sought at its own size, down to this.
+inline constexpr double least_scale = 1e-4;
+/// A probe that comes back larger shows other actions, or other multipliers. The first is in ridges.
+inline constexpr double free_actions = 1e3, free_prices = 1e-3;
+/// The first delta, over the game's coupling. The Newton matrix of a bilinear game has a condition of its
+/// inverse square, and a larger one often lies before the last corner of the path.
+inline constexpr double first_delta = 1e-6;
+/// With linear costs, delta is exact once it is small enough, and nothing rounds it.
+inline constexpr double linear_delta = 1e-24;
+inline constexpr std::uint32_t most_deltas = 12;
 
 // A given schedule. Both are relative to the actions.
 inline constexpr double local_error = 1e-5;
 /// Of the straight lines that a plot draws between steps.
 inline constexpr double chord_error = 1e-3;
+/// For a run with neither a time nor a number of rounds to stop at.
+inline constexpr std::uint64_t most_sweeps = 200'000;
 
 }  // namespace nashmesh::implicit::tuning

@@ -66,7 +66,9 @@ Sample read_last_state(const JsonFields& top, const std::vector<std::string>& va
           .progress = JsonFields(top.map("stop")).number("progress"),
           .schedule = {schedule.number("delta"), schedule.number("epsilon"), schedule.number("gamma"),
                        schedule.number("sigma"), schedule.number("w")},
-          .sweeps = top.has("sweeps") ? std::optional(top.count("sweeps")) : std::nullopt};
+          .sweeps = top.has("sweeps") ? std::optional(top.count("sweeps")) : std::nullopt,
+          .unique_multipliers =
+              top.has("unique_multipliers") ? std::optional(top.flag("unique_multipliers")) : std::nullopt};
 }
 
 Provenance read_provenance(const JsonFields& fields) {

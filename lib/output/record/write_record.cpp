@@ -35,6 +35,7 @@ void write_last_state(JsonWriter& json, const Record& record) {
   json.key("residual").number(last.residual).key("violation").number(last.violation);
   json.key("rounds").count(last.round);
   if (last.sweeps) json.key("sweeps").count(*last.sweeps);
+  if (last.unique_multipliers) json.key("unique_multipliers").boolean(*last.unique_multipliers);
   json.key("seconds").number(record.seconds);
   json.key("reason").text(record.ending.reason);
   json.key("t").number(last.t).key("disagreement").number(last.disagreement);
