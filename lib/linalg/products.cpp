@@ -13,7 +13,8 @@ namespace {
 constexpr std::size_t most_terms = 64;
 
 auto column_of(const MatrixEntries& entries, std::uint32_t column) {
-  return std::ranges::equal_range(entries, column, {}, &MatrixEntry::column);
+  return std::span(std::ranges::lower_bound(entries, column, {}, &MatrixEntry::column),
+                   std::ranges::upper_bound(entries, column, {}, &MatrixEntry::column));
 }
 
 void copy_kept(const Blocks::View& block, std::span<const std::uint32_t> places, Blocks& out) {

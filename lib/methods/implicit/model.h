@@ -72,7 +72,8 @@ class Model {
   }
   /// The player's own terms in a sum that it reads.
   auto own_share(std::size_t read) const {
-    return std::ranges::equal_range(layout.linear, layout.reads[read], {}, &MatrixEntry::row);
+    return std::span(std::ranges::lower_bound(layout.linear, layout.reads[read], {}, &MatrixEntry::row),
+                     std::ranges::upper_bound(layout.linear, layout.reads[read], {}, &MatrixEntry::row));
   }
   double multiplier(const Point& point, std::size_t row) const { return shift[row] + point.y[row]; }
   /// The cost by which the problem's forces are told from none.
