@@ -21,6 +21,7 @@ endif()
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
 include(cmake/Layers.cmake)
+include(cmake/Notices.cmake)
 
 # Each folder depends only on those before it.
 foreach(folder lib/base lib/linalg lib/formula lib/game lib/local lib/methods lib/scenario lib/division lib/check lib/safety

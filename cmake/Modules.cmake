@@ -1,5 +1,3 @@
-include(${CMAKE_CURRENT_LIST_DIR}/Notices.cmake)
-
 # The compiler settings that every target of the project shares.
 function(nashmesh_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)

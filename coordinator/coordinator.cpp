@@ -163,7 +163,7 @@ std::optional<Ending> Coordinator::absence(double now) const {
       continue;
     (member.joined ? fell_silent : member.offered ? backed_out : never_came).push_back(name(player));
   }
-  if (!backed_out.empty()) {
+  if (never_came.empty() && !backed_out.empty()) {
     return Ending{.status = Status::failed,
                   .reason = fmt::format(
                       "{} called and was sent the game, but did not join within {:g} s. Its own log "

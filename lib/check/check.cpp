@@ -38,15 +38,17 @@ void require_convex_private_file(const Scenario& file, bool samples) {
   check::CostCutter cutter(file);
   if (!samples || std::ranges::all_of(file.game.constraints, &Constraint::affine)) {
     const auto survey = check::survey_costs(file, check::Region(file, false), cutter, false);
-    if (survey.affine ? survey.convexity.failures == 0 : !samples) return;
+    if (survey.affine ? survey.convexity.failures + survey.monotonicity.failures == 0 : !samples) return;
   }
   std::vector<Finding> on_constraints, on_cost;
   check::Region region(file);
   region.add_curves(check::report_constraint_convexity(file, region, Section(on_constraints, "")).convex);
   refuse_if_faulty(on_constraints);
   check::report_costs(file, check::survey_costs(file, region, cutter, false), false, Section(on_cost, ""));
-  std::erase_if(on_cost, [](const Finding& finding) { return finding.topic != "Convex costs"; });
-  refuse_if_faulty(on_cost);
+  // A cost that is given as a gradient fails only the second of these.
+  for (const Finding& finding : on_cost) {
+    if (finding.topic == "Convex costs" || finding.topic == "Monotone game") refuse_if_faulty({finding});
+  }
 }
 
 std::vector<Finding> check_scenario(Scenario& scenario, const CheckOptions& options) {

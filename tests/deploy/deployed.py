@@ -7,10 +7,8 @@ import secrets
 import shlex
 import shutil
 import signal
-import socket
 import subprocess
 import unittest
-from contextlib import ExitStack
 
 from harness import PROGRAM, ROOT, SystemTest
 
@@ -60,10 +58,7 @@ class DeployTest(SystemTest):
 
     def loopback_hosts(self, names):
         """A hosts file with free ports, the coordinator on 127.0.0.1 and the players on 127.0.0.2."""
-        with ExitStack() as held:
-            hosts = ["127.0.0.1"] + ["127.0.0.2"] * len(names)
-            probes = [held.enter_context(socket.create_server((host, 0))) for host in hosts]
-            first, *rest = ("{}:{}".format(*probe.getsockname()) for probe in probes)
+        first, *rest = (f"127.0.0.{host}:{self.free_port()}" for host in [1] + [2] * len(names))
         return self.write(
             "hosts.yaml", json.dumps({"coordinator": first, "players": dict(zip(names, rest))}, ensure_ascii=False)
         )

@@ -65,6 +65,8 @@ class PrivateFiles(StandingTest):
                 for page in (self.folder / out).glob("report.html"):
                     self.assertNotIn("tankflow", page.read_text())
         self.write("game.yaml", GAME % "")
+        self.write("bob.yaml", "gradient: 1 - b")
+        self.assertIn("not monotone", self.nashmesh("run", self.game, "--simulate", code=2).err)
         self.write("bob.yaml", "cost: -b^2")
         self.assertIn("not convex", self.nashmesh("run", self.game, "--set", "method.integrator=explicit", code=2).err)
 
