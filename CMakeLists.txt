@@ -24,7 +24,7 @@ include(cmake/Layers.cmake)
 include(cmake/Notices.cmake)
 
 # Each folder depends only on those before it.
-foreach(folder lib/base lib/linalg lib/formula lib/game lib/local lib/methods lib/scenario lib/division lib/check lib/safety
+foreach(folder lib/base lib/linalg lib/formula lib/game lib/local lib/methods lib/scenario lib/division lib/check lib/safety lib/sensitivity
                lib/output/logging lib/output/record lib/output/terminal lib/output/report proto lib/net agent coordinator
                lib/simulator lib/session lib/service lib/api deploy cli python)
   add_subdirectory(${folder})

@@ -7,6 +7,7 @@
 #include "coordinator/run_claim.h"
 #include "output/report/report.h"
 #include "output/terminal/summary.h"
+#include "output/terminal/wording.h"
 
 namespace nashmesh {
 
@@ -28,6 +29,11 @@ void add_scenario_flags(Command command, ScenarioArguments& arguments) {
   command.flag("--force", arguments.force, "Accept a game that is not monotone or not convex");
 }
 
+void add_derivative_flag(Command command, ScenarioArguments& arguments) {
+  command.texts("--derivative", arguments.derivatives, "NAME",
+                "Add the answer's derivatives by this parameter");
+}
+
 void add_output_flags(Command command, OutputArguments& arguments) {
   arguments.command = command.as_typed();
   command.text("--out", arguments.folder, "DIR", "The run folder (default: a new one under runs/)");
@@ -42,7 +48,7 @@ void add_output_flags(Command command, OutputArguments& arguments) {
 }
 
 ReadOptions read_options(const ScenarioArguments& arguments) {
-  ReadOptions options{arguments.overrides};
+  ReadOptions options{.overrides = arguments.overrides, .derivatives = arguments.derivatives};
   for (const auto& pair : arguments.data) {
     const std::size_t equals = pair.rfind('=');
     if (equals == std::string::npos) throw InputError({"--data " + printable(pair)}, "expected NAME=FILE.");
@@ -58,12 +64,7 @@ CheckedScenario read_and_check(const ScenarioArguments& arguments) {
 }
 
 CheckedScenario prepare(const ScenarioArguments& arguments) {
-  return prepare(read_scenario(arguments.file, read_options(arguments)), arguments.force);
-}
-
-CheckedScenario prepare(Scenario scenario, bool force) {
-  CheckedScenario checked{std::move(scenario)};
-  checked.findings = check_scenario(checked.scenario, {force});
+  auto checked = read_and_check(arguments);
   refuse_if_faulty(checked.findings);
   for (const auto& line : remarks_on(checked.findings)) say(stderr, line);
   return checked;
@@ -94,6 +95,7 @@ int wrap_up(RunFolder& folder, const Record& record) {
   }
   if (stored) std::fputs(summary(record, folder.path()).c_str(), stdout);
   std::fflush(stdout);
+  if (const auto warning = missing_derivatives(record); !warning.empty()) say(stderr, "warning: " + warning);
   const auto& [status, reason, value, threshold, cause] = record.ending;
   if (has_answer(status) && !record.shortfall.empty()) {
     std::vector<std::string> missed;

@@ -16,8 +16,11 @@ struct ScenarioArguments {
   std::vector<std::string> overrides;
   bool force = false;
   std::vector<std::string> data;  ///< NAME=FILE
+  std::vector<std::string> derivatives;
 };
 void add_scenario_flags(Command command, ScenarioArguments& arguments);
+/// For the commands that give an answer.
+void add_derivative_flag(Command command, ScenarioArguments& arguments);
 
 /// Of the commands that write a run folder.
 struct OutputArguments {
@@ -39,7 +42,6 @@ ReadOptions read_options(const ScenarioArguments& arguments);
 CheckedScenario read_and_check(const ScenarioArguments& arguments);
 /// Reads and checks a scenario that is about to be run or deployed, and prints the notes that bear on that.
 CheckedScenario prepare(const ScenarioArguments& arguments);
-CheckedScenario prepare(Scenario scenario, bool force);
 
 /// Makes runs/NAME-1, or the first such folder that is free.
 std::filesystem::path new_run_folder(const std::string& name);

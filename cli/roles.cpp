@@ -149,6 +149,7 @@ void add_coordinator(Command program) {
                   "coordinator game.yaml --key coordinator.key --player-keys players --out out");
   auto& arguments = command.runs(coordinator_command);
   add_scenario_flags(command, arguments.scenario);
+  add_derivative_flag(command, arguments.scenario);
   command.texts("--data", arguments.scenario.data, "NAME=FILE",
                 "Read FILE in place of the data file that the scenario calls NAME");
   command.text("--listen", arguments.listen, "HOST:PORT", "Where to listen for agents").shows_default();

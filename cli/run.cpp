@@ -28,6 +28,7 @@ void add_run(Command program) {
                   "run examples/robots.yaml --set method.integrator=explicit --set stop.rounds=20000");
   auto& arguments = command.runs(run_command);
   add_scenario_flags(command, arguments.scenario);
+  add_derivative_flag(command, arguments.scenario);
   add_output_flags(command, arguments.output);
   add_player_flags(command, arguments.players).excludes("--resume");
 }

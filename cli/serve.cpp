@@ -36,10 +36,7 @@ void add_service_flags(Command command, ServiceOptions& options) {
 
 CheckedScenario prepare_standing(const ScenarioArguments& arguments, const OutputArguments& output) {
   if (!output.resume) return prepare(arguments);
-  // Requests may have left a player's data impossible, which must not keep the others from going on.
-  ReadOptions options = read_options(arguments);
-  options.keep_impossible = true;
-  CheckedScenario checked{read_resumed_scenario(arguments.file, options, output.folder)};
+  CheckedScenario checked{read_resumed_scenario(arguments.file, "", read_options(arguments), output.folder)};
   checked.findings = check_the_possible(checked.scenario, {arguments.force});
   refuse_if_faulty(checked.findings);
   for (const auto& line : remarks_on(checked.findings)) say(stderr, line);
@@ -78,6 +75,7 @@ void add_serve(Command program) {
                   "serve examples/platoon.yaml < requests.jsonl");
   auto& arguments = command.runs(serve_command);
   add_scenario_flags(command, arguments.scenario);
+  add_derivative_flag(command, arguments.scenario);
   add_output_flags(command, arguments.output);
   add_player_flags(command, arguments.players);
   command.texts("--measurements", arguments.players.measurements, "NAME=FILE",

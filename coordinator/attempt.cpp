@@ -131,7 +131,8 @@ Record Attempt::record(std::vector<Member> members, std::span<const double> x, E
     }
     final = std::move(whole);
   }
-  Record record = assemble_record(planner, members, {.x = {x.begin(), x.end()}}, std::move(ending));
+  Record record = assemble_record(planner, members, {.x = {x.begin(), x.end()}}, std::move(ending),
+                                  std::ranges::count(reported, false) == 0);
   for (std::size_t player = 0; player < members.size(); ++player)
     record.players[player].reported = reported[player];
   return record;

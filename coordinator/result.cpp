@@ -12,6 +12,7 @@
 #include "methods/table.h"
 #include "proto/outcome.h"
 #include "safety/blend.h"
+#include "sensitivity/derivatives.h"
 
 namespace nashmesh {
 namespace {
@@ -145,6 +146,17 @@ std::vector<double> reported_multipliers(const Planner& planner, const std::vect
   return multipliers;
 }
 
+void add_derivatives(Record& record, const Scenario& scenario, bool all_solved) {
+  if (scenario.varied.empty()) return;
+  if (record.ending.status == Status::converged && all_solved) {
+    record.derivatives = derivatives_at(scenario, record.last.x);
+    return;
+  }
+  for (const ParameterEntry& entry : scenario.varied)
+    record.derivatives.push_back(
+        {entry.label, {}, all_solved ? "the run did not converge" : "a player took no part"});
+}
+
 }  // namespace
 
 bool fits_game(const pb::Final& final, const Planner& planner, std::size_t player) {
@@ -162,7 +174,7 @@ pb::Final blank_final() {
 }
 
 Record assemble_record(const Planner& planner, const std::vector<Member>& members, const Sample& latest,
-                       Ending ending) {
+                       Ending ending, bool all_solved) {
   const Scenario& scenario = planner.scenario();
   const Game& game = scenario.game;
   Record record{.name = game.name,
@@ -185,6 +197,7 @@ Record assemble_record(const Planner& planner, const std::vector<Member>& member
                                   : std::vector<std::optional<double>>(members.size());
   take_written_costs(scenario, record.last.x, costs);
   add_shortfalls(record, scenario, members);
+  add_derivatives(record, scenario, all_solved);
   record.safe = public_compliance(scenario, record.last.x).safe;
   for (std::size_t player = 0; player < members.size(); ++player) {
     const auto& final = members[player].final;

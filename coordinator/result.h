@@ -17,6 +17,6 @@ pb::Final blank_final();
 /// Puts the players' final reports together. `latest` stands in for a player that gave none.
 /// The run folder adds the seconds, the findings and the rest of the provenance.
 Record assemble_record(const Planner& planner, const std::vector<Member>& members, const Sample& latest,
-                       Ending ending);
+                       Ending ending, bool all_solved = true);
 
 }  // namespace nashmesh

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/payments.h"
 #include "formula/formula_arithmetic.h"
 #include "safety/own_region.h"
 
@@ -23,7 +24,9 @@ std::vector<std::uint32_t> shown_places(std::size_t count, IsHelper is_helper) {
 ArrayRecord shaped_like(const NamedArray& named, ArrayRecord::Kind kind) {
   ArrayRecord array{named.name, kind};
   for (std::size_t axis = 0; axis < named.shape.size(); ++axis) {
-    array.axes.push_back({.size = named.shape[axis], .players = axis == 0 && named.by_player});
+    array.axes.push_back({.size = named.shape[axis],
+                          .players = axis == 0 && named.by_player,
+                          .time = axis == named.time_axis});
     if (axis < named.labels.size() && named.labels[axis].size() == named.shape[axis])
       array.axes.back().labels = named.labels[axis];
   }
@@ -41,6 +44,7 @@ std::string subscript_label(const IndexedConstraint& family, std::size_t axis, d
 Axis constraint_axis(const IndexedConstraint& family, std::size_t axis,
                      const std::vector<double>& subscripts) {
   Axis result{subscripts.size(), family.indices[axis]};
+  result.time = axis == family.time_axis;
   bool counts = axis >= family.labels.size() || family.labels[axis].empty();
   for (std::size_t k = 0; k < subscripts.size(); ++k)
     counts = counts && std::abs(subscripts[k]) < 1e9 &&
@@ -125,6 +129,12 @@ void describe_point(Record& record, const Scenario& scenario, std::span<const do
   for (std::size_t k = 0; k < game.prices.size(); ++k) point[k] = game.prices[k] == 0 ? point[k] : 0;
   const auto nodes = node_values(scenario.quantity_pool, point);
   add_constraints(record, scenario, point, multipliers, nodes);
+
+  record.payments = payments_at(game, x, multipliers);
+  if (scenario.time && !scenario.stamps.empty()) {
+    record.start_time = scenario.stamps.front();
+    record.step_seconds = scenario.time->step;
+  }
 
   const auto variables =
       shown_places(game.variables.size(), [&](std::size_t k) { return game.is_helper(k); });

@@ -85,7 +85,7 @@ Json carry_out(Session& session, std::string_view command, const char* argument,
   if (command == "request") {
     const auto line = nlohmann::ordered_json::parse(argument);
     return json_of(session.game->ask({line.at("set"), line.at("shift"), line.at("leave"), line.at("join"),
-                                      deadline > 0 ? std::optional(deadline) : std::nullopt}));
+                                      deadline > 0 ? std::optional(deadline) : std::nullopt, line.at("id")}));
   }
   if (command != "close") throw std::runtime_error("the library has no command " + std::string(command));
   session.game->close();
@@ -119,6 +119,9 @@ bool nashmesh_set(Session* session, const char* name, const char* key, const cha
       {"simulate", [&] { options.simulate = true; }},
       {"force", [&] { options.force = true; }},
       {"archive", [&] { options.archive = true; }},
+      {"resume", [&] { options.resume = true; }},
+      {"temporary", [&] { options.durable = false; }},
+      {"derivative", [&] { options.derivatives.emplace_back(value); }},
       {"override", [&] { options.overrides.push_back(std::string(key) + "=" + value); }},
       {"cost", [&] { options.costs[key] = value; }},
       {"keep-signals", [&] { options.players[key].handle_signals = false; }},

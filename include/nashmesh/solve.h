@@ -41,6 +41,10 @@ struct SolveOptions {
   std::map<std::string, PlayerCallbacks> players;
   /// Asked on the caller's thread, at least ten times a second. True ends the solve as "interrupted".
   std::function<bool()> cancelled;
+  std::vector<std::string> derivatives;  ///< Parameters, as for --derivative.
+  bool resume = false;  ///< A standing game goes on from where `out` left it, as with --resume.
+  /// False spares a standing game's solves the wait for the disk, and leaves nothing to resume.
+  bool durable = true;
 };
 
 struct SolveResult {
@@ -62,6 +66,12 @@ struct SolveResult {
   std::vector<std::string> absent, unconfirmed;
   std::map<std::string, std::string>
       set_aside;  ///< The absent players whose own data were at fault, and why.
+  /// By player and then by shared constraint. Those of zero are left out.
+  std::map<std::string, std::map<std::string, double>> payments;
+  /// By parameter and then by variable. Where there is none, `no_derivative` says why.
+  std::map<std::string, std::map<std::string, double>> derivatives;
+  std::map<std::string, std::string> no_derivative;
+  bool repeated = false;  ///< See SolveRequest::id.
 };
 
 /// Throws Refusal, or another std::runtime_error if the machine fails. A run with no answer throws nothing.
@@ -73,6 +83,9 @@ struct SolveRequest {
   std::size_t shift = 0;   ///< The steps by which time has moved on.
   std::vector<std::string> leave, join;
   std::optional<double> deadline;  ///< In seconds.
+  /// If not empty, a request that is made again with it is not carried out twice. The result then has only
+  /// `json`, with the first answer, and `repeated`.
+  std::string id;
 };
 
 /// Keeps a game's agents running, and solves on request. Use it from one thread at a time.

@@ -5,6 +5,8 @@
 
 #include "api/callbacks.h"
 #include "check/check.h"
+#include "output/terminal/wording.h"
+#include "session/request_handler.h"
 
 namespace nashmesh {
 namespace {
@@ -15,18 +17,28 @@ std::filesystem::path make_temporary_folder() {
   return path;
 }
 
+Scenario scenario_of(const SolveOptions& options) {
+  const ReadOptions reading{.overrides = options.overrides, .derivatives = options.derivatives};
+  if (options.resume && options.out.empty())
+    throw InputError("`resume` needs the game's folder. Give it as `out`.");
+  if (options.resume) return read_resumed_scenario(options.file, options.text, reading, options.out);
+  return options.text.empty() ? read_scenario(options.file, reading)
+                              : parse_scenario(options.text, options.file, reading);
+}
+
 }  // namespace
 
 PreparedGame::PreparedGame(SolveOptions options)
     : options_(std::move(options)),
-      scenario_(options_.text.empty() ? read_scenario(options_.file, {options_.overrides})
-                                      : parse_scenario(options_.text, options_.file, {options_.overrides})),
+      scenario_(scenario_of(options_)),
       launch_{options_.simulate, {options_.program}},
       run_options_{.folder = options_.out,
+                   .resume = options_.resume,
                    .archive = options_.archive,
                    .quiet = true,
                    .mode = launch_.mode(),
-                   .findings = check_scenario(scenario_, {options_.force})} {
+                   .findings = (options_.resume ? check_the_possible(scenario_, {options_.force})
+                                                : check_scenario(scenario_, {options_.force}))} {
   refuse_if_faulty(run_options_.findings);
   for (const auto& [name, file] : options_.costs) launch_.players[name].cost = file;
   for (const auto& [name, callbacks] : options_.players)
@@ -61,6 +73,15 @@ SolveResult PreparedGame::result(const Record& record, std::string json) const {
     if (constraint.owner.empty() || !std::isnan(constraint.multiplier))
       result.multipliers[constraint.name] = constraint.multiplier;
   }
+  for (const auto& [player, constraint, amount] : record.payments)
+    result.payments[record.players[player].name][record.constraints[constraint].name] = amount;
+  for (const auto& [parameter, values, why_none] : record.derivatives) {
+    if (!why_none.empty()) result.no_derivative[parameter] = why_none;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      result.derivatives[parameter][record.variables[k]] = values[k];
+  }
+  if (const auto warning = missing_derivatives(record); !warning.empty())
+    result.remarks.push_back("warning: " + warning);
   return result;
 }
 

@@ -3,13 +3,16 @@
 #include "api/host_thread.h"
 #include "api/prepared_game.h"
 #include "check/check.h"
+#include "output/record/json_writer.h"
 #include "output/report/report.h"
+#include "session/request_handler.h"
 #include "session/single_run.h"
 #include "session/standing_session.h"
 
 namespace nashmesh {
 
 SolveResult solve(const SolveOptions& options) try {
+  if (options.resume) throw InputError("`resume` is for a standing game.");
   const PreparedGame game(options);
   SingleRun run(game.scenario(), game.launch(), game.run_options());
   const Record record = run.play(Cancellation(options.cancelled));
@@ -32,6 +35,16 @@ static SolveOptions with_whole_paths(SolveOptions options) {
   return options;
 }
 
+static std::string request_line(const SolveRequest& request) {
+  // Only one sound object may go into the line.
+  parse_changes(request.set);
+  JsonWriter json(JsonWriter::Layout::one_line);
+  json.object().key("set").verbatim(request.set).key("shift").count(request.shift);
+  json.key("leave").texts(request.leave).key("join").texts(request.join).key("id").text_or_null(request.id);
+  if (request.deadline && *request.deadline < infinity) json.key("deadline").number(*request.deadline);
+  return json.close().json();
+}
+
 struct StandingGame::State {
   explicit State(SolveOptions options)
       : game(with_whole_paths(std::move(options))), remarks(remarks_on(game.run_options().findings)) {
@@ -52,6 +65,7 @@ struct StandingGame::State {
   PreparedGame game;
   std::vector<std::string> remarks;
   std::unique_ptr<StandingSession> session;
+  std::optional<RequestHandler> handler;
   std::optional<HostThread> host;
 };
 
@@ -61,9 +75,12 @@ StandingGame::StandingGame(SolveOptions options) try : state_(std::make_unique<S
     RunOptions standing = game.run_options();
     standing.standing = true;
     auto stage = local_stage(game.scenario(), game.launch(), standing);
+    const SolveOptions& given = game.options();
     state.session = std::make_unique<StandingSession>(
-        game.scenario(), StandingSession::Reading{.force = game.options().force}, std::move(stage),
-        std::move(standing), Cancellation(std::move(cancelled)));
+        game.scenario(), StandingSession::Reading{{.derivatives = given.derivatives}, given.force},
+        std::move(stage), std::move(standing), Cancellation(std::move(cancelled)));
+    state.handler.emplace(*state.session,
+                          RequestHandler::Options{given.overrides, given.durable && !game.temporary(), true});
   });
 } catch (const InputError& error) {
   throw Refusal(error.what());
@@ -96,13 +113,13 @@ SolveResult StandingGame::ask(const SolveRequest& request) {
   if (deadline && !(*deadline > 0)) throw Refusal("'deadline' takes a positive number of seconds.");
   SolveResult result;
   state_->run([&](std::function<bool()> cancelled) {
-    const Record& record = state_->session->solve({.changes = parse_changes(request.set),
-                                                   .deadline = deadline.value_or(infinity),
-                                                   .shift = request.shift,
-                                                   .leave = request.leave,
-                                                   .join = request.join},
-                                                  asked, Cancellation(std::move(cancelled)));
-    result = state_->game.result(record, state_->session->answer(true));
+    Response response =
+        state_->handler->handle(request_line(request), asked, Cancellation(std::move(cancelled)));
+    if (response.kind != Response::Kind::solved) throw InputError(response.error);
+    result = response.repeated ? SolveResult{.json = std::move(response.line), .repeated = true}
+                               : state_->game.result(*response.record, std::move(response.line));
+    if (const auto& fault = state_->handler->storage_fault(); !fault.empty())
+      result.remarks.push_back("warning: a resumed game would lose the new values: " + fault);
   });
   return result;
 }
@@ -112,6 +129,7 @@ const std::vector<std::string>& StandingGame::remarks() const { return state_->r
 void StandingGame::close() {
   if (!state_ || !state_->session) return;
   state_->run([&state = *state_](const std::function<bool()>&) {
+    state.handler.reset();
     const auto session = std::move(state.session);
     session->close(!state.game.temporary());
   });

@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "scenario/limits.h"
 #include "scenario/sections/reader.h"
+#include "scenario/text/memo.h"
 
 namespace nashmesh {
 namespace reading {
@@ -70,6 +71,7 @@ void read_stages(Reader& reader) {
   read_reference(reader);
   read_nearest(reader);
   list_arrays(reader);
+  list_varied(reader);
   link_steps(reader);
   place_helpers(reader);
   read_warm_multipliers(reader);
@@ -80,6 +82,8 @@ void read_stages(Reader& reader) {
 }  // namespace
 }  // namespace reading
 
+std::shared_ptr<reading::Memo> make_reading_memo() { return std::make_shared<reading::Memo>(); }
+
 Scenario read_scenario(const std::filesystem::path& file, const ReadOptions& options) {
   return parse_scenario(read_file(file, reading::limits::file_bytes), file, options);
 }
@@ -87,14 +91,22 @@ Scenario read_scenario(const std::filesystem::path& file, const ReadOptions& opt
 Scenario parse_scenario(std::string_view bytes, const std::filesystem::path& file,
                         const ReadOptions& options) {
   using namespace reading;
-  const auto source = std::make_shared<Source>(file.string(), bytes);
+  Memo for_once;
+  Memo& memo = options.memo ? *options.memo : for_once;
+  memo.drop_unused();
+  const auto source = memo.sources.get(file.string(), bytes,
+                                       [&] { return std::make_shared<const Source>(file.string(), bytes); });
   Reader reader(file, options);
-  reader.root = without_extensions(*parse_document(source));
+  reader.root = without_extensions(
+      *memo.documents.get(file.string(), source->text(), [&] { return parse_document(source); }));
   if (reader.root->is_nothing()) source->fail(0, "the file is empty. A scenario needs at least 'players'.");
   require_known_format(*reader.root, limits::scenario_format);
   require_keys(*reader.root, "the scenario", scenario_keys());
   reader.written = reader.root;
-  for (const auto& assignment : options.overrides) reader.root = overridden(reader.root, assignment);
+  for (const auto& assignment : options.overrides) {
+    const auto value = memo.assignments.get(assignment, "", [&] { return assigned_value(assignment); });
+    reader.root = overridden(reader.root, assignment, value);
+  }
   require_known_format(*reader.root, limits::scenario_format);
   reader.scenario.text = source->text();
   reader.scenario.overrides = options.overrides;

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -67,6 +68,20 @@ struct SoftConstraint {
   double lower = -infinity, upper = infinity;
 };
 
+/// One number of a parameter or of a column of data.
+struct ParameterEntry {
+  std::string name;
+  std::size_t place = 0;  ///< Row by row.
+  std::string label;      ///< "c[2]"
+  double value = 0;
+};
+
+namespace reading {
+struct Memo;
+}
+/// For ReadOptions::memo.
+std::shared_ptr<reading::Memo> make_reading_memo();
+
 /// A scenario file, read and expanded. Vectors over the variables have entries for the helpers too. A helper
 /// is named after its kink as written, and its constraints have the place of the formula with the kink.
 struct Scenario {
@@ -94,6 +109,8 @@ struct Scenario {
   std::optional<Horizon> time;
   std::vector<std::string> stamps;      ///< With `time.start` and a step, each step's time in ISO 8601.
   std::vector<std::string> parameters;  ///< The names that an override `parameters.NAME=VALUE` can change.
+
+  std::vector<ParameterEntry> varied;  ///< Those that ReadOptions::derivatives names.
 
   std::filesystem::path file;
   std::string text;                    ///< The file as UTF-8.
@@ -134,6 +151,11 @@ struct ReadOptions {
   /// For a private file: sees it as a game whose first player holds the inputs, and whose second is its
   /// owner.
   std::function<void(const Scenario&)> inspect;
+  /// The parameters, or entries of them, by which the answer's derivatives are wanted.
+  std::vector<std::string> derivatives;
+  std::optional<ParameterEntry> moved;  ///< This entry takes this value, wherever its own comes from.
+  /// Keeps what was parsed for the next reading that is given it.
+  std::shared_ptr<reading::Memo> memo;
   /// Keep own bounds and rows that plainly contradict each other, for a standing game to set their player
   /// aside.
   bool keep_impossible = false;

@@ -36,6 +36,13 @@ struct ServiceMetrics::Families {
   Counters& replies = counters("nashmesh_http_responses_total", "HTTP responses, by their code.");
   prometheus::Counter& unstored =
       counters("nashmesh_unstored_solves_total", "Solves that could not be written to the disk.").Add({});
+  prometheus::Counter& unsafe =
+      counters("nashmesh_unsafe_answers_total", "Answers that are not known to meet every hard constraint.")
+          .Add({});
+  prometheus::Gauge& absent =
+      gauge("nashmesh_absent_players", "The players that took no part in the last solve.");
+  prometheus::Gauge& unconfirmed =
+      gauge("nashmesh_unconfirmed_players", "The players that did not confirm the last answer.");
   prometheus::Histogram& latency =
       histogram("nashmesh_solve_duration_seconds", "The time from a request to its answer.",
                 {0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300});
@@ -69,7 +76,10 @@ void ServiceMetrics::observe(const Response& response, double seconds, bool stor
   all.latency.Observe(seconds);
   all.last_solve.SetToCurrentTime();
   if (!stored) all.unstored.Increment();
+  if (record == nullptr || !record->safe) all.unsafe.Increment();
   if (record == nullptr) return;
+  all.absent.Set(static_cast<double>(record->absent.size()));
+  all.unconfirmed.Set(static_cast<double>(record->unconfirmed.size()));
   if (record->last.sweeps) all.sweeps.Observe(static_cast<double>(*record->last.sweeps));
 }
 

@@ -102,17 +102,20 @@ Response RequestHandler::solve(Request request, double asked, Cancellation cance
   return response;
 }
 
-Scenario read_resumed_scenario(const std::filesystem::path& file, const ReadOptions& options,
+Scenario read_resumed_scenario(const std::filesystem::path& file, std::string text, ReadOptions options,
                                const std::filesystem::path& folder) {
+  const std::string bytes = text.empty() ? read_file(file, reading::limits::file_bytes) : std::move(text);
+  // Requests may have left a player's data impossible, which must not keep the others from going on.
+  options.keep_impossible = true;
   if (std::error_code ignored; !std::filesystem::is_directory(folder, ignored))
-    return read_scenario(file, options);
+    return parse_scenario(bytes, file, options);
   const auto stored = [&] {
     // A process that was just killed may still be writing.
     const Descriptor lock =
         lock_folder(folder, "another run is writing to this folder. Choose another with --out.");
     return Journal(folder).stored();
   }();
-  if (!stored) return read_scenario(file, options);
+  if (!stored) return parse_scenario(bytes, file, options);
 
   ReadOptions resumed = options;
   resumed.overrides.assign(stored->overrides().begin(), stored->overrides().end());
@@ -122,7 +125,6 @@ Scenario read_resumed_scenario(const std::filesystem::path& file, const ReadOpti
   const auto is_stored = [&](const Scenario& scenario) {
     return Digest().add(scenario.text).value() == stored->scenario();
   };
-  const std::string bytes = read_file(file, reading::limits::file_bytes);
   try {
     if (Scenario scenario = parse_scenario(bytes, file, resumed); is_stored(scenario)) return scenario;
   } catch (const InputError&) {

@@ -57,7 +57,8 @@ class RequestHandler {
 
 /// Reads a scenario with the values that requests gave it in `folder`, if that holds a standing game of the
 /// same text. Of the overrides in `options`, those that it was not started with last time come on top.
-Scenario read_resumed_scenario(const std::filesystem::path& file, const ReadOptions& options,
+/// `text` is the file's, or empty for it to be read. A player's impossible data are kept.
+Scenario read_resumed_scenario(const std::filesystem::path& file, std::string text, ReadOptions options,
                                const std::filesystem::path& folder);
 
 }  // namespace nashmesh

@@ -70,11 +70,12 @@ StandingSession::StandingSession(const Scenario& scenario, Reading reading, std:
       requests_(table_.solves()),
       posed_{{std::shared_ptr<void>(), &scenario}, std::move(options.findings)},
       stage_(std::move(stage)) {
+  reading_.options.memo = make_reading_memo();
   // Agents that outlived an earlier coordinator must not take our briefs for the next of its.
   stage_->open(posed_.scenario, options.resume ? random_identifier() : folder_.run(), folder_, cancellation);
 }
 
-StandingSession::Posed StandingSession::pose(const Request& request) const {
+StandingSession::Posed StandingSession::pose(const Request& request) {
   const Scenario& current = *posed_.scenario;
   Posed posed = posed_;
   if (!request.changes.empty() || !current.data_files.empty()) {
@@ -83,8 +84,11 @@ StandingSession::Posed StandingSession::pose(const Request& request) const {
     options.keep_impossible = true;
     const auto scenario = std::make_shared<Scenario>(parse_scenario(current.text, current.file, options));
     require_same_agents(current, *scenario);
-    posed.findings = check_the_possible(
-        *scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true});
+    posed.findings = rechecker_.check(*scenario, reading_.force);
+    if (refusal_in(posed.findings)) {
+      posed.findings = check_the_possible(
+          *scenario, {.force = reading_.force, .assumptions_only = true, .without_search = true});
+    }
     if (const auto refusal = refusal_in(posed.findings)) throw UnsoundGame(refusal->reason);
     posed.scenario = scenario;
   }
@@ -144,10 +148,6 @@ const Record& StandingSession::solve(const Request& request, double asked, Cance
   if (!game_is_to_blame(record.ending)) posed_ = std::move(posed);
   settle();
   return last_.emplace(std::move(record));
-}
-
-std::string StandingSession::answer(bool whole) const {
-  return answer_line(last_.value(), whole, {.solve = requests_});
 }
 
 pb::StandingState StandingSession::state() const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "agent/request.h"
+#include "check/recheck.h"
 #include "output/record/solves.h"
 #include "proto/journal.pb.h"
 #include "session/feasibility_search.h"
@@ -38,8 +39,6 @@ class StandingSession {
   /// `asked` is when the request came, on the monotonic clock. The record lasts until the next call. Throws
   /// InputError, and then changes nothing.
   const Record& solve(const Request& request, double asked, Cancellation cancellation);
-  /// The answer_line of that solve, with its number.
-  std::string answer(bool whole = false) const;
   /// Call this between solves, or the agents take the coordinator for gone. As Stage::idle.
   void idle(double patience, int descriptor = -1) { stage_->idle(folder_, patience, descriptor); }
   /// Ends the agents, and stores the last solve as the folder's result, if there was one.
@@ -60,7 +59,7 @@ class StandingSession {
     std::set<std::string> left;  ///< The players that have left.
   };
 
-  Posed pose(const Request& request) const;
+  Posed pose(const Request& request);
   Record play(const Posed& posed, const Request& request, double asked, Cancellation& cancellation);
   void tabulate(const Record& record);
 
@@ -69,6 +68,7 @@ class StandingSession {
   SolveTable table_;
   std::uint64_t requests_ = 0;
   Posed posed_;  ///< With the changes that have lasted.
+  Rechecker rechecker_;
   FeasibilitySearch search_;
   std::optional<Record> last_;
   bool table_failed_ = false;

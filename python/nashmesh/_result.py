@@ -3,12 +3,15 @@
 import html
 import io
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from . import _derivatives, _frames
 from ._errors import Error
 from ._values import Array, Value, gather, number, shaped
 
@@ -117,6 +120,49 @@ class Result:
     def costs(self) -> dict[str, float]:
         """Each player's cost, or its payoff if it maximises."""
         return {player["name"]: number(player["cost"]) for player in self.data["players"]}
+
+    def frame(self, name: str) -> "pandas.DataFrame":
+        """A variable, a definition or a state, with a row for each time and a column for each player.
+
+        With no time axis, the rows are the last axis that does not run over players.
+        """
+        array = _frames.find(self.data, name, "variable", "definition", "state")
+        values = {"variable": self.x, "definition": self.definitions, "state": self.states}[array["kind"]][name]
+        return _frames.frame(self.data, array, np.asarray(values))
+
+    def prices(self, constraint: str) -> "pandas.DataFrame":
+        """A constraint's multipliers, laid out as by `frame`."""
+        array = _frames.find(self.data, constraint, "constraint")
+        return _frames.frame(self.data, array, np.asarray(self.multipliers[constraint]))
+
+    def payments(self, constraint: str | None = None) -> "pandas.DataFrame":
+        """What each player pays in all, with a column for each shared constraint.
+
+        For one constraint, it has the rows of `prices` and a column for each player.
+        """
+        if constraint is None:
+            return _frames.bills(self.data)
+        return _frames.payments(self.data, _frames.find(self.data, constraint, "constraint"))
+
+    def jacobian(self, parameter: str) -> Array:
+        """The derivatives of `vector`, whose axis comes before the parameter's. Raises `Error` if there are none."""
+        return _derivatives.jacobian(self.data, parameter)
+
+    def vjp(self, vector: ArrayLike | Mapping[str, ArrayLike]) -> dict[str, Value]:
+        """The gradient of `vector` times the actions, by each parameter of `derivatives`.
+
+        `vector` is laid out as `self.vector` is, or as some of `self.x`.
+        """
+        weights = np.zeros(self.vector.size)
+        if isinstance(vector, Mapping):
+            places = self._places("variable")
+            for name, values in vector.items():
+                _frames.find(self.data, name, "variable")
+                weights[places[name]] = values
+        else:
+            weights[:] = vector
+        names = _derivatives.parameters(self.data)
+        return {name: shaped(np.tensordot(weights, self.jacobian(name), axes=1)) for name in names}
 
     def _file(self, name: str) -> bytes:
         if name not in self._files:

@@ -51,6 +51,7 @@ class _Game:
         players: Players | None,
         costs: Mapping[str, File] | None,
         out: File | None,
+        derivatives: str | Iterable[str] = (),
         **flags: bool,
     ) -> None:
         self._document = Document(scenario) if isinstance(scenario, Mapping) else None
@@ -58,6 +59,10 @@ class _Game:
         options += [("text", self._document.text if self._document else "", "")]
         options += [(flag, "", "") for flag, given in flags.items() if given]
         options += [("cost", os.fsdecode(file), name) for name, file in (costs or {}).items()]
+        options += [
+            ("derivative", name, "") for name in ([derivatives] if isinstance(derivatives, str) else derivatives)
+        ]
+        options += [("temporary", "", "")] if out is None else []
         # Text is passed as it would be typed after --set.
         options += [("override", v if isinstance(v, str) else as_json(v), key) for key, v in overrides.items()]
         self._warned: set[str] = set()
@@ -113,6 +118,7 @@ def solve(
     costs: Mapping[str, File] | None = None,
     out: File | None = None,
     archive: bool = False,
+    derivatives: str | Iterable[str] = (),
 ) -> Result:
     """Finds a game's equilibrium, as `nashmesh run` does.
 
@@ -126,12 +132,13 @@ def solve(
         costs: The private file of each player that has `cost: private` and no gradient here.
         out: The run folder. Without it nothing is left on disk.
         archive: Moves a run that `out` holds to `out/earlier`, where such a folder is otherwise refused.
+        derivatives: The parameters by which the result's `jacobian` and `vjp` are wanted.
 
     Raises:
         Refusal: The game cannot be run. A run that finds no answer only warns, with `NoAnswerWarning`.
     """
     overrides = changes(parameters, settings)
-    game = _Game(scenario, overrides, players, costs, out, simulate=simulate, force=force, archive=archive)
+    game = _Game(scenario, overrides, players, costs, out, derivatives, simulate=simulate, force=force, archive=archive)
     try:
         return game.result(game.call("solve"), game.folder)
     finally:
@@ -142,6 +149,8 @@ def solve(
 
 class StandingGame:
     """Keeps a game's agents running and solves on request, as `nashmesh serve` does. The arguments are `solve`'s.
+
+    With `resume`, it goes on with the values, members and count of solves that `out` holds.
 
     >>> with nashmesh.StandingGame("game.yaml") as game:
     ...     result = game.solve({"price": 4})
@@ -159,9 +168,24 @@ class StandingGame:
         costs: Mapping[str, File] | None = None,
         out: File | None = None,
         archive: bool = False,
+        derivatives: str | Iterable[str] = (),
+        resume: bool = False,
     ) -> None:
+        if resume and out is None:
+            raise Refusal("`resume` needs the game's folder. Give it as `out`.")
         overrides = changes(parameters, settings)
-        self._game = _Game(scenario, overrides, players, costs, out, simulate=simulate, force=force, archive=archive)
+        self._game = _Game(
+            scenario,
+            overrides,
+            players,
+            costs,
+            out,
+            derivatives,
+            simulate=simulate,
+            force=force,
+            archive=archive,
+            resume=resume,
+        )
         self._turn = threading.Lock()
         try:
             self._game.heed(self._game.call("open")["remarks"], 2)
@@ -178,11 +202,13 @@ class StandingGame:
         shift: int = 0,
         leave: str | Iterable[str] = (),
         join: str | Iterable[str] = (),
+        id: str = "",
     ) -> Result:
         """Solves from where the last solve ended. The new values stay in force; after a `Refusal` the old ones do.
 
         After `deadline` seconds the result is the safest point at hand, with the cause `deadline`. `shift` moves
         the plans so many steps along time. A player named in `leave` stays at its fallback until it is in `join`.
+        A request that is made again with its `id` gives the first result, and is not carried out twice.
         """
         if deadline is not None and not deadline > 0:
             raise Refusal("'deadline' takes a positive number of seconds.")
@@ -193,7 +219,9 @@ class StandingGame:
             key: [names] if isinstance(names, str) else [str(name) for name in names]
             for key, names in (("leave", leave), ("join", join))
         }
-        request = as_json({"set": as_json(changes(parameters, settings)), "shift": min(int(shift), 10**9), **members})
+        request = as_json(
+            {"set": as_json(changes(parameters, settings)), "shift": min(int(shift), 10**9), "id": str(id), **members}
+        )
         if not self._turn.acquire(timeout=min(deadline or math.inf, threading.TIMEOUT_MAX)):
             raise Error("the deadline passed while another thread was solving this game. Nothing was changed.")
         try:

@@ -71,6 +71,12 @@ class Pages(Reader):
     def test_the_page_on_python(self):
         self.assertEqual(self.read("docs/python.md"), 5)
 
+    def test_the_page_on_bills(self):
+        self.assertEqual(self.read("docs/bills.md"), 3)
+
+    def test_the_page_on_derivatives(self):
+        self.assertEqual(self.read("docs/derivatives.md"), 2)
+
     def test_the_page_on_runs_that_do_not_converge(self):
         self.assertGreater(self.read("docs/troubleshooting.md"), 0)
 

@@ -66,16 +66,19 @@ class Paths(ServiceTest):
         self.open("--simulate")
         for request, status in [({"id": 1}, 200), ({"id": 1}, 200), ("{", 400), ({"set": {"curve": -1}}, 422)]:
             self.post(request, status)
+        left = self.post({"leave": ["p3"]})
         metrics = self.metrics()
         for name, value in {
-            'solves_total{status="converged"}': 1,
+            'solves_total{status="converged"}': 2,
             'solves_total{status="failed"}': 1,
             'solves_total{status="limit"}': 0,
             'requests_total{outcome="repeated"}': 1,
             'requests_total{outcome="invalid"}': 1,
-            'http_responses_total{code="200"}': 2,
-            "solve_duration_seconds_count": 2,
-            "solve_sweeps_sum": self.post({"id": 1}).get("sweeps", 0),
+            'http_responses_total{code="200"}': 3,
+            "solve_duration_seconds_count": 3,
+            "unsafe_answers_total": 1,
+            "absent_players": 1,
+            "solve_sweeps_sum": self.post({"id": 1})["sweeps"] + left["sweeps"],
         }.items():
             self.assertEqual(metrics["nashmesh_" + name], value, name)
 

@@ -36,7 +36,7 @@ class Scraping(ServiceTest):
     def test_prometheus_has_the_solves(self):
         self.open("--simulate", "--token-file", self.write("token", TOKEN + "\n"))
         bearer = {"Authorization": "Bearer " + TOKEN}
-        sweeps = sum(self.post({"set": {"cap": cap}}, **bearer).get("sweeps", 0) for cap in (3, 4, 5))
+        sweeps = sum(self.post({"set": {"cap": cap}}, **bearer)["sweeps"] for cap in (3, 4, 5))
         text = self.call("GET", "/metrics", **bearer)[1]
         subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)
 

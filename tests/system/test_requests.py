@@ -112,6 +112,25 @@ class Resuming(WithTrio):
             self.close(server)
         self.assertEqual([row["solve"] for row in self.table("solves.csv")], ["1", "2", "3", "4"])
 
+    def test_members_outlast_a_kill_and_a_repeated_id_shifts_once(self):
+        game = self.write(
+            "plans.yaml",
+            "time: {steps: T}\nparameters: {T: 3}\n"
+            "players: [{name: van, count: 2, variables: {p: {size: T}}, cost: 'sum((p[i, t] - t)^2 for t in 1..T)'}]",
+        )
+        server = self.resume("--simulate", game=game)
+        server.ask({})
+        request = {"id": "08:15", "shift": 1, "leave": ["van2"]}
+        first = server.ask(request)
+        self.assert_solved(first, [1, 2, 3, 2, 3, 3])
+        server.kill()
+        server.wait()
+        server = self.resume("--simulate", game=game)
+        self.assertEqual(server.ask(request), first)
+        answer = server.ask({})
+        self.assert_solved(answer, [1, 2, 3, 2, 3, 3])
+        self.assertEqual((answer["absent"], answer["solve"]), (["van2"], 3))
+
     def test_measurements_stay_in_step(self):
         game = self.write("measured.yaml", MEASURED)
         self.write("ann.yaml", "parameters: {seen: 0}\ncost: (a - seen)^2\n")

@@ -12,6 +12,7 @@ struct Axis {
   std::int64_t first = 1;           ///< The subscript of its first position.
   std::vector<std::string> labels;  ///< One per position, or none if they are only numbered.
   bool players = false;             ///< It runs over the members of a family.
+  bool time = false;                ///< It runs over the steps of the horizon.
 
   std::string label(std::size_t position) const;
 };

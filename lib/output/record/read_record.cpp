@@ -97,7 +97,7 @@ ArrayRecord read_array(const JsonFields& fields, const JsonFields& top, const Re
     const JsonFields axis(entry);
     const auto length = fields.list("shape").at(array.axes.size()).get<std::size_t>();
     array.axes.push_back({length, axis.text("title"), axis.any("first").get<std::int32_t>(),
-                          axis.texts("labels"), axis.flag("players")});
+                          axis.texts("labels"), axis.flag("players"), axis.has("time") && axis.flag("time")});
     const std::size_t labels = array.axes.back().labels.size();
     if (length == 0 || (labels != 0 && labels != length) || array.axes.size() > most_axes)
       throw JsonFields::wrong("axes");

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "game/derivative.h"
 #include "game/outcome.h"
 #include "game/row.h"
 #include "output/record/arrays.h"
@@ -33,6 +34,12 @@ struct ConstraintRecord {
   /// Not negative for a one-sided row. Otherwise positive where the upper side binds.
   double multiplier = not_known;
   double offset = 0;  ///< Added to the value and the bounds, it gives the sides as the scenario writes them.
+};
+
+/// What a player pays for a shared constraint. It is negative if the player is paid.
+struct Payment {
+  std::uint32_t player = 0, constraint = 0;  ///< Places in the Record.
+  double amount = 0;
 };
 
 /// The traffic in one direction of an edge.
@@ -76,6 +83,11 @@ struct Record {
   bool directed = false, changing = false;  ///< Of the graph.
   /// The members of Sample::schedule that the method sets.
   std::vector<std::string> plotted = {"delta", "epsilon", "gamma", "sigma", "w"};
+  /// These four are written for others to read, and are not read back.
+  std::vector<Payment> payments;  ///< By player, without those of zero.
+  std::vector<Derivative> derivatives;
+  std::string start_time;  ///< Of the horizon, in ISO 8601; or empty.
+  double step_seconds = 0;
   /// The soft constraints that are missed, and by how much.
   std::vector<std::pair<std::string, double>> shortfall;
   /// Whether the point is known to meet every hard constraint, private ones too.

@@ -55,6 +55,18 @@ std::string constraints_csv(const Record& record) {
   return csv;
 }
 
+std::string payments_csv(const Record& record) {
+  std::string csv = "player,constraint,payment\n";
+  for (const auto& [player, constraint, amount] : record.payments) {
+    CsvRow row;
+    csv += row.text(record.players.at(player).name)
+               .text(record.constraints.at(constraint).name)
+               .number(amount)
+               .line();
+  }
+  return csv;
+}
+
 }  // namespace
 
 Distance distance_to_answer(const Record& record, std::span<const double> x) {
@@ -103,6 +115,7 @@ void write_tables(const std::filesystem::path& folder, const Record& record) {
   write_file(folder / "links.csv", links_csv(record));
   write_file(folder / "players.csv", players_csv(record));
   write_file(folder / "constraints.csv", constraints_csv(record));
+  write_file(folder / "payments.csv", payments_csv(record));
 }
 
 }  // namespace nashmesh

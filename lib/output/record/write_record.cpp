@@ -30,6 +30,31 @@ void write_multipliers(JsonWriter& json, const Record& record) {
   json.close();
 }
 
+void write_payments(JsonWriter& json, const Record& record) {
+  json.key("payments").object(in_lines);
+  for (auto payment = record.payments.begin(); payment != record.payments.end();) {
+    const std::uint32_t player = payment->player;
+    json.key(record.players.at(player).name).object();
+    for (; payment != record.payments.end() && payment->player == player; ++payment)
+      json.key(record.constraints.at(payment->constraint).name).number(payment->amount);
+    json.close();
+  }
+  json.close();
+}
+
+void write_derivatives(JsonWriter& json, const Record& record) {
+  if (record.derivatives.empty()) return;
+  json.key("derivatives").object(in_lines);
+  for (const auto& [parameter, values, why_none] : record.derivatives) {
+    if (why_none.empty()) write_point(json.key(parameter), record.variables, values);
+  }
+  json.close().key("no_derivative").object(in_lines);
+  for (const auto& [parameter, values, why_none] : record.derivatives) {
+    if (!why_none.empty()) json.key(parameter).text(why_none);
+  }
+  json.close();
+}
+
 void write_last_state(JsonWriter& json, const Record& record) {
   const Sample& last = record.last;
   json.key("residual").number(last.residual).key("violation").number(last.violation);
@@ -94,6 +119,12 @@ void write_quantities(JsonWriter& json, const Record& record, ArrayRecord::Kind 
 }
 
 void write_arrays(JsonWriter& json, const Record& record) {
+  json.key("time");
+  if (record.start_time.empty()) {
+    json.null();
+  } else {
+    json.object().key("start").text(record.start_time).key("step").number(record.step_seconds).close();
+  }
   json.key("arrays").array(in_lines);
   for (const auto& array : record.arrays) {
     json.object().key("name").text(array.name).key("kind").text(name_of(array.kind)).key("shape").array();
@@ -102,7 +133,7 @@ void write_arrays(JsonWriter& json, const Record& record) {
     for (const Axis& axis : array.axes) {
       json.object().key("title").text(axis.title).key("first").whole(axis.first).key("labels");
       axis.labels.empty() ? json.null() : json.texts(axis.labels);
-      json.key("players").boolean(axis.players).close();
+      json.key("players").boolean(axis.players).key("time").boolean(axis.time).close();
     }
     json.close().key("entries").array();
     for (const auto entry : array.entries) entry == ArrayRecord::gap ? json.null() : json.count(entry);
@@ -116,6 +147,8 @@ void write_answer(JsonWriter& json, const Record& record) {
   json.key("status").text(name_of(record.ending.status)).key("cause").text(name_of(cause_of(record.ending)));
   write_point(json.key("x"), record.variables, record.last.x);
   write_multipliers(json, record);
+  write_payments(json, record);
+  write_derivatives(json, record);
   json.key("safe").boolean(record.safe).key("absent").texts(record.absent);
   json.key("unconfirmed").texts(record.unconfirmed).key("set_aside").object();
   for (const auto& [player, reason] : record.set_aside) json.key(player).text(reason);
@@ -178,9 +211,9 @@ JsonWriter headed_line(const AnswerHeading& heading) {
 }  // namespace
 
 std::vector<std::string> run_file_names() {
-  return {"result.json",     "report.html",  "trajectory.csv",    "metrics.csv",
-          "events.csv",      "distance.csv", "links.csv",         "players.csv",
-          "constraints.csv", "solves.csv",   "solves-before.csv", "iterations.csv"};
+  return {"result.json",       "report.html",    "trajectory.csv", "metrics.csv",     "events.csv",
+          "distance.csv",      "links.csv",      "players.csv",    "constraints.csv", "solves.csv",
+          "solves-before.csv", "iterations.csv", "payments.csv"};
 }
 
 std::string answer_line(const Record& record, bool whole, const AnswerHeading& heading) {

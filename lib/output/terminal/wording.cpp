@@ -144,6 +144,20 @@ std::string stop_sentence(const Ending& ending) {
                      figure(ending.threshold));
 }
 
+std::string missing_derivatives(const Record& record) {
+  constexpr std::size_t most_named = 3;
+  std::string text;
+  std::size_t count = 0;
+  for (const auto& [parameter, values, why_none] : record.derivatives) {
+    if (!why_none.empty() && ++count <= most_named)
+      text +=
+          fmt::format("{}There is no derivative by {}: {}.", text.empty() ? "" : " ", parameter, why_none);
+  }
+  if (count > most_named)
+    text += fmt::format(" See no_derivative in the result for {} more.", count - most_named);
+  return has_answer(record.ending.status) ? text : "";
+}
+
 bool is_active(const ConstraintRecord& constraint) {
   return at_bound(constraint) || slack_of(constraint) < 0;
 }

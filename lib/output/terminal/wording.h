@@ -24,6 +24,9 @@ std::string reason_sentence(const Ending& ending);
 /// The value that the stop rule measured beside its threshold, or "".
 std::string stop_sentence(const Ending& ending);
 
+/// Which derivatives of an answer do not exist, and why the first few do not; or "".
+std::string missing_derivatives(const Record& record);
+
 /// Whether the constraint is at a bound or past it.
 bool is_active(const ConstraintRecord& constraint);
 bool is_violated(const ConstraintRecord& constraint);

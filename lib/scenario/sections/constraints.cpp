@@ -28,6 +28,12 @@ std::string on_one_line(std::string_view formula) {
   return text;
 }
 
+/// Nearly every index is a small whole number, which is much quicker to write as one.
+std::string index_text(double value) {
+  const bool whole = value >= 1 && value < 1e9 && value == std::floor(value);
+  return whole ? std::to_string(static_cast<int>(value)) : fmt::format("{}", value);
+}
+
 /// Writes out the constraints of one player, or the shared ones, entry by entry, and names them.
 class ConstraintReader {
  public:
@@ -37,6 +43,7 @@ class ConstraintReader {
   void read(const Node& node, const Node* label, const Node* price = nullptr) {
     price_ = price;
     node_ = &node;
+    tokens_.clear();
     label_ = label == nullptr ? "" : name_in(*label, "a constraint's label");
     formulas_.subject = owner_ == none
                             ? "a shared constraint"
@@ -176,7 +183,7 @@ class ConstraintReader {
   std::string indexed_label() const {
     std::string name = label_;
     for (const auto& binding : formulas_.bindings()) {
-      if (!binding.name.empty()) name += fmt::format("[{}]", binding.value);
+      if (!binding.name.empty()) name += '[' + index_text(binding.value) + ']';
     }
     return name;
   }
@@ -186,24 +193,36 @@ class ConstraintReader {
     std::string text;
     const bool looped = std::any_of(formulas_.bindings().begin(), formulas_.bindings().end(),
                                     [](const Binding& b) { return !b.name.empty(); });
-    // The brackets round a first or last part lie outside the comparison's own span, so the text is scanned.
-    int depth = 0;
+    if (!looped) return on_one_line(node_->text);
     std::size_t copied = 0;
-    for (Token token = token_at(node_->text, 0); looped && token.kind != Token::Kind::end;
-         token = token_at(node_->text, token.end)) {
-      depth += token.sign == '(' || token.sign == '[' ? 1 : token.sign == ')' || token.sign == ']' ? -1 : 0;
-      if (depth == 0 && token.name == "for") break;
+    for (const Token& token : tokens_before_loop()) {
       text.append(node_->text, copied, token.start - copied);
       const auto& bindings = formulas_.bindings();
       const auto index = std::find_if(bindings.begin(), bindings.end(), [&](const Binding& b) {
         return token.kind == Token::Kind::name && b.name == token.name;
       });
-      text += index == bindings.end() ? node_->text.substr(token.start, token.end - token.start)
-                                      : fmt::format("{}", index->value);
+      if (index == bindings.end()) {
+        text.append(node_->text, token.start, token.end - token.start);
+      } else {
+        text += index_text(index->value);
+      }
       copied = token.end;
     }
     formulas_.spend(text.size() / 4);
-    return on_one_line(looped ? text : node_->text);
+    return on_one_line(text);
+  }
+
+  /// The brackets round a first or last part lie outside the comparison's own span, so the text is scanned.
+  const std::vector<Token>& tokens_before_loop() {
+    if (!tokens_.empty()) return tokens_;
+    int depth = 0;
+    for (Token token = token_at(node_->text, 0); token.kind != Token::Kind::end;
+         token = token_at(node_->text, token.end)) {
+      depth += token.sign == '(' || token.sign == '[' ? 1 : token.sign == ')' || token.sign == ']' ? -1 : 0;
+      if (depth == 0 && token.name == "for") break;
+      tokens_.push_back(token);
+    }
+    return tokens_;
   }
 
   Evaluator& formulas_;
@@ -213,6 +232,7 @@ class ConstraintReader {
   const Node *node_ = nullptr, *price_ = nullptr;
   const Expression* comparison_ = nullptr;
   std::string label_;
+  std::vector<Token> tokens_;  ///< Of the line in hand, once they are needed.
 };
 
 /// The value of `soft` beside a constraint, unless `soft` labels a constraint itself.

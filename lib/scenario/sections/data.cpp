@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "scenario/limits.h"
 #include "scenario/sections/reader.h"
+#include "scenario/text/memo.h"
 
 namespace nashmesh::reading {
 namespace {
@@ -95,6 +96,13 @@ Value read_parameter(Reader& reader, const Node& node) {
   return result;
 }
 
+Value as_moved(const Reader& reader, const std::string& name, Value value) {
+  const auto& moved = reader.options.moved;
+  if (moved && moved->name == name && moved->place < value.items.size())
+    value.items[moved->place].number = moved->value;
+  return value;
+}
+
 void declare_columns(Reader& reader, const std::shared_ptr<const Table>& table) {
   for (std::size_t at = 0; at < table->header().size(); ++at) {
     const Cell& heading = table->header()[at];
@@ -103,8 +111,11 @@ void declare_columns(Reader& reader, const std::shared_ptr<const Table>& table) 
     const bool labels = table->holds_stamps(at) ||
                         (at == 0 && !table->body().empty() && !plain_number(table->body()[0][0].text));
     if (name.empty() || (labels && reader.formulas.knows(name))) continue;
-    reader.formulas.declare(name, {"column", table->source().locate(heading.position),
-                                   [&reader, table, at] { return column_numbers(reader, *table, at); }});
+    reader.formulas.declare(name,
+                            {"column", table->source().locate(heading.position), [&reader, table, at, name] {
+                               return as_moved(reader, name, column_numbers(reader, *table, at));
+                             }});
+    reader.columns.push_back(name);
     reader.formulas.ignore_case(name);
   }
   reader.data.push_back(table);
@@ -172,7 +183,9 @@ std::shared_ptr<const Source> open_data(Reader& reader, const Node& name, const 
     name.fail(fmt::format("there is no file {}. Check the path; it starts at the scenario's folder.",
                           cited(path.string())));
   }
-  source = std::make_shared<Source>(path.string(), read_file(path, limits::file_bytes));
+  const std::string bytes = read_file(path, limits::file_bytes);
+  const auto decode = [&] { return std::make_shared<const Source>(path.string(), bytes); };
+  source = reader.options.memo ? reader.options.memo->sources.get(path.string(), bytes, decode) : decode();
   reader.scenario.data_files[name.text] = path;
   return source;
 }
@@ -188,7 +201,14 @@ std::shared_ptr<const Table> open_table(Reader& reader, const Node& node, const 
   const std::size_t rule =
       stamps == nullptr ? 0 : 1 + choice_of(*stamps, "stamps", {"day-first", "month-first", "ignore"});
   auto& table = reader.tables[name.text + decimal + static_cast<char>(rule)];
-  if (!table) table = std::make_shared<Table>(open_data(reader, name), decimal);
+  if (!table) {
+    const auto source = open_data(reader, name);
+    const auto split = [&] { return Table(source, decimal); };
+    const auto& memo = reader.options.memo;
+    // A copy, since each reading chooses its own rows.
+    table = std::make_shared<Table>(memo ? memo->tables.get(source->name() + decimal, source->text(), split)
+                                         : split());
+  }
   table->stamp_rule = static_cast<Table::Stamps>(rule);
   return table;
 }
@@ -202,8 +222,10 @@ void declare_parameters(Reader& reader) {
     if (section == nullptr) continue;
     if (!section->is_map()) section->fail(fmt::format("'{}' must be a map of 'name: value'.", key));
     for (const auto& entry : section->entries) {
-      const auto compute = [&reader, node = entry.value.get()] { return read_parameter(reader, *node); };
       const std::string name = parameter_name(*entry.key);
+      const auto compute = [&reader, name, node = entry.value.get()] {
+        return as_moved(reader, name, read_parameter(reader, *node));
+      };
       // All files are opened before any is read, so that their rows can be lined up.
       if (std::string_view(kind) != "state" && entry.value->is_map() && !is_keyed(*entry.value))
         open_table(reader, *entry.value, {"column", "columns", "header"});
@@ -218,6 +240,38 @@ void declare_parameters(Reader& reader) {
 
 void evaluate_parameters(Reader& reader) {
   for (const auto& [name, kind] : reader.named_values) reader.formulas.value_of(name);
+}
+
+void list_varied(Reader& reader) {
+  Scenario& scenario = reader.scenario;
+  Words known = reader.columns;
+  for (const auto& [name, kind] : reader.named_values) {
+    if (kind == "parameter") known.push_back(name);
+  }
+  std::set<std::string> labels;
+  for (const std::string& wanted : reader.options.derivatives) {
+    const Location where{"--derivative " + printable(shortened(wanted, 80))};
+    const std::string name = wanted.substr(0, wanted.find('['));
+    if (std::ranges::find(known, name) == known.end()) {
+      throw InputError(where, fmt::format("{} is no parameter of the scenario, and no column of its data.{}",
+                                          cited(name), alternatives(name, known)));
+    }
+    if (std::ranges::any_of(scenario.costs, [](const CostSource& cost) { return !cost.root; }))
+      throw InputError(where,
+                       "derivatives are worked out from the scenario alone, so no cost may be private.");
+    const Value value = reader.formulas.value_of(name);
+    if (!value.constant()) throw InputError(where, cited(name) + " depends on variables. Name a number.");
+    std::string label;
+    bool found = false;
+    for (std::size_t place = 0; place < value.items.size(); ++place) {
+      label = name + subscripts_of(value.shape, place);
+      if (label != wanted && !label.starts_with(wanted + "[")) continue;
+      found = true;
+      if (labels.insert(label).second)
+        scenario.varied.push_back({name, place, label, value.items[place].number});
+    }
+    if (!found) throw InputError(where, fmt::format("there is no such entry. The last is {}.", cited(label)));
+  }
 }
 
 std::vector<NodePointer> read_names(Reader& reader, const Node& node) {

@@ -62,7 +62,7 @@ struct Reader {
   NodePointer warm_result;      ///< The earlier run that `warm_start` names.
 
   // What results show, kept until all formulas are read.
-  Words variable_stems;
+  Words variable_stems, columns;
   std::vector<std::pair<std::string, std::string>> named_values;  ///< Each with its Symbol::kind.
   std::vector<std::pair<std::size_t, Quantity>> written_constraints;
   std::vector<std::shared_ptr<const Heading>> headings;  ///< One per Scenario::indexed_constraints,
@@ -81,6 +81,8 @@ std::shared_ptr<const Table> open_table(Reader& reader, const Node& node, const 
 void declare_parameters(Reader& reader);
 /// Works out the unused parameters too, so that no mistake lies hidden.
 void evaluate_parameters(Reader& reader);
+/// Sets Scenario::varied. It comes after the costs.
+void list_varied(Reader& reader);
 /// The texts of a list, of a column under `data` or of `{file, column}`, or the keys of a parameter.
 std::vector<NodePointer> read_names(Reader& reader, const Node& node);
 

@@ -42,7 +42,9 @@ struct Node {
 
 NodePointer parse_document(const std::shared_ptr<const Source>& source);
 
-/// The document with one `--set KEY=VALUE` applied.
-NodePointer overridden(const NodePointer& root, const std::string& assignment);
+/// The value of one `--set KEY=VALUE`.
+NodePointer assigned_value(const std::string& assignment);
+/// The document with that assignment applied. `value` is its assigned_value, if that is at hand.
+NodePointer overridden(const NodePointer& root, const std::string& assignment, NodePointer value = nullptr);
 
 }  // namespace nashmesh::reading

@@ -20,23 +20,35 @@ std::string_view after(std::string_view path, std::size_t length) {
   return path.substr(std::min(length + 1, path.size()));
 }
 
+/// A list of plain numbers or of such lists, with no space, as programs send them. Null for anything else.
+/// The YAML parser takes some thousand instructions for each character, which a controller cannot spare.
+NodePointer number_list(const std::shared_ptr<const Source>& source, std::size_t& at, std::size_t depth) {
+  const std::string& text = source->text();
+  auto node = std::make_shared<Node>(Node{Node::Kind::list, source, at});
+  if (text[at] != '[') {
+    at = std::min(text.find_first_not_of("0123456789.eE+-", at), text.size());
+    node->kind = Node::Kind::text;
+    node->text = text.substr(node->position, at - node->position);
+    return plain_number(node->text) ? node : nullptr;
+  }
+  do {
+    auto item = depth + 1 < limits::yaml_depth ? number_list(source, ++at, depth + 1) : nullptr;
+    if (!item) return nullptr;
+    node->items.push_back(std::move(item));
+  } while (text[at] == ',');
+  return text[at++] == ']' ? node : nullptr;
+}
+
 /// Copies the nodes along one path, so that the other uses of an anchor keep their value.
 class Override {
  public:
-  explicit Override(const std::string& assignment) {
-    const std::string name = "--set " + printable(shortened(assignment, 80));
+  Override(const std::string& assignment, NodePointer value)
+      : source_(value->source), value_(std::move(value)) {
     const std::size_t equals = assignment.find('=');
-    if (equals == std::string::npos || equals == 0) {
-      throw InputError({name}, "expected KEY=VALUE, as in --set stop.rounds=1000.");
-    }
     // As in x[2], an entry of a list may be picked with brackets.
     for (const char c : trimmed(std::string_view(assignment).substr(0, equals))) {
       if (c != ']') path_ += c == '[' ? '.' : c;
     }
-    source_ = std::make_shared<Source>(name, assignment.substr(equals + 1), true);
-    const auto text = trimmed(source_->text());
-    const bool structured = text.find_first_of("[{\"'") == 0 || text.empty() || text == "null" || text == "~";
-    value_ = structured ? parse_document(source_) : word(text);
     if (std::count(path_.begin(), path_.end(), '.') > static_cast<std::ptrdiff_t>(limits::yaml_depth)) {
       fail("the key has too many parts.");
     }
@@ -139,8 +151,22 @@ class Override {
 
 }  // namespace
 
-NodePointer overridden(const NodePointer& root, const std::string& assignment) {
-  return Override(assignment).apply(*root);
+NodePointer assigned_value(const std::string& assignment) {
+  const std::string name = "--set " + printable(shortened(assignment, 80));
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string::npos || equals == 0)
+    throw InputError({name}, "expected KEY=VALUE, as in --set stop.rounds=1000.");
+  const auto source = std::make_shared<const Source>(name, assignment.substr(equals + 1), true);
+  const auto text = trimmed(source->text());
+  const bool structured = text.find_first_of("[{\"'") == 0 || text.empty() || text == "null" || text == "~";
+  if (!structured) return std::make_shared<Node>(Node{Node::Kind::text, source, 0, std::string(text)});
+  std::size_t end = 0;
+  auto list = text.size() <= limits::yaml_values ? number_list(source, end, 0) : nullptr;
+  return list && end == source->text().size() ? list : parse_document(source);
+}
+
+NodePointer overridden(const NodePointer& root, const std::string& assignment, NodePointer value) {
+  return Override(assignment, value ? std::move(value) : assigned_value(assignment)).apply(*root);
 }
 
 }  // namespace nashmesh::reading
