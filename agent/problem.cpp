@@ -51,6 +51,7 @@ std::uint64_t digest_of(const OwnSet& set) {
 ReadOptions options_for(const PrivateSource& source, const Plan& plan, const Role& role, bool forced) {
   ReadOptions options{.overrides = source.overrides,
                       .price_taking = role.price_taking,
+                      .local = plan.settings.method.local,
                       .time = role.time,
                       .member = role.member,
                       .keep_impossible = role.part && plan.turn};

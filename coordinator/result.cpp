@@ -27,6 +27,8 @@ std::map<std::string, std::string> settings_by_key(const Scenario& scenario) {
   if (scheduled && method.schedule.automatic()) add("method.schedule", "automatic");
   for (const auto& [key, text] : scenario.schedule_text) settings["method.schedule." + key] = text;
   for (const auto& [name, value] : method.gains) add(("method." + name).c_str(), value);
+  if (method.local) add("method.equilibrium", "local");
+  if (method.linearisations) add("method.linearisations", *method.linearisations);
   if (method.step) add("method.step", *method.step);
   if (method.free_running) add("method.period", method.period);
   if (stop.tolerance) add("stop.tolerance", *stop.tolerance);
@@ -187,11 +189,12 @@ Record assemble_record(const Planner& planner, const std::vector<Member>& member
                                .scenario_text = scenario.text,
                                .overrides = scenario.overrides,
                                .settings = settings_by_key(scenario)},
-                .assumed = game.assumed,
+                .assumed = game.assumed && !scenario.settings.method.local,
                 .directed = game.graph.directed(),
                 .changing = game.graph.changing()};
+  record.local = scenario.settings.method.local;
   const auto& plotted = row_of(scenario.settings.method).plotted;
-  record.plotted.assign(plotted.begin(), plotted.end());
+  record.plotted.assign(plotted.begin(), record.local ? plotted.begin() : plotted.end());
   describe_point(record, scenario, record.last.x, reported_multipliers(planner, members));
   auto costs = planner.on_parts() ? public_costs(scenario, record.last.x)
                                   : std::vector<std::optional<double>>(members.size());

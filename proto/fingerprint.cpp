@@ -35,6 +35,7 @@ std::uint64_t fingerprint(const Game& game, const Method& method, const Stop& st
   add_to(digest, method.gains);
   // Keys that a run does not use add nothing, so that the fingerprints of stored runs stand.
   if (method.any_equilibrium) digest.add("any");
+  if (method.local) digest.add("local").add(method.linearisations.value_or(0));
   if (!game.prices.empty()) digest.add("prices").add(game.prices);
   if (game.hub) digest.add("hub").add(std::uint64_t{*game.hub});
   return digest.add(stop.rounds.value_or(UINT64_MAX)).value();

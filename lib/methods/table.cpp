@@ -9,6 +9,7 @@
 #include "methods/explicit/explicit.h"
 #include "methods/forward_backward/forward_backward.h"
 #include "methods/implicit/implicit.h"
+#include "methods/linearised/linearised.h"
 #include "methods/proximal_point/proximal_point.h"
 #include "methods/shifted/shifted.h"
 
@@ -133,7 +134,8 @@ const MethodRow& row_of(const Method& method) {
 }
 
 std::unique_ptr<Integrator> make_integrator(const PlayerContext& context) {
-  return row_of(context.settings.method).make(context);
+  const Method& method = context.settings.method;
+  return method.local && context.part != nullptr ? make_linearised(context) : row_of(method).make(context);
 }
 
 std::optional<Objection> objection_to_pacing(const Settings& settings) {

@@ -100,6 +100,11 @@ SharedLimits::Blend SharedLimits::blend(std::span<const double> fallback,
     if (row.upper < infinity) add(from[k].value - row.upper, to[k].value - row.upper, scale(row.upper));
     if (row.lower > -infinity) add(row.lower - from[k].value, row.lower - to[k].value, scale(row.lower));
   }
+  // Between two points of a set that is not convex there may be none of it.
+  if (scenario_.settings.method.local) {
+    const double share = highest(chords, 1) <= highest(chords, 0) || (low <= high && high == 1) ? 1 : 0;
+    return {share, low <= share && share <= high ? 0 : highest(chords, share)};
+  }
   if (low <= high) return {high, 0};
   const double share = least_violated(chords);
   return {share, highest(chords, share)};

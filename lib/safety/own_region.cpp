@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/vectors.h"
+#include "game/constraint_function.h"
 #include "local/local_solver.h"
 
 namespace nashmesh {
@@ -12,7 +13,7 @@ namespace {
 /// Helpers should not count in the distance, but the metric must be definite. So they count this little, and
 /// proximal steps from where they came to rest remove even that pull.
 constexpr double helper_weight = 1e-6;
-constexpr int most_proximal_steps = 8;
+constexpr int most_proximal_steps = 8, most_newton_steps = 20;
 
 LeftSide row_side(std::span<const Coefficient> coefficients, std::span<const double> x) {
   LeftSide side;
@@ -41,6 +42,33 @@ Compliance set_compliance(const OwnSet& set, std::span<const double> x) {
 void test_constraint(Compliance& result, const Constraint& constraint, std::span<const double> x) {
   const auto [value, size] = left_side(constraint, x);
   result.test(constraint.row.lower, value, constraint.row.upper, size);
+}
+
+/// For curves that are not convex: Newton's method, which projects on their tangents until they are met. The
+/// point that it finds is near, but need not be the nearest.
+std::optional<Numbers> by_tangents(const OwnRegion& region, const OwnSet& set,
+                                   const std::vector<Constraint>& constraints, const MatrixEntries& metric,
+                                   Numbers point) {
+  if (std::ranges::all_of(constraints, [](const Constraint& one) { return one.curve.empty(); }))
+    return std::nullopt;
+  std::vector<ConstraintFunction> functions(constraints.begin(), constraints.end());
+  std::vector<Constraint> tangents = constraints;
+  for (int step = 0; step < most_newton_steps; ++step) {
+    for (std::size_t k = 0; k < constraints.size(); ++k) {
+      if (constraints[k].curve.empty()) continue;
+      const auto slopes = functions[k].gradient(point);
+      Row row{{slopes.begin(), slopes.end()}};
+      std::erase_if(row.coefficients, [](const Coefficient& slope) { return slope.value == 0; });
+      const double constant = functions[k].value(point) - row.dot(point);
+      if (!std::isfinite(constant)) return std::nullopt;
+      tangents[k] = {.row = {std::move(row.coefficients), constraints[k].row.lower - constant,
+                             constraints[k].row.upper - constant}};
+    }
+    if (!LocalSolver(set, tangents).solve(metric, Numbers(point), Numbers(point.size()), point))
+      return std::nullopt;
+    if (region.compliance(point).safe) return point;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -97,11 +125,17 @@ std::optional<std::vector<double>> OwnRegion::nearest(std::vector<double> target
   if (auto point = within_bounds(target); compliance(point).violation <= least_miss) return point;
   MatrixEntries metric;
   for (std::uint32_t k = 0; k < target.size(); ++k) metric.push_back({k, k, follows(k) ? helper_weight : 1});
+  const auto two_sided = [](const Constraint& one) {
+    return !one.curve.empty() && one.row.lower > -infinity;
+  };
+  if (std::ranges::any_of(constraints_, two_sided))
+    return by_tangents(*this, set_, constraints_, metric, target);
   LocalSolver solver(set_, constraints_);
   const std::vector<double> no_force(target.size());
   std::vector<double> point(target.size());
   for (int step = 0; step < most_proximal_steps; ++step) {
-    if (!solver.solve(metric, target, no_force, point)) return std::nullopt;
+    if (!solver.solve(metric, target, no_force, point))
+      return by_tangents(*this, set_, constraints_, metric, target);
     double moved = 0;
     for (std::size_t k = 0; k < point.size(); ++k) {
       if (follows(k)) moved = std::max(moved, std::abs(point[k] - std::exchange(target[k], point[k])));
@@ -109,7 +143,8 @@ std::optional<std::vector<double>> OwnRegion::nearest(std::vector<double> target
     if (moved <= least_miss * largest_entry(point)) break;
   }
   point = within_bounds(std::move(point));
-  return compliance(point).safe ? std::optional(std::move(point)) : std::nullopt;
+  return compliance(point).safe ? std::optional(std::move(point))
+                                : by_tangents(*this, set_, constraints_, metric, target);
 }
 
 std::vector<double> OwnRegion::fallback(std::vector<double> target, std::size_t counted) const {

@@ -63,6 +63,7 @@ void open_private_file(Reader& reader, const PrivateView& view, const Words& inp
   game.variables.insert(game.variables.end(), view.variables.begin(), view.variables.end());
   game.start.insert(game.start.end(), view.start.begin(), view.start.end());
   reader.scenario.costs.resize(1);
+  reader.scenario.settings.method.local = reader.kinks.local = reader.options.local;
   if (reader.options.price_taking) reader.scenario.behaviour = Behaviour::price_taking;
 }
 
@@ -158,7 +159,7 @@ PrivateFile read_private_stages(Reader& reader, std::uint32_t speaker,
   } catch (const Complaint& complaint) {
     formulas.fail(root, complaint.what());
   }
-  if (reader.options.inspect) reader.options.inspect(reader.scenario);
+  if (reader.options.inspect && !reader.options.local) reader.options.inspect(reader.scenario);
   return in_part_order(reader, public_size, fallbacks);
 }
 

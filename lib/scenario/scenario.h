@@ -144,8 +144,8 @@ struct ReadOptions {
   bool only_listed_files = false;  ///< Refuse a data file that is not in `data_files`.
   /// The limit on the work of writing out families, sums and lists.
   std::size_t most_terms = 50'000'000;
-  /// These three tell a private file of its scenario.
-  bool price_taking = false;
+  /// These four tell a private file of its scenario.
+  bool price_taking = false, local = false;
   std::optional<Horizon> time;
   std::uint32_t member = 0;  ///< As in CostSource.
   /// For a private file: sees it as a game whose first player holds the inputs, and whose second is its
@@ -163,6 +163,7 @@ struct ReadOptions {
 
 inline ReadOptions private_options(const Scenario& scenario, std::size_t player) {
   return {.price_taking = scenario.behaviour == Behaviour::price_taking,
+          .local = scenario.settings.method.local,
           .time = scenario.time,
           .member = scenario.costs[player].member};
 }

@@ -125,6 +125,7 @@ Record record_from(const JsonFields& top) {
   record.ending = {top.named("status", Status::diverged), top.text("reason"), stop.number("value"),
                    stop.number("threshold")};
   if (top.has("cause")) record.ending.cause = top.named("cause", last_cause);
+  record.local = top.has("equilibrium") && top.text("equilibrium") == "local";
   record.assumed = top.has("assumed") && top.flag("assumed");
   if (top.has("plotted")) record.plotted = top.texts("plotted");
   if (top.has("graph")) {

@@ -88,6 +88,7 @@ struct Record {
   std::vector<Derivative> derivatives;
   std::string start_time;  ///< Of the horizon, in ISO 8601; or empty.
   double step_seconds = 0;
+  bool local = false;  ///< The game need not be convex, and the answer is a local equilibrium.
   /// The soft constraints that are missed, and by how much.
   std::vector<std::pair<std::string, double>> shortfall;
   /// Whether the point is known to meet every hard constraint, private ones too.

@@ -160,6 +160,7 @@ void write_answer(JsonWriter& json, const Record& record) {
   write_quantities(json.key("states"), record, ArrayRecord::Kind::state);
   write_last_state(json, record);
   json.key("far_off").boolean(finished_far_off(record).has_value());
+  json.key("equilibrium").text(record.local ? "local" : "global");
   json.key("assumed").boolean(record.assumed).key("warnings").array(in_lines);
   for (const auto& finding : record.findings) {
     if (finding.verdict == Finding::Verdict::warning) json.text(finding.text);

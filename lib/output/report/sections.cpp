@@ -128,9 +128,10 @@ std::string players_html(const ShownRun& run) {
                gain_text(player.standing), run.under_way ? "-" : grouped(sent[i]), grouped(player.restarts)},
               lost ? "refusal" : "");
   }
-  const char* const note = record.assumed
-                               ? "The run was forced, so there is no gain bound: it would rest on convexity."
-                               : "The gain bound is the most that a player could gain by deviating alone.";
+  const char* const note =
+      record.local     ? "The equilibrium is local, so there is no gain bound: it would rest on convexity."
+      : record.assumed ? "The run was forced, so there is no gain bound: it would rest on convexity."
+                       : "The gain bound is the most that a player could gain by deviating alone.";
   return table.html("players.csv") + fmt::format("<p class=quiet>{}</p>\n", note);
 }
 

@@ -98,7 +98,8 @@ std::string ending_sentence(const Record& record) {
         "neither a gain bound nor least norm is claimed.",
         players, effort, residual);
   }
-  return fmt::format("{} found an equilibrium in {}, to a residual of {}.", players, effort, residual);
+  return fmt::format("{} found {} equilibrium in {}, to a residual of {}.", players,
+                     record.local ? "a local" : "an", effort, residual);
 }
 
 std::string solve_sentence(const SolveRow& solve) {

@@ -39,6 +39,7 @@ class Kinks {
   Ranges ranges;
   std::vector<Helper> helpers;
   std::vector<Tie> ties;  ///< Those that are not yet among the game's constraints.
+  bool local = false;     ///< The game need not be convex, so a kink that no helper can stand for stays.
 
   /// For a player's cost. Kinks in terms that hold none of its variables stay, since no slope meets them.
   Quantity in_cost(Quantity cost, std::uint32_t player);
