@@ -15,35 +15,61 @@ namespace nashmesh::linalg {
 namespace {
 
 /// So many columns of L stay in the cache while they update the rest.
-constexpr std::size_t panel_width = 24;
+constexpr std::size_t panel_width = 32;
 /// A diagonal entry this large beside the best one is taken, since it keeps a symmetric matrix symmetric.
 constexpr double diagonal_preference = 0.1;
 
-/// Applies the eliminations of columns [first, end) of the matrix `all` to `count` columns at `target`.
-NASHMESH_WIDEST_VECTORS void apply_panel(const double* all, std::size_t size, std::size_t first,
-                                         std::size_t end, double* __restrict target, std::size_t count) {
-  for (; count > 0; --count, target += size) {
-    std::array<const double*, panel_width> from;  // NOLINT(*-member-init): only the first `used` are read.
-    std::array<double, panel_width> times;        // NOLINT(*-member-init)
-    std::size_t used = 0;
-    for (std::size_t k = first; k < end; ++k) {
-      const double factor = target[k];
+using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
+
+/// Applies the eliminations of columns [first, end) of the matrix `all` to `width` columns at `target`. Eight
+/// rows of each stay in registers while the panel passes by.
+template <std::size_t width>
+[[gnu::always_inline]] inline void apply_to(const double* all, std::size_t size, std::size_t first,
+                                            std::size_t end, double* __restrict target) {
+  std::array<const double*, panel_width> from;               // NOLINT(*-member-init): only `used` are read.
+  std::array<std::array<double, width>, panel_width> times;  // NOLINT(*-member-init)
+  std::size_t used = 0;
+  for (std::size_t k = first; k < end; ++k) {
+    bool needed = false;
+    from[used] = all + k * size;
+    for (std::size_t c = 0; c < width; ++c) {
+      const double factor = times[used][c] = target[c * size + k];
       if (factor == 0) continue;
-      from[used] = all + k * size;
-      for (std::size_t i = k + 1; i < end; ++i) target[i] -= from[used][i] * factor;
-      times[used++] = factor;
+      needed = true;
+      for (std::size_t i = k + 1; i < end; ++i) target[c * size + i] -= from[used][i] * factor;
     }
-    std::size_t k = 0;
-    for (; k + 4 <= used; k += 4) {
-      const double *a = from[k], *b = from[k + 1], *c = from[k + 2], *d = from[k + 3];
-      const double p = times[k], q = times[k + 1], r = times[k + 2], s = times[k + 3];
-      for (std::size_t i = end; i < size; ++i) target[i] -= (a[i] * p + b[i] * q) + (c[i] * r + d[i] * s);
+    used += needed ? 1 : 0;
+  }
+  std::size_t i = end;
+  for (; used > 0 && i + 8 <= size; i += 8) {
+    Four upper[width] = {}, lower[width] = {};
+    for (std::size_t k = 0; k < used; ++k) {
+      const Four* column = reinterpret_cast<const Four*>(from[k] + i);
+      const Four a = column[0], b = column[1];
+      for (std::size_t c = 0; c < width; ++c) {
+        upper[c] += a * times[k][c];
+        lower[c] += b * times[k][c];
+      }
     }
-    for (; k < used; ++k) {
-      const double *a = from[k], p = times[k];
-      for (std::size_t i = end; i < size; ++i) target[i] -= a[i] * p;
+    for (std::size_t c = 0; c < width; ++c) {
+      Four* column = reinterpret_cast<Four*>(target + c * size + i);
+      column[0] -= upper[c];
+      column[1] -= lower[c];
     }
   }
+  for (; used > 0 && i < size; ++i) {
+    std::array<double, width> sums{};
+    for (std::size_t k = 0; k < used; ++k) {
+      for (std::size_t c = 0; c < width; ++c) sums[c] += from[k][i] * times[k][c];
+    }
+    for (std::size_t c = 0; c < width; ++c) target[c * size + i] -= sums[c];
+  }
+}
+
+NASHMESH_WIDEST_VECTORS void apply_panel(const double* all, std::size_t size, std::size_t first,
+                                         std::size_t end, double* target, std::size_t count) {
+  for (; count >= 4; count -= 4, target += 4 * size) apply_to<4>(all, size, first, end, target);
+  for (; count > 0; --count, target += size) apply_to<1>(all, size, first, end, target);
 }
 
 void swap_columns(Front& front, std::size_t a, std::size_t b) {

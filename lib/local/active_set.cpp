@@ -27,9 +27,11 @@ Solved ActiveSet::minimise(const Quadratic& quadratic, const Polyhedron& set, Pr
   setbacks_ = 0;
   allowance_ = 0;
   face_.prepare(quadratic.metric, set);
-  for (std::size_t faces = 0; faces < 1000 + 50 * set.constraints(); ++faces) {
-    if (faces == quadratic.most_faces) return Solved::too_long;
-    const Change change = release_dependent(face_.hold(sides_));
+  for (std::size_t faces = 0, work = 0; faces < 1000 + 50 * set.constraints(); ++faces) {
+    const std::size_t dependent = face_.hold(sides_);
+    // Finding some dependences costs as much as a factorisation.
+    if ((work += 1 + dependent / 4) > quadratic.most_faces) return Solved::too_long;
+    const Change change = release_dependent(dependent);
     if (change == Change::impossible) return Solved::empty_set;
     if (change == Change::released) continue;
     if (!face_.factor() || !face_.minimise(quadratic, sides_, solution.point, target_)) break;

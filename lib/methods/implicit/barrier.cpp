@@ -242,20 +242,9 @@ Barrier::Aim Barrier::second_order(const Point& move) const {
 }
 
 void Barrier::measure(Totals& totals) const {
-  const auto add = [&](std::size_t row, double s, double z) {
-    const double unit = model_.units.of(row);
-    raise(totals.max.complementarity, std::min(s / unit, z * unit / model_.level()));
-    ++totals.sum.pairs;
-  };
   totals.sum.gap += inner_product(point_.s, point_.z);
-  for (std::size_t k = 0; k < point_.s.size(); ++k) {
-    if (paired(k)) add(k / 2, point_.s[k], point_.z[k]);
-  }
-  for (const ConeRows& rows : layout_.cones) {
-    if (std::isinf(model_.upper[rows.first])) continue;
-    const cone::Spectrum s(entries_of(rows, point_.s)), z(entries_of(rows, point_.z));
-    add(rows.first, std::max(s.minus, std::min(s.plus, z.minus * model_.units.give(rows.first))), z.plus);
-  }
+  for (std::size_t k = 0; k < point_.s.size(); ++k) totals.sum.pairs += paired(k) ? 1 : 0;
+  for (const ConeRows& rows : layout_.cones) totals.sum.pairs += std::isinf(model_.upper[rows.first]) ? 0 : 1;
 }
 
 double Barrier::blocking(const Point& move) const {

@@ -22,6 +22,14 @@ using Right = NewtonSystem::Right;
 /// A fixed number between -1 and 1 that looks random.
 double probe_entry(std::uint64_t key) { return static_cast<double>(scramble(key + 1) >> 11U) * 0x1p-52 - 1; }
 
+/// A helper variable may roam where its kink does not bind.
+double largest_move(const Layout& layout, std::span<const double> move) {
+  double largest = 0;
+  for (std::size_t j = 0; j < move.size(); ++j)
+    raise(largest, layout.part.helpers[j] != 0 ? 0 : std::abs(move[j]));
+  return largest;
+}
+
 /// A more careful direction is taken only if it gains clearly more.
 std::size_t best_candidate(std::span<const double> sigmas, std::span<const double> blocking) {
   const auto gain = [&](std::size_t k) { return (1 - 0.5 * sigmas[k]) / blocking[k]; };
@@ -65,7 +73,7 @@ Task Solver::newton_move() {
   changes += active.hold_violated(at_, variables, own);
   const bool unsettled = changes > 0 || progress_.pending.sum.changes > 0;
   if (progress_.replies && at_.defined && (std::exchange(progress_.first_reply, false) || unsettled))
-    reply_.move(at_, trial, point_);
+    progress_.replies = reply_.move(at_, trial, point_);
   if (point_.x != trial) {
     model_.evaluate(point_, point_.x, at_);
     active.hold_violated(at_, variables, own);
@@ -125,7 +133,7 @@ Task Solver::newton_move() {
       raise(pending.max.free_prices,
             ridges[home] > 0 ? std::abs(orders.moves[2][home]) * units.of(own + home) / units.cost() : 0);
   }
-  raise(pending.max.moved, state_.problem.theta * largest_gap(point_.x, next.x));
+  raise(pending.max.moved, state_.problem.theta * largest_move(layout_, difference(point_.x, next.x)));
 
   // All take the same decision.
   const bool solved_before = solved();
@@ -139,10 +147,7 @@ Task Solver::newton_move() {
       !progress_.interior)
     follow_sizes();
   const bool stuck = (!thin_ridge() && !progressed()) || (inflated && solved_before);
-  const bool close =
-      state_.totals.max.error <= std::max(10 * state_.problem.accuracy, state_.problem.tolerance / 100) &&
-      at_rest();
-  if ((solved_before || (stuck && close)) && size <= 64 * units.size && !ran_away() && !inflated &&
+  if ((solved_before || (stuck && at_rest())) && size <= 64 * units.size && !ran_away() && !inflated &&
       state_.totals.max.undefined == 0) {
     point_ = std::move(next);
     progress_.verdict = Verdict::solved;
@@ -159,6 +164,7 @@ Numbers Solver::settle_homes(ActiveSet& active, Share& share, Weights& weights, 
                              Numbers& known) {
   const std::size_t own = layout_.own, homes = layout_.managed - own;
   const Numbers carried = share.rights[0];
+  double work = 0;
   for (int guess = 1;; ++guess) {
     Numbers ridges = system_.factor_homes(share, weights);
     Numbers& all = share.rights[0] = carried;
@@ -170,7 +176,9 @@ Numbers Solver::settle_homes(ActiveSet& active, Share& share, Weights& weights, 
       guessed = guessed || model_.lower[own + home] < model_.upper[own + home];
     }
     if (largest_entry(known) > 0) share.matrix.multiply(known, -1, all);
-    if (!guessed || active.frozen || guess == tuning::most_guesses || progress_.interior) return ridges;
+    if (!guessed || active.frozen || guess == tuning::most_guesses ||
+        (work += system_.home_work()) > tuning::most_guessing_work || progress_.interior)
+      return ridges;
 
     Right trial;
     Numbers moves = all;
@@ -207,10 +215,16 @@ bool Solver::solved() const {
   return error <= std::min(accuracy, std::max(fine, tuning::finest_error)) && !magnified;
 }
 
+/// Whether moves that have stopped making progress have reached the answer, as closely as rounding lets them.
 bool Solver::at_rest() const {
   const Totals::Maxima& max = state_.totals.max;
-  return max.moved <= state_.problem.tolerance / 100 * state_.units.scale ||
-         max.error <= 10 * tuning::finest_error;
+  const Problem& problem = state_.problem;
+  const bool still = max.moved <= problem.tolerance / 100 * state_.units.scale;
+  // Curved constraints that touch at the centre can contradict each other by as much as was neglected there.
+  if (problem.kind == Problem::Kind::nearest && still && max.primal <= 4 * tuning::negligible)
+    return max.dual * state_.units.cost() <= 10 * problem.accuracy * model_.level();
+  return max.error <= std::max(10 * problem.accuracy, problem.tolerance / 100) &&
+         (still || max.error <= tuning::finest_error);
 }
 
 /// The ridge makes each move a proximal step. Where the game's curvature is fainter still, those converge
@@ -244,8 +258,17 @@ bool Solver::progressed() {
                        (max.moved < moves.last_move && max.error < 1));
   const bool converges =
       max.error < 0.5 * moves.least_error || (creeps && max.moved <= 1.3 * moves.last_move);
+  // Constraints that touch without a multiplier may come and go to the end.
+  const bool closes_in = moves.count > 0 && max.error < 0.1 * moves.record && max.error < 1e-4;
+  moves.record = std::min(moves.record, max.error);
   if (moves.count > 0) {
-    moves.setbacks += (changes > 0 ? changes < moves.fewest_changes : converges) ? 0 : 1;
+    moves.setbacks += closes_in || (changes > 0 ? changes < moves.fewest_changes /
+                                                                (progress_.interior && changes > 2 ? 2 : 1)
+                                                : converges)
+                          ? 0
+                          : 1;
+    if (changes > 0 && !closes_in && ++moves.guesses > tuning::most_active_sets)
+      moves.setbacks = tuning::patience;
     if (changes > 0) moves.fewest_changes = std::min(moves.fewest_changes, changes);
     moves.least_error = changes > 0 ? infinity : std::min(moves.least_error, max.error);
     moves.least_residual = changes > 0 ? infinity : std::min(moves.least_residual, residual);
@@ -261,6 +284,7 @@ bool Solver::progressed() {
 
 void Solver::hand_over() {
   progress_.pending = {};
+  progress_.pending.max.moved = infinity;
   progress_.pending.fire(Safeguard::hand_over);
   state_.units.ridge = tuning::first_ridge;
   progress_.phase = progress_.interior ? Phase::barrier : Phase::barrier_start;
@@ -317,9 +341,10 @@ Task Solver::barrier_step() {
   const double pairs = state_.totals.sum.pairs, gap = state_.totals.sum.gap, mu = pairs > 0 ? gap / pairs : 0;
   const double residual = std::max(measured.dual, measured.primal);
   state_.mu = mu;
-  const bool complementary = measured.complementarity <= tuning::negligible / 10 && pairs > 0;
-  if (measured.error <= state_.problem.accuracy && complementary && (at_rest() || state_.problem.centred()) &&
-      !ran_away()) {
+  // Where full moves have failed to finish, the barrier goes on until its own point will do.
+  const bool complementary = pairs > 0 && mu <= tuning::negligible * model_.level();
+  if (measured.error <= state_.problem.accuracy && complementary && progress_.hand_back_below < infinity &&
+      measured.moved <= state_.problem.tolerance / 10 * units.scale && !ran_away()) {
     state_.totals.max.weakness = state_.totals.max.nearness = infinity;
     progress_.verdict = Verdict::solved;
     co_return;
@@ -384,7 +409,7 @@ Task Solver::barrier_step() {
   if (step > 0) add_scaled(point_, step, moves[best]);
   for (std::size_t j = 0; j < layout_.variables; ++j)
     point_.x[j] = std::clamp(point_.x[j], model_.lower[j], model_.upper[j]);
-  raise(progress_.pending.max.moved, largest_entry(predictor.x));
+  raise(progress_.pending.max.moved, largest_move(layout_, predictor.x));
   progress_.short_steps = step < 1e-3 ? progress_.short_steps + 1 : 0;
   const double distance = std::max(mu / model_.level(), residual) * (1 - step * (1 - sigmas[best]));
   follow_sizes();
@@ -394,7 +419,7 @@ Task Solver::barrier_step() {
   const bool clear = (changes == 0 && reach > 0.5 && distance < 1e-3) ||
                      (changes < 0.01 * pairs && distance < 1e-7) || distance < 1e-10;
   if (!clear || distance > progress_.hand_back_below) co_return;
-  progress_.hand_back_below = distance / 30;
+  progress_.hand_back_below = distance / (progress_.hand_back_below < infinity ? 300 : 30);
   progress_.interior = point_;
   progress_.replies = false;
   progress_.moves = {};

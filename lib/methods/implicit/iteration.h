@@ -32,12 +32,14 @@ struct Progress {
 
   /// A run of full Newton moves.
   struct Moves {
-    std::uint32_t count = 0, setbacks = 0;
+    std::uint32_t count = 0, setbacks = 0, guesses = 0;
     double first_force = 0;
     double fewest_changes = infinity, least_error = infinity, least_residual = infinity, last_move = infinity;
+    double record = infinity;  ///< The least error under any active set.
 
     void visit(Archive& archive) {
-      archive(count, setbacks, first_force, fewest_changes, least_error, least_residual, last_move);
+      archive(count, setbacks, guesses, first_force, fewest_changes, least_error, least_residual, last_move,
+              record);
     }
   } moves;
   Totals pending;  ///< What the player learnt after its share had left.

@@ -100,6 +100,10 @@ void measure_variables(Model& model, const Point& point, const Evaluation& at, T
     raise(max.dual, miss / typical_force(model, j));
     const double moved = x - at.written_residual[j] / lipschitz_of(model, at, j);
     raise(residual, std::abs(x - std::clamp(moved, layout.lower[j], layout.upper[j])));
+    // Beside a pole the Jacobian says nothing of a move of one unit.
+    raise(max.coupling,
+          std::min(at.stiffness[j],
+                   model.affine() ? infinity : 100 * std::max(at.written_terms[j], typical_force(model, j))));
     raise(max.size, std::abs(x) / units.relative[j]);
     raise(max.slope, std::abs(at.gradient[j]) * units.relative[j]);
 
@@ -108,12 +112,6 @@ void measure_variables(Model& model, const Point& point, const Evaluation& at, T
     for (std::size_t k = 0; k < problem.marks.size(); ++k) {
       if (!problem.marks[k].empty()) raise(max.distance[k], std::abs(x - problem.marks[k][j]));
     }
-  }
-  for (std::size_t j = 0; j < layout.variables; ++j) {
-    const bool held = at.x[j] == layout.lower[j] || at.x[j] == layout.upper[j];
-    raise(max.coupling, model.affine() ? at.stiffness[j]
-                        : held         ? 0
-                                       : std::min(at.stiffness[j], 100 * at.written_terms[j]));
   }
   raise(max.curvature, curvature_within_reach(model, at));
   for (const auto& [first, size] : layout.cones)

@@ -134,6 +134,7 @@ bool Model::differentiate(std::span<const double> x, const Point& point, bool de
   if (affine_) return true;
   for (auto* entries : {&at.jacobian, &at.own_hessian, &at.felt, &at.reported}) entries->clear();
   if (derivatives && !costless && !cost_.jacobian(x, layout.variables, at.jacobian)) return false;
+  merge_matrix(at.jacobian);
   at.cost_entries = at.jacobian.size();
   for (CurvedRow& curve : curves_) {
     const bool stretched = !curve.reported && problem.theta < 1;
@@ -290,15 +291,27 @@ std::optional<Numbers> Model::written_residual_at(std::span<const double> x, con
 Derivatives Model::derivatives(const Evaluation& at) const {
   Derivatives all{.own = at.own_hessian};
   const std::uint32_t size = layout.variables, own = layout.own;
-  // A player reads a whole sum, and takes its own share out.
-  const auto chain = [&](std::uint32_t row, std::uint32_t k, double value, MatrixEntries& by_variables) {
-    if (k < size) return by_variables.push_back({row, k, problem.theta * value});
-    for (const auto& [sum, j, a] : own_share(k - size))
-      by_variables.push_back({row, j, -problem.theta * value * a});
+  // A player reads a whole sum and takes its own share out, so a derivative by the others' share also counts
+  // against its own variables. Many such terms meet in one entry.
+  Numbers sums(size);
+  std::vector<std::uint32_t> touched;
+  const auto chain = [&](const MatrixEntries& entries, std::uint32_t first_row, MatrixEntries& by_variables) {
+    for (auto entry = entries.begin(); entry != entries.end(); ++entry) {
+      const auto [row, k, value] = *entry;
+      if (row < first_row) continue;
+      if (k < size) by_variables.push_back({row - first_row, k, problem.theta * value});
+      for (const auto& [sum, j, a] : k < size ? std::span<const MatrixEntry>() : own_share(k - size)) {
+        if (sums[j] == 0) touched.push_back(j);
+        sums[j] -= problem.theta * value * a;
+      }
+      if (entry + 1 != entries.end() && entry[1].row == row) continue;
+      for (const auto j : touched) by_variables.push_back({row - first_row, j, std::exchange(sums[j], 0)});
+      touched.clear();
+    }
   };
   if (problem.kind != Problem::Kind::prices) {
+    chain(jacobian(at), 0, all.own);
     for (const auto& [j, k, value] : jacobian(at)) {
-      chain(j, k, value, all.own);
       if (k >= size) all.columns.push_back({layout.reads[k - size] - own, j, value});
     }
   }
@@ -306,8 +319,9 @@ Derivatives Model::derivatives(const Evaluation& at) const {
     row < own ? all.own.push_back({j, row, a}) : all.columns.push_back({row - own, j, a});
   });
   for (const auto* slopes : {&layout.linear, &at.reported}) {
+    chain(*slopes, own, all.rows);
     for (const auto& [row, k, a] : *slopes) {
-      row < own ? all.own.push_back({row, k, a}) : chain(row - own, k, a, all.rows);
+      if (row < own) all.own.push_back({row, k, a});
       if (k >= size) all.across.push_back({row - own, layout.reads[k - size] - own, a});
     }
   }

@@ -126,7 +126,7 @@ Numbers NewtonSystem::factor_homes(const Share& share, const Weights& weights) {
     if (layout_.kinds[row] == Layout::Kind::shared && model_.problem.kind != Problem::Kind::prices)
       ridges[home] = model_.units.dual_ridge * model_.units.give(row) +
                      tuning::pivot_rounding * sizes[places_[home]] +
-                     std::max(0.0, weights.floors[home] - sizes[places_[home]]);
+                     (sizes[places_[home]] < 1e-6 * model_.units.give(row) ? weights.floors[home] : 0);
     diagonal.push_back({places_[home], places_[home], weights.diagonal[row] - ridges[home]});
   }
   home_.factor(eliminated_, diagonal, blocks, home_scales_);

@@ -41,6 +41,11 @@ class NewtonSystem {
 
   /// For a share with the children's added. Returns the homes' ridges.
   Numbers factor_homes(const Share& share, const Weights& weights);
+  /// About the multiplications that this took, if the matrix was dense.
+  double home_work() const {
+    const auto size = static_cast<double>(home_scales_.rows.size());
+    return static_cast<double>(eliminated_) * size * size / 3;
+  }
   /// Eliminates the homes from the channels' right side, which has had their own added.
   void forward_homes(Numbers& channels, Right& right);
   /// Puts the Schur complement in the share's place.

@@ -5,7 +5,22 @@
 
 namespace nashmesh::implicit {
 
-void OwnReply::move(const Evaluation& at, std::span<const double> trial, Point& point) {
+LocalSolver& OwnReply::solver() {
+  const Part& part = model_.layout.part;
+  if (!solver_)
+    solver_.emplace(part.set, part.constraints).limit_factorisations(tuning::most_reply_factorisations);
+  solver_->recall({});
+  return *solver_;
+}
+
+void OwnReply::project(Numbers& x) {
+  MatrixEntries identity;
+  for (std::uint32_t j = 0; j < x.size(); ++j) identity.push_back({j, j, 1});
+  Numbers nearest(x.size());
+  if (solver().solve(identity, x, Numbers(x.size()), nearest)) x = std::move(nearest);
+}
+
+bool OwnReply::move(const Evaluation& at, std::span<const double> trial, Point& point) {
   const Layout& layout = model_.layout;
   const std::uint32_t size = layout.variables;
   // A proximal term as strong as the others' effect on each variable keeps the replies from overshooting.
@@ -13,7 +28,7 @@ void OwnReply::move(const Evaluation& at, std::span<const double> trial, Point& 
   MatrixEntries metric, rotation;
   Numbers proximal(size), force = at.gradient;
   for (const auto& [j, k, value] : model_.jacobian(at)) {
-    if (k >= size) proximal[j] += std::abs(value) * layout.part.reads[k - size].weight;
+    if (k >= size) proximal[j] += 1 * std::abs(value) * layout.part.reads[k - size].weight;
     if (k >= size) continue;
     metric.push_back({j, k, value / 2});
     metric.push_back({k, j, value / 2});
@@ -33,13 +48,10 @@ void OwnReply::move(const Evaluation& at, std::span<const double> trial, Point& 
     force[j] += row < layout.own ? 0 : a * point.y[row];
   });
 
-  if (!solver_)
-    solver_.emplace(layout.part.set, layout.part.constraints)
-        .limit_factorisations(tuning::most_reply_factorisations);
-  solver_->recall({});
+  solver();
   solver_->suggest(std::span(point.sides).first(layout.own));
   Numbers reply(size);
-  if (!solver_->solve(metric, point.x, force, reply)) return;
+  if (!solver_->solve(metric, point.x, force, reply)) return false;
   point.x = std::move(reply);
   const Numbers multipliers = solver_->memory().multipliers;
   auto next = multipliers.begin();
@@ -56,6 +68,7 @@ void OwnReply::move(const Evaluation& at, std::span<const double> trial, Point& 
                                                   : point.y[row] > 0 || layout.equality(row) ? 1
                                                                                              : 0);
   }
+  return true;
 }
 
 }  // namespace nashmesh::implicit

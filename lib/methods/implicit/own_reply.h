@@ -14,11 +14,15 @@ class OwnReply {
  public:
   explicit OwnReply(const Model& model) : model_(model) {}
 
-  /// Moves the point's variables and own multipliers there, unless that takes too long. `trial` is where the
-  /// last move led, perhaps outside the bounds.
-  void move(const Evaluation& at, std::span<const double> trial, Point& point);
+  /// Moves the point's variables and own multipliers there. False if that takes too long. `trial` is where
+  /// the last move led, perhaps outside the bounds.
+  bool move(const Evaluation& at, std::span<const double> trial, Point& point);
+
+  /// Moves `x` to the nearest point of the own set, unless that takes too long.
+  void project(Numbers& x);
 
  private:
+  LocalSolver& solver();
   const Model& model_;
   std::optional<LocalSolver> solver_;
 };

@@ -90,7 +90,9 @@ void Solver::hold_touching() {
 Task Solver::survey(bool rescale) {
   const std::size_t own = layout_.own;
   Units& units = state_.units;
-  model_.evaluate(point_, point_.x, at_, true, false);
+  const Numbers trial = point_.x;
+  if (progress_.phase == Progress::Phase::survey && layout_.own > layout_.variables) reply_.project(point_.x);
+  model_.evaluate(point_, trial, at_, true, false);
   Share share = begin_share();
   Numbers largest(layout_.rows), overlaps(layout_.rows), column_sums(layout_.variables);
   model_.for_normals(

@@ -125,8 +125,7 @@ void Search::follow() {
     return seek_nearest();
   }
   // A barrier that rounding has stopped may be near enough.
-  const bool near = verdict == Verdict::stalled &&
-                    std::max(max.error, max.complementarity) <= tolerance_ / 10 &&
+  const bool near = verdict == Verdict::stalled && max.error <= tolerance_ / 10 &&
                     max.moved <= tolerance_ / 4 * std::max(1.0, max.scale);
   if (near) state_.totals.max.weakness = state_.totals.max.nearness = infinity;
   if ((verdict != Verdict::solved && !near) || stage_ == Stage::feasibility) return after_failure();
@@ -138,7 +137,12 @@ void Search::begin_search() {
   game_units_ = state_.units;
   if (context_.layout.part.unique) state_.units.ridge = tuning::unique_ridge;
   solver_.start_here();
-  state_.progress.replies = state_.progress.first_reply = true;
+  state_.progress.replies =
+      true;  // With dynamics, a cold reply to the others' start is a worse guess than no active set at all.
+  const Layout& layout = context_.layout;
+  std::size_t equations = 0;
+  for (std::size_t row = layout.variables; row < layout.own; ++row) equations += layout.equality(row) ? 1 : 0;
+  state_.progress.first_reply = layout.part.warm || equations <= 1;
   if (undefined) state_.progress.phase = Progress::Phase::barrier_start;
 }
 
@@ -277,7 +281,7 @@ void Search::after_unbiased() {
     pose_delta(delta, exact_centre());
     state_.problem.marks[0] = along(status_.shown.x, biased_x_, factor);
     solver_.start_at_centre();
-    state_.point.sides = biased_.sides;
+
   } else {
     pose_delta(delta, state_.problem.centre);
     state_.point = biased_;

@@ -43,7 +43,7 @@ struct Totals {
     // How far the point is from solving the posed problem:
     double error = 0;             ///< each equation against its own terms,
     double dual = 0, primal = 0;  ///< and all against the units of the whole game.
-    double complementarity = 0;
+
     // The game as written, in its own units.
     double residual = 0, violation = 0, scale = 0;
     // What the units are made of. See Units.

@@ -29,15 +29,18 @@ inline constexpr double negligible = 1e-11;
 
 // Full Newton moves.
 /// The error that is asked for where a later stage takes the answer for exact.
-inline constexpr double finest_error = 1e-14;
+inline constexpr double finest_error = 1e-13;
 /// Iterations without progress before the barrier takes over, and before it takes over again.
-inline constexpr std::uint32_t patience = 2, polishing_patience = 1;
+inline constexpr std::uint32_t patience = 3, polishing_patience = 1;
+/// The barrier needs about as many factorisations.
+inline constexpr std::uint32_t most_active_sets = 9;
 /// Times their unit, or their size before: larger multipliers are left to the barrier.
 inline constexpr double most_inflation = 1e4;
 /// Guesses at which of its shared constraints bind, that a home tries within one sweep.
 inline constexpr int most_guesses = 12;
+inline constexpr double most_guessing_work = 2e8;  ///< In multiplications.
 /// Active sets that a player factorises to find its own reply.
-inline constexpr std::size_t most_reply_factorisations = 40;
+inline constexpr std::size_t most_reply_factorisations = 200;
 /// The proximal term of that reply, for a variable with a linear cost.
 inline constexpr double linear_reply = 1e-3;
 /// Toward a minimum as flat as that of x^12, Newton's method needs 200.
