@@ -152,6 +152,7 @@ void Search::after_failure() {
     solver_.start_cold();
     return state_.progress.pending.fire(Safeguard::cold_start);
   }
+  if (verdict == Verdict::stalled && stage_ == Stage::nearest) return conclude();
   if (verdict == Verdict::stalled && stage_ == Stage::equilibrium &&
       state_.totals.max.primal > tuning::least_contradiction) {
     stalled_ = ending_without_answer(state_);
@@ -325,8 +326,8 @@ void Search::conclude() {
   if (!one_action_ && !any) {
     status_.ending = {
         Status::limit,
-        "This is an equilibrium, but the game's scales differ so much that rounding hides which one is of "
-        "least norm. Use more even units, or set method.nearest to any.",
+        "This is an equilibrium, but rounding hides which one is of least norm: scales differ too much, or "
+        "curved constraints touch without crossing. Use more even units, or set method.nearest to any.",
         residual, tolerance_, Cause::rounding};
   } else if (!(residual <= tolerance_)) {
     status_.ending = {
