@@ -73,7 +73,8 @@ Agent::Agent(AgentSetup setup, double now)
       reporter_(setup_.report_period, now),
       checkpoint_pace_(setup_.checkpoint_interval.value_or(0), checkpoint_period(setup_.report_period), now),
       next_progress_note_(now + first_progress_note),
-      began_(now) {}
+      began_(now),
+      now_(now) {}
 
 void Agent::begin(std::shared_ptr<Problem> problem, const std::optional<pb::Checkpoint>& checkpoint,
                   double now) {
@@ -150,10 +151,19 @@ void Agent::restore(const pb::Checkpoint& checkpoint) {
   checkpoint_pace_.taken(round(), checkpoint.integrator().size(), began_);
 }
 
+void Agent::add_expense(pb::Sample& sample) const {
+  std::uint64_t bytes = 0;
+  for (std::size_t link = 0; exchange_ && link < exchange_->degree(); ++link)
+    bytes += exchange_->traffic(link).bytes();
+  sample.set_bytes(static_cast<double>(bytes));
+  sample.set_seconds(now_ - began_);
+}
+
 void Agent::observe() {
   moment_ = solve_.integrator->moment();
   if (is_sampled(moment_) || last_iteration_) {
     pb::Sample sample = public_sample(*solve_.problem, *solve_.integrator);
+    add_expense(sample);
     const auto before = std::exchange(last_iteration_, iteration_of(sample));
     if (is_sampled(moment_) || last_iteration_ != before) reporter_.add(std::move(sample));
   }
@@ -161,12 +171,14 @@ void Agent::observe() {
 }
 
 void Agent::work(double now) {
+  now_ = now;
   for (int rounds = 0; exchange_ && rounds < most_rounds_at_once && exchange_->step(now); ++rounds) {
     if (solve_.integrator->moment() != moment_) observe();
   }
   if (exchange_) exchange_->tick(now);
   if (exchange_ && ending() && !final_) {
     final_ = final_report(*solve_.problem, *solve_.integrator, *exchange_, ending().value_or(Ending{}), true);
+    add_expense(*final_->mutable_last());
     reporter_.hurry();
   }
   for (Note& note : effects_.notes) {

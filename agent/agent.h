@@ -81,6 +81,7 @@ class Agent final : public LinkUser {
 
   void end(Ending ending, bool second_hand);
   void restore(const pb::Checkpoint& checkpoint);
+  void add_expense(pb::Sample& sample) const;
   void observe();
   void log_progress(double now);
   void report(double now);
@@ -100,7 +101,7 @@ class Agent final : public LinkUser {
   std::vector<double> result_;
   CheckpointPace checkpoint_pace_;
   double next_progress_note_;
-  double began_;
+  double began_, now_;
 };
 
 }  // namespace nashmesh

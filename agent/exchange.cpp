@@ -12,6 +12,8 @@ namespace {
 
 // In seconds.
 constexpr double first_complaint = 2;
+/// How much later than its neighbour a player may get its plan.
+constexpr double start_skew = 0.02;
 /// A tick that comes this late shows that the player itself was computing or suspended.
 constexpr double overslept_after = 1;
 
@@ -52,6 +54,10 @@ Pace Exchange::pace(const Link& link) const {
 void Exchange::begin(double now) {
   next_step_ = now;
   next_tick_ = now + patience_;
+  // A standing game's free players have met before, so one that is down must not hold up every solve.
+  const Network& network = wiring_.network;
+  if (free_running() && wiring_.attempt > 0)
+    first_step_by_ = now + start_skew + 2 * (wiring_.period + network.delay + network.jitter);
   for (Link& link : links_) {
     link.data_came = now;
     link.sent.begin_at(integrator_.round());
@@ -87,6 +93,7 @@ void Exchange::open_round(double now) {
 }
 
 bool Exchange::step(double now) {
+  for (std::size_t link = 0; now >= first_step_by_ && lacking_ > 0; ++link) stop_waiting_for(links_[link]);
   for (std::size_t link = 0; any_halt_ && !ending_ && link < links_.size(); ++link) obey_halt(link);
   if (ending_ || lacking_ > 0 || (free_running() && now < next_step_) || !gather_messages()) return false;
   integrator_.advance(messages_);
@@ -324,7 +331,7 @@ void Exchange::redial_if_due(std::size_t index, double silence, double now) {
 
 double Exchange::deadline() const {
   if (ending_) return infinity;
-  if (lacking_ > 0) return next_tick_;
+  if (lacking_ > 0) return std::min(next_tick_, first_step_by_);
   return free_running() ? std::min(next_step_, next_tick_) : -infinity;
 }
 

@@ -99,6 +99,7 @@ class Exchange {
   double round_began_;
   double next_tick_ = 0;
   double next_step_ = 0;
+  double first_step_by_ = infinity;
   double next_complaint_ = 0;
 };
 

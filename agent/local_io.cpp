@@ -126,6 +126,7 @@ std::shared_ptr<Problem> LocalIo::problem(std::shared_ptr<const Plan> plan, Role
   if (!changes.empty() && (files_.cost.empty() || hooks_.make_cost))
     throw InputError("measurements set parameters of a private file, and this player has none.");
   PrivateSource source{files_.cost, changed(overrides_, changes), hooks_.make_cost, accepted_, surroundings};
+  source.algorithm = hooks_.algorithm;
   auto problem = std::make_shared<Problem>(std::move(plan), std::move(role), source);
   overrides_ = std::move(source.overrides);
   accepted_ = true;

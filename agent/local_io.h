@@ -45,6 +45,7 @@ struct AgentHooks {
   std::function<void(const LocalAnswer&)> on_answer;
   /// For an agent on a thread of its coordinator's process.
   std::function<bool()> stop_asked;
+  const Algorithm* algorithm = nullptr;
 };
 
 /// What passes between a player and its own machine, and never through the coordinator: its private file and

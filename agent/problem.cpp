@@ -65,7 +65,7 @@ ReadOptions options_for(const PrivateSource& source, const Plan& plan, const Rol
 }  // namespace
 
 Problem::Problem(std::shared_ptr<const Plan> plan, Role role, const PrivateSource& source)
-    : plan_(std::move(plan)), role_(std::move(role)) {
+    : plan_(std::move(plan)), role_(std::move(role)), algorithm_(source.algorithm) {
   const Game& game = plan_->game;
   auto& part = role_.part;
   first_ = part ? 0 : game.players[role_.player].first;
@@ -197,8 +197,9 @@ std::unique_ptr<Integrator> Problem::make_integrator() {
   static const Game no_game;
   const auto& part = role_.part;
   return nashmesh::make_integrator({part ? no_game : plan_->game, plan_->settings, role_.player,
-                                    plan_->diameter, *cost_, part ? &*part : nullptr,
-                                    plan_->turn.has_value()});
+                                    plan_->diameter, *cost_, part ? &*part : nullptr, plan_->turn.has_value(),
+                                    plan_->turn && plan_->turn->in_step, plan_->start_round,
+                                    plan_->start_multipliers, algorithm_});
 }
 
 std::vector<double> Problem::reported(std::vector<double> multipliers) const {

@@ -33,6 +33,8 @@ struct PrivateSource {
   bool accepted_before = false;
   const Surroundings* surroundings = nullptr;  ///< Null unless players are absent.
 
+  const Algorithm* algorithm = nullptr;
+
   bool given() const { return make_cost || !file.empty(); }
 };
 
@@ -80,6 +82,7 @@ class Problem {
 
   std::shared_ptr<const Plan> plan_;
   Role role_;
+  const Algorithm* algorithm_;
   std::unique_ptr<Cost> cost_;
   std::uint64_t fingerprint_ = 0;
   std::vector<std::string> names_;  ///< Of its variables; empty for a helper.

@@ -17,7 +17,7 @@ Attempt::Attempt(Setup setup) : setup_(std::move(setup)), numbers_(cast().duties
   }
   const Scenario& game = restriction_ ? restriction_->scenario : scenario();
   // Solvers that carry over need no start, which keeps the plan nearly the same as the last.
-  Turn turn{setup_.number, setup_.held.has_value()};
+  Turn turn{setup_.number, setup_.held.has_value(), setup_.in_step};
   if (turn.carry_over)
     turn.carry_over =
         planner_.emplace(game, setup_.run, std::vector<std::string>(), std::nullopt, turn).structure() ==

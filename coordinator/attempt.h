@@ -25,6 +25,7 @@ class Attempt {
     std::optional<Restart> warm;
     /// Set if the same cast still holds its solvers from the attempt before: that one's `structure`.
     std::optional<std::uint64_t> held;
+    bool in_step = false;  ///< Those solvers all stand at the same round.
   };
 
   /// Throws InputError.

@@ -24,6 +24,9 @@ void merge_sample(Sample& whole, const Sample& part, const Player& player) {
     whole.unique_multipliers = part.unique_multipliers;
   }
   std::ranges::copy(part.x, player.block(whole.x).begin());
+  whole.estimates.insert(whole.estimates.end(), part.estimates.begin(), part.estimates.end());
+  whole.expense = {std::fmax(whole.expense.bytes, 0) + part.expense.bytes,
+                   std::fmax(whole.expense.seconds, part.expense.seconds)};
   whole.residual = std::fmax(whole.residual, part.residual);
   whole.violation = std::fmax(whole.violation, part.violation);
   whole.disagreement = std::fmax(whole.disagreement, part.disagreement);

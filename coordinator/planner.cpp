@@ -18,6 +18,20 @@ std::uint64_t plan_id(const Plan& plan, const std::vector<std::string>& keys) {
   return id.value() | 1;
 }
 
+/// All that sizes the state of a method on the whole game.
+std::uint64_t shape_of(const Plan& plan) {
+  const Method& method = plan.settings.method;
+  Digest digest;
+  digest.add(method.integrator).add(name_of(method.law)).add(method.free_running ? 1.0 : 0.0);
+  for (const Player& player : plan.game.players) {
+    digest.add(player.name).add(std::uint64_t{player.size()}).add(std::uint64_t{player.set.rows.size()});
+    digest.add(player.set.ball ? 1.0 : 0.0);
+  }
+  for (const Constraint& constraint : plan.game.constraints)
+    digest.add(std::uint64_t{constraint.owner.value_or(UINT32_MAX)}).add(constraint.affine() ? 1.0 : 0.0);
+  return digest.value();
+}
+
 }  // namespace
 
 Planner::Planner(const Scenario& scenario, std::uint64_t run, std::vector<std::string> keys,
@@ -39,6 +53,8 @@ Planner::Planner(const Scenario& scenario, std::uint64_t run, std::vector<std::s
                       restart ? restart->multipliers : scenario.start_multipliers);
   } else {
     plan->diameter = plan->game.graph.diameter();
+    plan->start_round = start_round_;
+    plan->start_multipliers = restart ? restart->multipliers : scenario.start_multipliers;
   }
   plan_ = plan;
 }
@@ -74,9 +90,8 @@ std::vector<std::uint32_t> Planner::constraints_of(std::size_t player) const {
 }
 
 std::uint64_t Planner::structure() const {
-  if (!division_) return 0;
   Digest digest;
-  add_to(digest.add(division_->structure()), plan_->game.graph);
+  add_to(digest.add(division_ ? division_->structure() : shape_of(*plan_)), plan_->game.graph);
   return digest.value();
 }
 

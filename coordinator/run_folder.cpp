@@ -40,6 +40,12 @@ std::string iteration_text(const Iteration& iteration) {
                      iteration.safeguards.empty() ? "" : "; safeguards: ", iteration.safeguards);
 }
 
+std::vector<std::string> names_of(const std::vector<Player>& players) {
+  std::vector<std::string> names(players.size());
+  std::ranges::transform(players, names.begin(), &Player::name);
+  return names;
+}
+
 /// The files hold no helpers, so they go back to their start. No agent goes on from this sample.
 Sample with_helpers(const Game& game, Sample sample) {
   std::vector<double> all = game.start;
@@ -69,7 +75,8 @@ RunFolder::RunFolder(const Scenario& scenario, RunOptions options)
       state_(claim_folder(scenario, path(), options_.resume, options_.archive, options_.standing)),
       opened_(monotonic_seconds() - state_.seconds()),
       log_(path() / "logs", options_.mode == "simulated" ? "simulator" : "coordinator", options_.log),
-      history_(path(), without_helpers(scenario.game, scenario.game.variables)),
+      history_(path(), without_helpers(scenario.game, scenario.game.variables),
+               names_of(scenario.game.players)),
       watch_(path(), scenario, identifier_text(run()), options_.quiet, seconds(),
              [this](Record& record) { stamp(record); }) {
   if (history_.last()) resumed_from_ = with_helpers(scenario.game, *history_.last());

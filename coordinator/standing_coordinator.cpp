@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "base/vectors.h"
 #include "coordinator/result.h"
+#include "methods/common/integrator_base.h"
 #include "methods/table.h"
 #include "proto/fingerprint.h"
 #include "proto/outcome.h"
@@ -138,6 +139,7 @@ void StandingCoordinator::attempt(double now, bool first) {
     // Players that were paused stand at different sweeps, unless their method has no sweeps.
     const bool together = held_ && (!*held_ || !row_of(scenario().settings.method).on_parts);
     if (warm && together && attempt_->cast() == setup.cast) setup.held = attempt_->structure();
+    setup.in_step = in_step_;
     setup.number = ++attempts_;
     attempt_ = std::make_unique<Attempt>(std::move(setup));
   }
@@ -321,6 +323,9 @@ void StandingCoordinator::decide(double now) {
   }
   if (!has_answer(ending.status) && question_.veto && !public_compliance(posed, choice.x).safe)
     ending = question_.veto().value_or(ending);
+  // With no tolerance, those rounds are all that was asked for.
+  if (const Stop& stop = posed.settings.stop; tracks && ending.cause == Cause::rounds && !stop.tolerance)
+    ending = finished_at("round", static_cast<double>(stop.rounds.value_or(0)));
   const double due = question_.asked + question_.deadline;
   const double patience = std::min(absent_after(), cause_ ? 1 : usual_time_to_hand_in);
   decision_ = {ending,
@@ -453,11 +458,15 @@ void StandingCoordinator::remember(const Ending& ending, std::vector<double> x) 
   if (game_is_to_blame(ending) || attempt_->cast().solvers() == 0) return;
   const Game& game = scenario().game;
   bool all = true, paused = true;
+  std::set<std::uint64_t> rounds;
   for (std::size_t player = 0; player < seats_.size(); ++player) {
     if (attempt_->duty(player) == Duty::none) continue;
-    all = all && members()[player].final;
+    const auto& final = members()[player].final;
+    if (final && attempt_->duty(player) == Duty::solves) rounds.insert(final->last().round());
+    all = all && final;
     paused = paused && stances_[player].can_go_on();
   }
+  in_step_ = rounds.size() == 1;
   // Before its first sweep a player's action only answers the start.
   if (reached_.round == 0 && !has_answer(ending.status)) {
     if (all && paused) held_ = true;

@@ -129,6 +129,7 @@ class StandingCoordinator final : public CoordinatorBase {
   std::uint64_t briefs_ = 0, brief_id_ = 0, attempts_ = 0;
   /// Set while the last attempt's cast holds its solvers: whether they were only paused.
   std::optional<bool> held_;
+  bool in_step_ = false;  ///< The last solve ended in the same round for all its players.
 
   // Of the request:
   Question question_;

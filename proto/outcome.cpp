@@ -61,6 +61,10 @@ pb::Sample encode(const Sample& sample) {
   message.set_sigma(sample.schedule.sigma);
   message.set_w(sample.schedule.w);
   message.mutable_estimates()->Add(sample.estimates.begin(), sample.estimates.end());
+  if (sample.expense.bytes >= 0) {
+    message.set_bytes(sample.expense.bytes);
+    message.set_seconds(sample.expense.seconds);
+  }
   if (sample.sweeps) message.set_sweeps(*sample.sweeps);
   if (sample.unique_multipliers) message.set_unique_multipliers(*sample.unique_multipliers);
   if (sample.iteration) *message.mutable_iteration() = encode(*sample.iteration);
@@ -78,6 +82,7 @@ Sample decode(const pb::Sample& message) {
       .progress = message.progress(),
       .schedule = {message.delta(), message.epsilon(), message.gamma(), message.sigma(), message.w()}};
   sample.estimates.assign(message.estimates().begin(), message.estimates().end());
+  if (message.has_bytes()) sample.expense = {message.bytes(), message.seconds()};
   if (message.has_sweeps()) sample.sweeps = message.sweeps();
   if (message.has_unique_multipliers()) sample.unique_multipliers = message.unique_multipliers();
   if (message.has_iteration()) sample.iteration = decode(message.iteration());

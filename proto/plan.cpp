@@ -17,6 +17,7 @@ pb::Plan encode(const Plan& plan, const Role& role) {
   if (plan.turn) {
     message.mutable_turn()->set_attempt(plan.turn->attempt);
     message.mutable_turn()->set_carry_over(plan.turn->carry_over);
+    message.mutable_turn()->set_in_step(plan.turn->in_step);
   }
   message.set_player(role.player);
   message.set_member(role.member);
@@ -34,6 +35,8 @@ pb::Plan encode(const Plan& plan, const Role& role) {
   if (!role.part) {
     fill(*message.mutable_game(), plan.game);
     message.set_diameter(plan.diameter);
+    message.set_start_round(plan.start_round);
+    coding::assign(message.mutable_start_multipliers(), plan.start_multipliers);
     fill(*message.mutable_cost(), role.cost);
     return message;
   }
@@ -55,7 +58,12 @@ Plan decode(const pb::Plan& message) {
   const bool named_only = message.has_part() && message.game().players().empty();
   Plan plan{message.run(), message.id(), named_only ? Game{message.game().name()} : read_game(message.game()),
             read_settings(message.settings()), message.diameter()};
-  if (message.has_turn()) plan.turn = {message.turn().attempt(), message.turn().carry_over()};
+  if (message.has_turn())
+    plan.turn = {message.turn().attempt(), message.turn().carry_over(), message.turn().in_step()};
+  plan.start_round = message.start_round();
+  if (!message.start_multipliers().empty())
+    plan.start_multipliers =
+        finite_numbers(message.start_multipliers(), plan.game.constraints.size(), "starting multipliers");
   return plan;
 }
 

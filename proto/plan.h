@@ -19,6 +19,7 @@ namespace nashmesh {
 struct Turn {
   std::uint64_t attempt = 0;  ///< Rises with every plan, from 1.
   bool carry_over = false;    ///< Every player takes over from its last solve.
+  bool in_step = false;       ///< They all left that solve in the same round.
 };
 
 /// Whether a standing game's agents count `stop.rounds` themselves, so that the method can go on in the next
@@ -42,6 +43,9 @@ struct Plan {
   Settings settings;
   std::uint32_t diameter = 0;  ///< Not for a method on parts.
   std::optional<Turn> turn;    ///< Set in a standing game.
+  /// Not for a method on parts either: the round to count on from, and none or all of the first multipliers.
+  std::uint64_t start_round = 0;
+  std::vector<double> start_multipliers;
 };
 
 /// What one player is told alone.

@@ -21,6 +21,12 @@ struct Session {
   std::string reply;
 };
 
+/// What Python's side of an algorithm reaches through `nashmesh_ask`, during one call of it.
+struct Desk {
+  AlgorithmGame& game;
+  std::vector<double> message;
+};
+
 namespace {
 
 std::string text_of(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
@@ -32,6 +38,41 @@ Json json_of(const PlayerResult& result) {
 }
 
 Json json_of(const SolveResult& result) { return {{"json", result.json}, {"remarks", result.remarks}}; }
+
+/// `seat` is the name under which Python keeps it.
+Algorithm algorithm_of(Callback callback, const std::string& seat) {
+  const auto call = [=](AlgorithmGame& game, const char* event, Json told, std::span<const double> numbers) {
+    Desk desk{game};
+    told["player"] = game.player;
+    told["desk"] = reinterpret_cast<std::uintptr_t>(&desk);
+    std::string reply;
+    if (!callback(seat.c_str(), event, text_of(told).c_str(), numbers.data(), numbers.size(), nullptr, 0,
+                  &reply))
+      throw std::runtime_error("it raised an exception, or returned no message of the right shape");
+    return std::move(desk.message);
+  };
+  const auto start = [call](AlgorithmGame& game, std::span<const double> first) {
+    return call(game, "start",
+                {{"players", game.players},
+                 {"variables", game.variables},
+                 {"first", game.first},
+                 {"count", game.count},
+                 {"lower", game.lower},
+                 {"upper", game.upper},
+                 {"seed", game.seed}},
+                first);
+  };
+  const auto step = [call](AlgorithmGame& game, std::uint64_t round, std::span<const Received> inbox) {
+    Json senders = Json::array();
+    std::vector<double> numbers;
+    for (const auto& [player, weight, message] : inbox) {
+      senders.push_back({player, weight, message.size()});
+      numbers.insert(numbers.end(), message.begin(), message.end());
+    }
+    return call(game, "step", {{"round", round}, {"inbox", senders}}, numbers);
+  };
+  return {start, step};
+}
 
 bool add_callback(Session& session, const std::string& player, const std::string& event) {
   using Point = std::span<const double>;
@@ -60,6 +101,8 @@ bool add_callback(Session& session, const std::string& player, const std::string
     };
   } else if (event == "on_action") {
     callbacks.on_action = [call](std::uint64_t round, Point action) { call(std::to_string(round), action); };
+  } else if (event == "algorithm") {
+    callbacks.algorithm = algorithm_of(session.callback, player);
   } else if (event == "measure") {
     callbacks.measure = [call](std::uint64_t solve) { return call(std::to_string(solve)); };
   } else if (event == "on_answer") {
@@ -124,6 +167,7 @@ bool nashmesh_set(Session* session, const char* name, const char* key, const cha
       {"derivative", [&] { options.derivatives.emplace_back(value); }},
       {"override", [&] { options.overrides.push_back(std::string(key) + "=" + value); }},
       {"cost", [&] { options.costs[key] = value; }},
+      {"algorithm", [&] { options.algorithm = algorithm_of(session->callback, key); }},
       {"keep-signals", [&] { options.players[key].handle_signals = false; }},
       {"setting", [&] { session->settings[key] = value; }}};
   const auto setter = setters.find(name);
@@ -146,6 +190,28 @@ const char* nashmesh_call(Session* session, const char* command, const char* arg
 
 /// The only function that another thread may call meanwhile.
 void nashmesh_cancel(Session* session, bool cancelled) { session->cancelled = cancelled; }
+
+/// The caller has checked the sizes. False if the library has failed.
+bool nashmesh_ask(Desk* desk, const char* name, const double* in, std::size_t in_size, double* out,
+                  std::size_t out_size) try {
+  const std::string_view question = name;
+  const std::span<const double> given(in, in_size);
+  const std::span<double> answer(out, out_size);
+  const std::size_t rows = desk->game.upper.size();
+  if (question == "send") {
+    desk->message.assign(given.begin(), given.end());
+  } else if (question == "gradient") {
+    desk->game.gradient(given, answer);
+  } else if (question == "project") {
+    std::ranges::copy(given, answer.begin());
+    desk->game.project(answer);
+  } else {
+    desk->game.constraints(given, answer.first(rows), answer.subspan(rows));
+  }
+  return true;
+} catch (const std::exception&) {
+  return false;
+}
 
 void nashmesh_reply(std::string* reply, const char* text) { *reply = text; }
 }

@@ -12,6 +12,8 @@
 #include <string>
 #include <vector>
 
+#include "nashmesh/algorithm.h"
+
 namespace nashmesh {
 
 /// The game as this player sees it.
@@ -65,6 +67,7 @@ struct PlayerCallbacks {
   std::function<std::string(std::uint64_t solve)> measure;
   /// How each solve ended for this player. `x` is empty.
   std::function<void(const PlayerResult& result)> on_answer;
+  Algorithm algorithm;  ///< For `method: {integrator: custom}`.
 };
 
 /// The flags of `nashmesh agent`, without the dashes: {{"player", "south"}, {"coordinator", "hub:7400"},

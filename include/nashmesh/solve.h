@@ -45,6 +45,8 @@ struct SolveOptions {
   bool resume = false;  ///< A standing game goes on from where `out` left it, as with --resume.
   /// False spares a standing game's solves the wait for the disk, and leaves nothing to resume.
   bool durable = true;
+  /// If it has a step, this program plays all players with it, and the method is "custom".
+  Algorithm algorithm;
 };
 
 struct SolveResult {

@@ -87,11 +87,12 @@ class CallbackCost final : public GradientOnly {
 }  // namespace
 
 AgentHooks hooks_for(const PlayerCallbacks& callbacks) {
-  if (!callbacks.gradient && !callbacks.measure && !callbacks.on_answer)
+  if (!callbacks.gradient && !callbacks.measure && !callbacks.on_answer && !callbacks.algorithm.step)
     throw InputError("a player needs PlayerCallbacks::gradient.");
   AgentHooks hooks{.on_action = callbacks.on_action,
                    .handle_signals = callbacks.handle_signals,
                    .measure = callbacks.measure};
+  if (callbacks.algorithm.step) hooks.algorithm = &callbacks.algorithm;
   if (callbacks.gradient) {
     hooks.make_cost = [&callbacks](const CostView& view) {
       if (callbacks.on_join) callbacks.on_join({view.player, view.names, view.first, view.count});

@@ -26,10 +26,15 @@ Scenario scenario_of(const SolveOptions& options) {
                               : parse_scenario(options.text, options.file, reading);
 }
 
+SolveOptions with_method(SolveOptions options) {
+  if (options.algorithm.step) options.overrides.emplace_back("method.integrator=custom");
+  return options;
+}
+
 }  // namespace
 
 PreparedGame::PreparedGame(SolveOptions options)
-    : options_(std::move(options)),
+    : options_(with_method(std::move(options))),
       scenario_(scenario_of(options_)),
       launch_{options_.simulate, {options_.program}},
       run_options_{.folder = options_.out,
@@ -41,6 +46,11 @@ PreparedGame::PreparedGame(SolveOptions options)
                                                 : check_scenario(scenario_, {options_.force}))} {
   refuse_if_faulty(run_options_.findings);
   for (const auto& [name, file] : options_.costs) launch_.players[name].cost = file;
+  for (const Player& player : scenario_.game.players) {
+    if (!options_.algorithm.step) break;
+    Algorithm& own = options_.players[player.name].algorithm;
+    if (!own.step) own = options_.algorithm;
+  }
   for (const auto& [name, callbacks] : options_.players)
     launch_.players[name].hooks = &(hooks_[name] = hooks_for(callbacks));
   if (temporary()) run_options_.folder = make_temporary_folder();

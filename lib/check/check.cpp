@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/text.h"
 #include "check/feasibility/constraint_convexity.h"
 #include "check/feasibility/region.h"
 #include "check/graph_facts.h"
@@ -88,6 +89,16 @@ std::vector<Finding> check_scenario(Scenario& scenario, const CheckOptions& opti
   }
   if (const auto objection = objection_to(scenario.game, scenario.settings)) {
     settings.add(objection->key, Verdict::refusal, scenario.place(objection->key).prefix() + objection->text);
+  }
+  const auto reader =
+      std::ranges::find_if(scenario.costs, [](const CostSource& cost) { return cost.reads.has_value(); });
+  if (reader != scenario.costs.end() && !row_of(scenario.settings.method).on_parts) {
+    settings.add(
+        "method.integrator", Verdict::refusal,
+        scenario.place("method.integrator").prefix() + "Player " +
+            quoted_name(game.players[static_cast<std::size_t>(reader - scenario.costs.begin())].name) +
+            " declares what it 'reads', but under this method a player estimates every action. Use "
+            "'integrator: implicit', or remove 'reads' and write the private cost in the game's variables.");
   }
   for (const auto& note : scenario.notes) settings.add("Input", Verdict::note, note);
   for (const auto& warning : scenario.warnings) model.add("Input", Verdict::warning, warning);

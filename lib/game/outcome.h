@@ -36,6 +36,12 @@ struct Iteration {
   std::string safeguards;  ///< The names of those that fired, joined by spaces.
 };
 
+/// What a run has taken so far.
+struct Expense {
+  double bytes = not_known;    ///< Of the messages between players.
+  double seconds = not_known;  ///< On the players' clocks, which in a simulation are the network's.
+};
+
 /// A run at one moment, as one player sees it, or as all do together: then `x` is everyone's action and each
 /// measure is the largest of the players'.
 struct Sample {
@@ -50,8 +56,10 @@ struct Sample {
   std::optional<std::uint64_t> sweeps;     ///< The passes up and down the tree so far, of whatever kind.
   std::optional<Iteration> iteration;      ///< The latest.
   std::optional<bool> unique_multipliers;  ///< At an answer: whether no other shared multipliers support it.
-  /// What the player takes every variable to be, if its method keeps estimates. Together: player by player.
+  /// What the player takes every variable but the helpers to be, if its method keeps estimates. Together:
+  /// player by player.
   std::vector<double> estimates;
+  Expense expense;
 };
 
 /// Why a run has no answer, for programs to read. The numbers are stored and sent: add to the end only,

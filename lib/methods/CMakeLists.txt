@@ -1,7 +1,7 @@
 add_subdirectory(common)
 add_subdirectory(estimates)
 
-set(methods implicit linearised explicit shifted forward_backward proximal_point)
+set(methods implicit linearised explicit shifted forward_backward proximal_point custom)
 foreach(method IN LISTS methods)
   add_subdirectory(${method})
 endforeach()

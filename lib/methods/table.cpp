@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "methods/common/schedule.h"
+#include "methods/custom/custom.h"
 #include "methods/estimates/estimate_integrator.h"
 #include "methods/explicit/explicit.h"
 #include "methods/forward_backward/forward_backward.h"
@@ -17,7 +18,8 @@ namespace nashmesh {
 
 const std::vector<MethodRow>& method_table() {
   constexpr const char* rival_text =
-      "A primal-dual method that needs a strongly monotone game. Gains that are not given adapt during the "
+      "A primal-dual method that needs a strongly monotone game. Gains that are not given are our own choice "
+      "and adapt during the "
       "run, and the answer is tested on the game itself.";
   static const std::vector<MethodRow> table = {
       {.name = "implicit",
@@ -69,6 +71,14 @@ const std::vector<MethodRow>& method_table() {
        .state_version = 1,
        .largest_message = largest_estimate_message,
        .make = make_proximal_point},
+      {.name = "custom",
+       .automatic_text = "The algorithm that each player brings. The answer is tested on the game itself.",
+       .brought = true,
+       .runs_free = true,
+       .directed_graphs = true,
+       .changing_graphs = true,
+       .largest_message = largest_estimate_message,
+       .make = make_custom},
   };
   return table;
 }
@@ -79,7 +89,8 @@ namespace {
 std::string methods_with(bool MethodRow::*flag) {
   std::string text;
   for (const MethodRow& row : method_table()) {
-    if (row.*flag) text += fmt::format("{}'integrator: {}'", text.empty() ? "" : " or ", row.name);
+    if (row.*flag && !row.brought)
+      text += fmt::format("{}'integrator: {}'", text.empty() ? "" : " or ", row.name);
   }
   return text;
 }
@@ -135,7 +146,14 @@ const MethodRow& row_of(const Method& method) {
 
 std::unique_ptr<Integrator> make_integrator(const PlayerContext& context) {
   const Method& method = context.settings.method;
-  return method.local && context.part != nullptr ? make_linearised(context) : row_of(method).make(context);
+  const MethodRow& row = row_of(method);
+  if (context.algorithm != nullptr && !row.brought) {
+    throw InputError(
+        fmt::format("this player brings an algorithm, but the run's method is '{}'. Set "
+                    "method.integrator to 'custom'.",
+                    row.name));
+  }
+  return method.local && context.part != nullptr ? make_linearised(context) : row.make(context);
 }
 
 std::optional<Objection> objection_to_pacing(const Settings& settings) {

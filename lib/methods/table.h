@@ -26,6 +26,7 @@ struct MethodRow {
   bool relays = false;         ///< It passes on what others said, so every player's view is exact.
   bool scheduled = false;      ///< It takes a `law`, a `schedule` and a `step`.
   bool forward_steps = false;  ///< It follows that schedule by forward Euler steps, which must be stable.
+  bool brought = false;        ///< The players' own programs bring its step.
   bool runs_free = false;
   bool directed_graphs = false;
   bool changing_graphs = false;

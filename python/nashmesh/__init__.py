@@ -5,7 +5,9 @@
 >>> result.status, result.x["q"]
 """
 
+from ._algorithm import Algorithm, Message
 from ._bridge import version as _version
+from ._compare import compare
 from ._errors import Error, ModelWarning, NoAnswerWarning, Refusal
 from ._player import Answer, Player, Point
 from ._quadratic import quadratic_game
@@ -14,8 +16,10 @@ from ._solve import StandingGame, play, solve
 
 __version__ = _version()
 __all__ = [
+    "Algorithm",
     "Answer",
     "Error",
+    "Message",
     "ModelWarning",
     "NoAnswerWarning",
     "Player",
@@ -24,6 +28,7 @@ __all__ = [
     "Report",
     "Result",
     "StandingGame",
+    "compare",
     "play",
     "quadratic_game",
     "solve",

@@ -58,6 +58,7 @@ _set = _function("set", ctypes.c_bool, _HANDLE, _TEXT, _TEXT, _TEXT)
 _call = _function("call", _TEXT, _HANDLE, _TEXT, _TEXT, ctypes.c_double)
 _cancel = _function("cancel", None, _HANDLE, ctypes.c_bool)
 _reply = _function("reply", None, _HANDLE, _TEXT)
+_ask = _function("ask", ctypes.c_bool, _HANDLE, _TEXT, _HANDLE, _SIZE, _HANDLE, _SIZE)
 
 
 def version() -> str:
@@ -72,6 +73,22 @@ def _bytes(text: str) -> bytes:
 
 def _numbers(address: int, size: int) -> Array:
     return np.asarray((ctypes.c_double * size).from_address(address), float) if size else np.empty(0)
+
+
+class Desk:
+    """The game as one player's algorithm may ask about it, for as long as the library's call lasts."""
+
+    def __init__(self, address: int) -> None:
+        self._address = address
+
+    def ask(self, question: str, numbers: Array, size: int) -> Array:
+        numbers, answer = np.ascontiguousarray(numbers, dtype=float), np.empty(size)
+        if not _ask(self._address, _bytes(question), numbers.ctypes.data, numbers.size, answer.ctypes.data, size):
+            raise Error(f"the library could not work out `{question}`.")
+        return answer
+
+    def send(self, message: Array) -> None:
+        self.ask("send", message, 0)
 
 
 class Session:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._algorithm import AlgorithmMaker
 from ._values import Array, Layout, Value, as_json, changes, gather
 
 # A standing game names the same variables for every solve.
@@ -89,6 +90,8 @@ class Player:
     on_answer: Callable[[Answer], object] | None = None
     on_action: Callable[[int, Array], object] | None = None
     """With the round, each new action on the way to the equilibrium."""
+    algorithm: AlgorithmMaker | None = None
+    """A subclass of `Algorithm`, for a scenario with `method: {integrator: custom}`."""
 
 
 class Seat:
@@ -98,11 +101,11 @@ class Seat:
         if not isinstance(player, Player) and not callable(player):
             raise TypeError(f"{name} needs a function or a nashmesh.Player, not a {type(player).__name__}.")
         self._name = name
-        self._player = player if isinstance(player, Player) else Player(player)
+        self.player = player if isinstance(player, Player) else Player(player)
         self._layout, self._own = Layout([]), slice(0)
 
     def events(self) -> list[str]:
-        return ["on_join", *(field.name for field in fields(Player) if getattr(self._player, field.name))]
+        return ["on_join", *(field.name for field in fields(Player) if getattr(self.player, field.name))]
 
     def hear(self, event: str, text: bytes, x: Array, out: Array) -> str | None:
         if event == "on_join":
@@ -110,7 +113,7 @@ class Seat:
             self._layout = _layout(tuple(game["variables"]))
             self._own = slice(game["first"], game["first"] + game["count"])
             return None
-        function = getattr(self._player, event)
+        function = getattr(self.player, event)
         if event == "measure":
             return as_json(changes(function(int(text))))
         if event == "on_answer":

@@ -49,7 +49,7 @@ class Report:
 class Result:
     """How a solve ended, and where. The names are those of result.json."""
 
-    _FILES = ("report.html", "metrics.csv", "trajectory.csv")
+    _FILES = ("report.html", "metrics.csv", "trajectory.csv", "traffic.csv", "estimates.csv")
 
     def __init__(self, data: dict[str, Any], notes: list[str], folder: Path | None = None, kept: bool = False) -> None:
         self.data = data
@@ -60,6 +60,8 @@ class Result:
         self.reason: str = data["reason"]
         self.rounds: int = data["rounds"]
         self.seconds = number(data["seconds"])
+        self.network_seconds = number(data.get("network_seconds"))
+        """What a simulated run took on its simulated network; otherwise NaN."""
         self.residual = number(data["residual"])
         self.violation = number(data["violation"])
         self.shortfall: dict[str, float] = {name: number(amount) for name, amount in data.get("shortfall", {}).items()}
@@ -179,6 +181,19 @@ class Result:
         """The actions on the way, by round, with a column for each entry."""
         table = read_table(self._file("trajectory.csv"), index_col=0).iloc[:, 1:]
         return table.set_axis(list(self.data["x"]), axis="columns")
+
+    @cached_property
+    def traffic(self) -> "pandas.DataFrame":
+        """The bytes sent and the seconds taken, by round. In a simulation the seconds are the network's."""
+        return read_table(self._file("traffic.csv"), index_col=0)
+
+    @cached_property
+    def estimates(self) -> "pandas.DataFrame":
+        """By round and player: the `error` of its estimates, and its estimate of each entry."""
+        if "trajectory.csv" in self._files and "estimates.csv" not in self._files:
+            raise Error("this run kept no estimates: its method has none, or there are over 100,000 in each round.")
+        table = read_table(self._file("estimates.csv"), converters={1: lambda name: name.removeprefix("'")})
+        return table.set_index(["round", "player"]).set_axis(["error", *self.data["x"]], axis="columns")
 
     @property
     def report(self) -> Report:

@@ -18,12 +18,13 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from ._algorithm import AlgorithmMaker, Algorithms
 from ._bridge import Session, bundled
 from ._cleanup import at_the_end_of
 from ._errors import Error, ModelWarning, NoAnswerWarning, Refusal
 from ._player import Answer, Player, Point, Seat, answer_of
 from ._result import Report, Result, read_table
-from ._values import Document, as_json, changes
+from ._values import Array, Document, as_json, changes
 
 if TYPE_CHECKING:
     import pandas
@@ -32,9 +33,20 @@ File = str | os.PathLike[str]
 Players = Mapping[str, Player | Callable[[Point], ArrayLike]]
 
 
-def _session_of(players: Players) -> Session:
+def _session_of(players: Players, algorithm: AlgorithmMaker | None = None) -> Session:
     seats = {name: Seat(name, player) for name, player in players.items()}
-    session = Session(lambda name, *asked: seats[name].hear(*asked))
+    makers = {name: seat.player.algorithm for name, seat in seats.items()}
+    algorithms = Algorithms({name: make for name, make in {**makers, "": algorithm}.items() if make is not None})
+
+    def hear(name: str, event: str, text: bytes, x: Array, out: Array) -> str | None:
+        if event not in ("start", "step"):
+            return seats[name].hear(event, text, x, out)
+        algorithms.hear(name, event, text, x)
+        return None
+
+    session = Session(hear)
+    if algorithm is not None:
+        session.set("algorithm")
     for name, seat in seats.items():
         for event in seat.events():
             session.set("callback", event, name)
@@ -51,6 +63,7 @@ class _Game:
         players: Players | None,
         costs: Mapping[str, File] | None,
         out: File | None,
+        algorithm: AlgorithmMaker | None,
         derivatives: str | Iterable[str] = (),
         **flags: bool,
     ) -> None:
@@ -70,7 +83,7 @@ class _Game:
         self.folder = Path(tempfile.mkdtemp(prefix="nashmesh-") if out is None else out).absolute()
         if not self.kept:
             self.remove_folder = at_the_end_of(self, functools.partial(shutil.rmtree, self.folder, ignore_errors=True))
-        self._session = _session_of(players or {})
+        self._session = _session_of(players or {}, algorithm)
         self.end = at_the_end_of(self, self._session.close)
         for option in [*options, ("out", str(self.folder), ""), ("program", str(bundled("nashmesh")), "")]:
             self._session.set(*option)
@@ -119,6 +132,7 @@ def solve(
     out: File | None = None,
     archive: bool = False,
     derivatives: str | Iterable[str] = (),
+    algorithm: AlgorithmMaker | None = None,
 ) -> Result:
     """Finds a game's equilibrium, as `nashmesh run` does.
 
@@ -133,12 +147,24 @@ def solve(
         out: The run folder. Without it nothing is left on disk.
         archive: Moves a run that `out` holds to `out/earlier`, where such a folder is otherwise refused.
         derivatives: The parameters by which the result's `jacobian` and `vjp` are wanted.
+        algorithm: A subclass of `Algorithm`, or a function that makes an instance. All players then follow it.
 
     Raises:
         Refusal: The game cannot be run. A run that finds no answer only warns, with `NoAnswerWarning`.
     """
     overrides = changes(parameters, settings)
-    game = _Game(scenario, overrides, players, costs, out, derivatives, simulate=simulate, force=force, archive=archive)
+    game = _Game(
+        scenario,
+        overrides,
+        players,
+        costs,
+        out,
+        algorithm,
+        derivatives,
+        simulate=simulate,
+        force=force,
+        archive=archive,
+    )
     try:
         return game.result(game.call("solve"), game.folder)
     finally:
@@ -170,6 +196,7 @@ class StandingGame:
         archive: bool = False,
         derivatives: str | Iterable[str] = (),
         resume: bool = False,
+        algorithm: AlgorithmMaker | None = None,
     ) -> None:
         if resume and out is None:
             raise Refusal("`resume` needs the game's folder. Give it as `out`.")
@@ -180,6 +207,7 @@ class StandingGame:
             players,
             costs,
             out,
+            algorithm,
             derivatives,
             simulate=simulate,
             force=force,

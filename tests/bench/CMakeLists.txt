@@ -9,3 +9,7 @@ target_link_libraries(bench_arithmetic PRIVATE nashmesh_agent nashmesh_coordinat
 add_executable(bench_sweeps sweeps.cpp)
 nashmesh_configure(bench_sweeps)
 target_link_libraries(bench_sweeps PRIVATE nashmesh_agent nashmesh_check nashmesh_coordinator)
+
+add_executable(bench_monotone monotone.cpp)
+nashmesh_configure(bench_monotone)
+target_link_libraries(bench_monotone PRIVATE nashmesh_base nashmesh_oracle)

@@ -12,7 +12,7 @@ from statistics import median
 import cournot
 from central import cold, depot, warm
 from measure import COURNOT, EXAMPLES, arithmetic, cpu_seconds, live, memory_mib, read_result, ring, run
-from methods import methods
+from methods import least_norm, methods
 from standing import endurance, kills, latency
 
 Table = Iterator[list[object]]
@@ -177,7 +177,7 @@ def scale(_: argparse.Namespace) -> Table:
 PARTS: dict[str, Callable[[argparse.Namespace], Table]] = {
     part.__name__: part
     for part in (
-        *(rounds, dynamics, fleet, share, wide, methods, latency, endurance, kills),
+        *(rounds, dynamics, fleet, share, wide, methods, least_norm, latency, endurance, kills),
         *(cold, warm, depot),
         *(rate, launch, footprint, growth, gradients, scale, crowd, slow),
     )

@@ -1,18 +1,22 @@
 """Compares all five methods on three games. Each rival runs with its automatic gain, and with one found by a search."""
 
 import argparse
+import json
 import math
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
 from typing import Any
 
-from measure import EXAMPLES, command, read_result, scratch
+from measure import BUILD, EXAMPLES, command, read_result, scratch
 
 TOLERANCE = 1e-6
 # The gain that is tuned, and the schedule's entry under which a result shows its automatic value.
 RIVALS = {"forward-backward": ("c", "w"), "proximal-point": ("alpha", "gamma")}
+MONOTONE_GAMES = 40
 SEARCH_FACTORS = (4, 2, math.sqrt(2))
 
 
@@ -21,6 +25,10 @@ class Game:
     name: str
     most_rounds: int
     trial_rounds: int  # A trial that does not converge in these is judged by its error.
+
+    @property
+    def file(self) -> Path:
+        return EXAMPLES / f"{self.name}.yaml"
 
 
 GAMES = (
@@ -45,21 +53,21 @@ class Outcome:
         return (self.result["rounds"], 0) if self.converged else (math.inf, self.error)
 
 
-def simulate(game: Game, settings: Sequence[str]) -> tuple[dict[str, Any], float]:
+def simulate(scenario: Path, settings: Sequence[str]) -> tuple[dict[str, Any], float]:
     """A run that reaches its limit or diverges is a result too."""
     with scratch() as out:
         began = time.perf_counter()
-        words = command(EXAMPLES / f"{game.name}.yaml", out, settings, ["--simulate"])
+        words = command(scenario, out, settings, ["--simulate"])
         done = subprocess.run(words, capture_output=True, text=True, check=False)
         if done.returncode not in (0, 1):
-            raise RuntimeError(f"{game.name} {settings} did not run: {done.stderr}")
+            raise RuntimeError(f"{scenario.stem} {settings} did not run: {done.stderr}")
         return read_result(out), time.perf_counter() - began
 
 
 class Contest:
     def __init__(self, game: Game) -> None:
         self.game = game
-        exact = simulate(game, ["stop.tolerance=1e-10"])[0]
+        exact = simulate(game.file, ["stop.tolerance=1e-10"])[0]
         if exact["status"] != "converged":
             raise RuntimeError(f"{game.name} has no answer to measure errors from: {exact['reason']}")
         self.answer: dict[str, float] = exact["x"]
@@ -68,7 +76,7 @@ class Contest:
         settings = [f"method.integrator={method}", f"stop.tolerance={TOLERANCE}", f"stop.rounds={rounds}"]
         if gain is not None:
             settings.append(f"method.{RIVALS[method][0]}={gain}")
-        result, seconds = simulate(self.game, settings)
+        result, seconds = simulate(self.game.file, settings)
         x = result["x"]
         gaps = [math.inf if x.get(name) is None else abs(x[name] - value) for name, value in self.answer.items()]
         return Outcome(result, seconds, max(gaps) / max(1, *map(abs, self.answer.values())))
@@ -106,3 +114,24 @@ def methods(_: argparse.Namespace) -> Iterator[list[object]]:
     yield ["Game", "Method", "Gain", "Rounds", "kB a link", "Simulated, s", "Error"]
     for game in GAMES:
         yield from Contest(game).rows()
+
+
+def least_norm(_: argparse.Namespace) -> Iterator[list[object]]:
+    """`shifted` on seeded games that are merely monotone, against the least-norm equilibrium from the tests' oracle."""
+    yield ["`method.nearest`", "Games", "Converged", "Within 1e-6", "Median rounds", "Most rounds", "Largest error"]
+    with scratch() as folder:
+        subprocess.run(
+            [str(BUILD / "tests" / "bench" / "bench_monotone"), str(folder), str(MONOTONE_GAMES)], check=True
+        )
+        for label, settings in [("the origin", []), ("`any`", ["method.nearest=any"])]:
+            rounds, errors = [], []
+            for game in sorted(folder.glob("*.yaml")):
+                stop = f"stop={{tolerance: {TOLERANCE}, rounds: 500000}}"
+                result = simulate(game, ["method.integrator=shifted", stop, *settings])[0]
+                if result["status"] == "converged":
+                    answer = json.loads(game.with_suffix(".json").read_text())
+                    gaps = [abs(result["x"][f"x{k}"] - value) for k, value in enumerate(answer, 1)]
+                    errors.append(max(gaps) / max(1, *map(abs, answer)))
+                    rounds.append(result["rounds"])
+            counts = [MONOTONE_GAMES, len(rounds), sum(error <= TOLERANCE for error in errors)]
+            yield [label, *counts, f"{median(rounds):,.0f}", f"{max(rounds):,}", f"{max(errors):.0e}"]

@@ -14,7 +14,7 @@ namespace {
 std::vector<const char*> methods_on_estimates() {
   std::vector<const char*> names;
   for (const MethodRow& row : method_table()) {
-    if (!row.on_parts) names.push_back(row.name);
+    if (!row.on_parts && !row.brought) names.push_back(row.name);
   }
   return names;
 }

@@ -18,6 +18,7 @@ endfunction()
 
 python_test(test_solve "" 600)
 python_test(test_players "" 600)
+python_test(test_algorithms "" 600)
 python_test(test_inputs "" 600)
 python_test(test_host "" 600)
 python_test(test_standing "" 600)

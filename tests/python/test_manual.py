@@ -77,6 +77,9 @@ class Pages(Reader):
     def test_the_page_on_derivatives(self):
         self.assertEqual(self.read("docs/derivatives.md"), 2)
 
+    def test_the_page_on_adding_a_method(self):
+        self.assertEqual(self.read("docs/adding-a-method.md"), 1)
+
     def test_the_page_on_runs_that_do_not_converge(self):
         self.assertGreater(self.read("docs/troubleshooting.md"), 0)
 

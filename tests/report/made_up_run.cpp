@@ -36,6 +36,7 @@ MadeUpRun::MadeUpRun(std::size_t players, std::size_t sample_count) {
     for (std::size_t i = 0; i < players; ++i) {
       sample.x.push_back(static_cast<double>(i) + left * std::cos(static_cast<double>(i) + t));
     }
+    sample.expense = {200 * t, t / 100};
     samples.push_back(sample);
   }
   if (!samples.empty()) record.last = samples.back();

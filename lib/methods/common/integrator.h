@@ -59,6 +59,8 @@ class Integrator {
   virtual void take_over(Integrator& /*previous*/) {}
 };
 
+struct Algorithm;
+
 /// All of these outlive the integrator.
 struct PlayerContext {
   const Game& game;
@@ -74,6 +76,7 @@ struct PlayerContext {
   /// For a method on the whole game, as in Part: the round to count on from, and any first multipliers.
   std::uint64_t start_round = 0;
   std::span<const double> start_multipliers;
+  const Algorithm* algorithm = nullptr;  ///< The user's own, for the method "custom".
 };
 
 /// A setting that a method cannot run with, such as an unstable step.

@@ -131,7 +131,7 @@ void EstimateIntegrator::write(std::size_t link, std::vector<double>& message) c
 
 bool EstimateIntegrator::fits(std::size_t link, std::span<const double> message) const {
   const bool heard = game_.graph.weight_in(clock(), context_.player, link) > 0;
-  return free_ || message.size() == (heard ? numbers_size() + consensus_.width() : 0);
+  return free_ || message.size() == (heard ? size_of(message) + consensus_.width() : 0);
 }
 
 // A silent neighbour's last message would hold everyone's estimates where they were. So a free player uses
@@ -140,9 +140,9 @@ void EstimateIntegrator::gather(std::span<const std::span<const double>> message
   heard_.clear();
   stale_.clear();
   const auto neighbours = game_.graph.neighbours(context_.player);
-  const std::size_t size = numbers_size();
   for (std::size_t link = 0; link < messages.size(); ++link) {
     const double weight = game_.graph.weight_in(clock(), context_.player, link);
+    const std::size_t size = size_of(messages[link]);
     if (weight == 0 || messages[link].size() < size) continue;
     const auto news = consensus_.hear(link, messages[link].subspan(size));
     if (news == MaxConsensus::News::malformed) continue;
@@ -392,7 +392,7 @@ Sample EstimateIntegrator::sample() {
   Sample sample{
       round_,   t,         {x.begin(), x.end()}, own_residual(), view_.violation(estimates_), disagreement_,
       progress, schedule()};
-  if (records_estimates(context_, round_, ending_.has_value())) sample.estimates = estimates_;
+  sample.estimates = sampled_estimates(context_, estimates_, round_, ending_.has_value());
   return sample;
 }
 

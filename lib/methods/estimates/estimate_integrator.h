@@ -43,6 +43,8 @@ class EstimateIntegrator : public IntegratorBase {
   /// What the player tells its neighbours in this round: by default its estimates, then its multipliers.
   virtual void write_numbers(std::vector<double>& message) const;
   virtual std::size_t numbers_size() const { return estimates_.size() + shared_.size(); }
+  /// How many of a neighbour's message are such numbers.
+  virtual std::size_t size_of(std::span<const double> /*message*/) const { return numbers_size(); }
   /// Writes the method's own gauges, in each epoch but the first. `step` is the player's step residual.
   virtual void contribute(double /*step*/, std::span<double> /*gauges*/) {}
   /// Follows each epoch. True if the player has jumped, or now solves another regularized game.

@@ -202,13 +202,19 @@ bool is_heard(const PlayerContext& context, std::uint64_t round, std::size_t lin
   return graph.weight_out(round, context.player, link) > 0;
 }
 
-bool records_estimates(const PlayerContext& context, std::uint64_t moment, bool last) {
+Numbers sampled_estimates(const PlayerContext& context, std::span<const double> estimates,
+                          std::uint64_t moment, bool last) {
   // All players' estimates in one sample, and in the samples of each doubling of the moment.
   constexpr std::uint64_t most_in_sample = 100'000, most_in_octave = 25'000;
   const std::uint64_t count = context.game.players.size() * context.game.variables.size();
-  if (context.standing || count == 0 || count > most_in_sample) return false;
+  if (context.standing || count == 0 || count > most_in_sample) return {};
   const std::uint64_t samples = std::bit_floor(std::max<std::uint64_t>(most_in_octave / count, 1));
-  return last || moment % std::max<std::uint64_t>(std::bit_floor(moment) / samples, 1) == 0;
+  if (!last && moment % std::max<std::uint64_t>(std::bit_floor(moment) / samples, 1) != 0) return {};
+  Numbers shown;
+  for (std::size_t j = 0; j < estimates.size(); ++j) {
+    if (!context.game.is_helper(j)) shown.push_back(estimates[j]);
+  }
+  return shown;
 }
 
 // An estimate is fed by one player alone and must spread over all of them.

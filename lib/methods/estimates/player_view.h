@@ -97,8 +97,9 @@ class PlayerView {
 /// follows a changing graph by its own count of rounds, so the listener decides.
 bool is_heard(const PlayerContext& context, std::uint64_t round, std::size_t link);
 
-/// Whether the sample of this moment holds the estimates. The larger the game, the fewer do.
-bool records_estimates(const PlayerContext& context, std::uint64_t moment, bool last);
+/// Sample::estimates for this moment. The larger the game, the fewer samples have any.
+Numbers sampled_estimates(const PlayerContext& context, std::span<const double> estimates,
+                          std::uint64_t moment, bool last);
 
 /// About how many rounds a change of action takes to reach most of the estimates.
 double estimate_lag(const PlayerContext& context);

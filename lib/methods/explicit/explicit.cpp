@@ -360,7 +360,7 @@ Sample ExplicitIntegrator::sample() {
                 now_.disagreement,
                 progress,
                 planned ? now_.values : given_.at(now_.t)};
-  if (records_estimates(context_, steps_, ending_.has_value())) sample.estimates = now_.estimates;
+  sample.estimates = sampled_estimates(context_, now_.estimates, steps_, ending_.has_value());
   return sample;
 }
 

@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "output/record/csv.h"
 #include "output/record/row_file.h"
+#include "output/record/side_tables.h"
 
 namespace nashmesh {
 namespace {
@@ -105,6 +106,7 @@ struct HistoryWriter::Files {
   std::uint64_t last_written = 0;           ///< and the round of its last row.
   std::optional<std::uint64_t> last_sweep;  ///< Of the last row of `iterations`.
   bool names_synced = false;
+  std::unique_ptr<SideTables> side;
 
   void write_actions(const Sample& sample) {
     CsvRow actions;
@@ -123,7 +125,8 @@ struct HistoryWriter::Files {
   }
 };
 
-HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables) {
+HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables,
+                             std::vector<std::string> players) {
   make_folder(folder);
   SampleReader samples(folder);
   IterationReader iterations(folder);
@@ -151,6 +154,9 @@ HistoryWriter::HistoryWriter(const std::filesystem::path& folder, const std::vec
     files_->last_sweep = iterations.iteration.sweep;
   }
   while (events.next()) files_->events.keep(events);
+  files_->side =
+      std::make_unique<SideTables>(folder, variables, std::move(players),
+                                   files_->last ? std::optional(files_->last->round) : std::nullopt);
   flush();
 }
 
@@ -177,6 +183,7 @@ void HistoryWriter::add(const Sample& sample) {
   stored.x.resize(files_->variables, not_known);
 
   if (files_->wants_actions(stored.round)) files_->write_actions(stored);
+  files_->side->add(stored);
   CsvRow measures;
   measures.count(stored.round);
   for (const double* field : metric_fields(stored)) measures.number(*field);
@@ -202,12 +209,14 @@ void HistoryWriter::add(const TimelineEvent& event) {
 void HistoryWriter::flush() {
   // First, since a resumed run asks only for the samples that the next two lack.
   files_->iterations.flush();
+  files_->side->flush();
   files_->trajectory.flush();
   files_->metrics.flush();
   files_->events.flush();
 }
 
 void HistoryWriter::sync() {
+  files_->side->flush();
   files_->iterations.sync();
   files_->trajectory.sync();
   files_->metrics.sync();

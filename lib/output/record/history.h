@@ -11,13 +11,14 @@
 
 namespace nashmesh {
 
-/// Streams a run's samples and events into trajectory.csv, metrics.csv, iterations.csv and events.csv.
-/// Throws SystemError. Once a game of over 1,000 variables has written a million values, trajectory.csv takes
-/// only some samples.
+/// Streams a run's samples and events into trajectory.csv, metrics.csv, iterations.csv, events.csv and the
+/// SideTables. Throws SystemError. Once a game of over 1,000 variables has written a million values,
+/// trajectory.csv takes only some samples.
 class HistoryWriter {
  public:
   /// Goes on after the whole rows that the files already hold, and drops a torn one.
-  HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables);
+  HistoryWriter(const std::filesystem::path& folder, const std::vector<std::string>& variables,
+                std::vector<std::string> players = {});
   ~HistoryWriter();
 
   /// The last sample in the files, including those of an earlier process.

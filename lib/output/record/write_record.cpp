@@ -62,6 +62,8 @@ void write_last_state(JsonWriter& json, const Record& record) {
   if (last.sweeps) json.key("sweeps").count(*last.sweeps);
   if (last.unique_multipliers) json.key("unique_multipliers").boolean(*last.unique_multipliers);
   json.key("seconds").number(record.seconds);
+  if (record.provenance.mode == "simulated" && record.last.expense.seconds >= 0)
+    json.key("network_seconds").number(record.last.expense.seconds);
   json.key("reason").text(record.ending.reason);
   json.key("t").number(last.t).key("disagreement").number(last.disagreement);
   json.key("stop").object().key("value").number(record.ending.value);
@@ -214,7 +216,7 @@ JsonWriter headed_line(const AnswerHeading& heading) {
 std::vector<std::string> run_file_names() {
   return {"result.json",       "report.html",    "trajectory.csv", "metrics.csv",     "events.csv",
           "distance.csv",      "links.csv",      "players.csv",    "constraints.csv", "solves.csv",
-          "solves-before.csv", "iterations.csv", "payments.csv"};
+          "solves-before.csv", "iterations.csv", "payments.csv",   "traffic.csv",     "estimates.csv"};
 }
 
 std::string answer_line(const Record& record, bool whole, const AnswerHeading& heading) {

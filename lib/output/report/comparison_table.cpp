@@ -1,9 +1,8 @@
 #include "output/report/comparison_table.h"
 
-#include <algorithm>
-
 #include "output/record/csv.h"
 #include "output/record/history.h"
+#include "output/record/side_tables.h"
 #include "output/record/tables.h"
 
 namespace nashmesh {
@@ -22,13 +21,11 @@ std::string comparison_csv(const std::vector<ShownRun>& runs, const std::vector<
     start.text(run.label);
     for (const auto& choice : run.choices) start.text(choice);
     start.text(name_of(record.ending.status));
-    const auto bytes = static_cast<double>(bytes_sent(record));
+    const TrafficTable traffic(run.folder);
     read_samples(run.folder, [&](const Sample& sample) {
-      // Samples carry no clock and no count of bytes, so the run's totals are spread evenly over its rounds.
-      const double share = static_cast<double>(sample.round) /
-                           static_cast<double>(std::max<std::uint64_t>(record.last.round, 1));
+      const auto [bytes, seconds] = traffic.at(sample.round);
       CsvRow row = start;
-      row.count(sample.round).number(share * bytes).number(share * record.seconds);
+      row.count(sample.round).number(bytes).number(seconds);
       row.number(distance_to_answer(record, sample.x).euclidean)
           .number(sample.residual)
           .number(sample.violation);

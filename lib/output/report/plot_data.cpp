@@ -8,6 +8,7 @@
 #include "output/logging/safe_text.h"
 #include "output/record/history.h"
 #include "output/record/json_writer.h"
+#include "output/record/side_tables.h"
 #include "output/record/tables.h"
 #include "output/report/answer_data.h"
 #include "output/report/outcomes.h"
@@ -19,6 +20,7 @@ namespace {
 constexpr std::size_t most_action_lines = 256;
 constexpr std::size_t most_action_values = 120'000;
 constexpr std::size_t most_plotted_samples = 4000;
+constexpr std::size_t most_estimate_lines = 64, most_estimate_values = 30'000;
 constexpr std::size_t most_drawn_players = 1024;
 constexpr std::size_t most_drawn_links = 6000;
 constexpr std::size_t most_matrix_side = 48;
@@ -71,6 +73,7 @@ void write_measures(JsonWriter& json, const Rows& rows) {
        {"residual", "violation", "disagreement", "distance", "delta", "epsilon", "gamma", "sigma", "w"}) {
     write_column(json.key(name), rows, column++, 4);
   }
+  for (const char* name : {"bytes", "seconds"}) write_column(json.key(name), rows, column++, 7);
   json.close();
 }
 
@@ -97,6 +100,7 @@ void write_history(JsonWriter& json, const ShownRun& run) {
   const auto for_measures = thinned(count, most_measures);
   const auto for_actions = thinned(count, std::min(most_measures, most_actions));
 
+  const TrafficTable traffic(run.folder);
   Rows measures, actions;
   std::size_t next = 0;
   read_samples(run.folder, [&](const Sample& sample) {
@@ -105,9 +109,10 @@ void write_history(JsonWriter& json, const ShownRun& run) {
     const auto round = static_cast<double>(sample.round);
     if (for_measures[index]) {
       const auto [delta, epsilon, gamma, sigma, w] = sample.schedule;
+      const auto [bytes, seconds] = traffic.at(sample.round);
       measures.push_back({round, sample.t, sample.residual, sample.violation, sample.disagreement,
-                          distance_to_answer(run.record, sample.x).euclidean, delta, epsilon, gamma, sigma,
-                          w});
+                          distance_to_answer(run.record, sample.x).euclidean, delta, epsilon, gamma, sigma, w,
+                          bytes, seconds});
     }
     if (for_actions[index] && sample.x.size() == run.record.variables.size()) {
       actions.push_back({round, sample.t});
@@ -117,6 +122,33 @@ void write_history(JsonWriter& json, const ShownRun& run) {
   json.key("samples").count(count);
   write_measures(json, measures);
   write_actions(json, run.record, variables, actions);
+}
+
+/// The error of each player's estimates, for an even spread of the players.
+void write_estimate_errors(JsonWriter& json, const ShownRun& run) {
+  const auto& players = run.record.players;
+  const auto shown = spread_over(players.size(), allowance(run, most_estimate_lines, 4));
+  std::map<std::string, std::size_t> columns;
+  for (std::size_t k = 0; k < shown.size(); ++k) columns[players[shown[k]].name] = k + 1;
+  Rows all, rows;
+  read_estimate_errors(run.folder, [&](std::uint64_t round, const std::string& player, double error) {
+    if (all.empty() || all.back()[0] != static_cast<double>(round))
+      all.emplace_back(shown.size() + 1, not_known)[0] = static_cast<double>(round);
+    if (const auto found = columns.find(player); found != columns.end()) all.back()[found->second] = error;
+  });
+  if (all.empty()) return;
+  const auto kept = thinned(all.size(), allowance(run, most_estimate_values / shown.size(), 32));
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    if (kept[k]) rows.push_back(std::move(all[k]));
+  }
+  write_column(json.key("estimates").object().key("round"), rows, 0, 16);
+  json.key("players").count(players.size()).key("lines").array();
+  for (std::size_t k = 0; k < shown.size(); ++k) {
+    write_column(json.object().key("name").text(plot_label(players[shown[k]].name)).key("values"), rows,
+                 k + 1, 3);
+    json.close();
+  }
+  json.close().close();
 }
 
 void write_drawn_graph(JsonWriter& json, const Record& record) {
@@ -236,13 +268,17 @@ std::string plot_data(const std::vector<ShownRun>& runs) {
     json.key("underWay").boolean(run.under_way.has_value());
     json.key("hasAnswer").boolean(has_answer(record.ending.status));
     json.key("measuredTo").text(run.measured_to).key("seconds").number(record.seconds, 6);
-    json.key("rounds").count(record.last.round).key("bytes").count(bytes_sent(record));
+    json.key("rounds")
+        .count(record.last.round)
+        .key("simulated")
+        .boolean(record.provenance.mode == "simulated");
     json.key("plotted").texts(record.plotted).key("changing").boolean(record.changing);
     write_answer_figures(json.key("answer"), run);
     if (run.index == 0 && outcomes_differ(runs))
       write_outcome_figures(json.key("outcomes"), outcome_arrays(runs));
     if (!run.solves.rows.empty()) write_solves(json, run);
     write_history(json, run);
+    if (runs.size() == 1) write_estimate_errors(json, run);
     write_traffic(json, run);
     write_timeline(json, run);
     json.close();

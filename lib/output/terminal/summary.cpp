@@ -127,6 +127,15 @@ std::string binding_table(const Record& record) {
   return text_table(rows, 2, total);
 }
 
+/// Only where the scenario gives the network a delay or losses, since the time says little without them.
+std::string network_line(const Record& record) {
+  const auto& settings = record.provenance.settings;
+  if (record.provenance.mode != "simulated" || !settings.contains("network.seed") ||
+      !(record.last.expense.seconds > 0))
+    return "";
+  return fmt::format("On the simulated network that took {}.\n", duration_text(record.last.expense.seconds));
+}
+
 /// Names only what is there: on a full disk some files are not.
 std::string files_line(const std::filesystem::path& folder) {
   std::vector<std::string> present;
@@ -145,8 +154,8 @@ std::string summary(const Record& record, const std::filesystem::path& folder) {
   const bool named = cause != Cause::none && cause != Cause::other;
   return fmt::format("{}{}: {}\n", name_of(record.ending.status),
                      named ? fmt::format(" ({})", name_of(cause)) : "", one_line(ending_sentence(record))) +
-         actions_table(record) + vector_tables(record) + definitions_table(record) + binding_table(record) +
-         files_line(folder);
+         network_line(record) + actions_table(record) + vector_tables(record) + definitions_table(record) +
+         binding_table(record) + files_line(folder);
 }
 
 }  // namespace nashmesh

@@ -4,11 +4,8 @@ const SCHEDULES = { delta: "δ", epsilon: "ε", gamma: "γ", sigma: "ς", w: "w"
 
 function readRuns() {
   const runs = JSON.parse(document.getElementById("runs").textContent);
-  for (const { measures, actions, measuredTo, rounds, bytes, seconds } of runs) {
+  for (const { measures, actions, measuredTo } of runs) {
     for (const name of Object.keys(measures)) measures[name] = numbers(measures[name]);
-    // Samples carry no clock and no count of bytes, so the run's totals are spread evenly over its rounds.
-    measures.bytes = measures.round.map((round) => bytes * round / Math.max(rounds, 1));
-    measures.seconds = measures.round.map((round) => seconds * round / Math.max(rounds, 1));
     // The final point's distance from itself says nothing, and would stretch the axis.
     while (measuredTo !== "the reference" && measures.distance.at(-1) === 0 && measures.distance.some((value) => value > 0)) {
       measures.distance.pop();
@@ -119,11 +116,26 @@ function distanceFigure(runs, plot, note = "") {
 
 function errorFigures(runs) {
   const against = (clock, noun, note) => distanceFigure(runs, { title: `Error against ${noun}`, clock, fixedClock: true }, note);
+  const measured = runs.some((run) => run.measures.bytes.some(isDrawable));
+  const simulated = runs.some((run) => run.simulated) ? " A simulated run has its network's time." : "";
   return [
     against("round", "rounds"),
-    against("bytes", "bytes", "The bytes on all links, spread evenly over each run's rounds."),
-    against("seconds", "time", "Each run's whole duration, start-up included, spread evenly over its rounds."),
+    ...(measured ? [
+      against("bytes", "bytes", "The bytes on all links. Data: each traffic.csv."),
+      against("seconds", "time", `Since the players began.${simulated} Data: each traffic.csv.`),
+    ] : []),
   ];
+}
+
+function estimateFigures({ estimates, label }, pacedBy) {
+  const count = estimates?.lines.length ?? 0;
+  const series = estimates?.lines.map(({ name, values }, k) => ({ name, values: numbers(values), clocks: estimates, ...rowStyle(k, count) }));
+  if (!series?.some(({ values }) => values.some((value) => value > 0))) return [];
+  return [lineFigure({
+    title: "Error of each player's estimates", fileName: `${label} estimates`, yTitle: "Distance to the true actions",
+    series, pacedBy, clock: "round", fixedClock: true, logY: true, ramp: count > MOST_NAMED_LINES,
+    caption: `How far its picture of the others is from what they do in that round. ${partShown(count, estimates.players, "players")}Data: estimates.csv.`,
+  })];
 }
 
 function convergenceFigures(runs) {
@@ -142,6 +154,7 @@ function convergenceFigures(runs) {
     measure("residual", "Residual", "How far the original game's optimality conditions are from holding."),
     ...(runs.length === 1 ? [distanceFigure(runs, { pacedBy })] : []),
     ...optional.filter(([column]) => everPositive(column)).map((words) => measure(...words)),
+    ...estimateFigures(runs[0], pacedBy),
   ];
 }
 
