@@ -37,6 +37,22 @@ class Lines(WithTrio):
             self.assertIn("NUL", answer["error"])
         self.assert_solved(server.ask({}), [1, 1, 1])
 
+    def test_a_data_file_gives_each_window_and_is_read_anew_when_it_changes(self):
+        def write_hours(first):
+            self.write("aim.csv", "time,aim\n" + "".join(f"2026-01-01T0{k}:00Z,{first + k}\n" for k in range(5)))
+
+        write_hours(10)
+        game = self.write(
+            "window.yaml",
+            'time: {steps: T, step: 1h, start: "2026-01-01T00:00Z"}\ndata: aim.csv\nparameters: {T: 2}\n'
+            "players: [{name: ann, variables: {a: {size: T}}, cost: sum((a - aim)^2)}]",
+        )
+        server = self.serve(game, "--simulate")
+        self.assert_solved(server.ask({}), [10, 11])
+        self.assert_solved(server.ask({"set": {"time.start": "2026-01-01T03:00Z"}}), [13, 14])
+        write_hours(20)
+        self.assert_solved(server.ask({}), [23, 24])
+
     def test_a_folder_is_no_source_of_requests(self):
         self.assertIn("folder", self.nashmesh("serve", self.game, "--requests", self.folder, code=2).err)
 
