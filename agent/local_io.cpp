@@ -32,6 +32,7 @@ std::string line_of(const LocalAnswer& answer, bool with_private) {
       .key("run")
       .text(identifier_text(answer.run));
   if (answer.request > 0) json.key("solve").count(answer.request);
+  if (answer.update > 0) json.key("update").count(answer.update);
   json.key("status").text(name_of(answer.ending.status)).key("reason").text(answer.ending.reason);
   json.key("cause").text_or_null(answer.ending.cause == Cause::none ? "" : name_of(answer.ending.cause));
   json.key("rounds").count(answer.rounds);
@@ -85,6 +86,24 @@ bool LocalIo::measured(std::uint64_t request) {
   return true;
 }
 
+bool LocalIo::take_news(std::uint64_t request) {
+  const std::string json = hooks_.measure ? hooks_.measure(request) : "";
+  bool any = false;
+  try {
+    const Changes changes = json.empty() ? Changes() : parse_changes(json);
+    take(changes);
+    any = !changes.empty();
+    while (const auto line = lines_ && !(any && lines_->is_file()) ? lines_->next() : std::nullopt) {
+      take(parse_measurement(*line).changes);
+      any = informed_ = true;
+    }
+  } catch (const InputError& error) {
+    fault_ = error.what();
+    return true;
+  }
+  return any;
+}
+
 /// A player that rests gathers values over many requests.
 void LocalIo::take(const Changes& changes) {
   for (const auto& change : changes) {
@@ -122,7 +141,7 @@ bool LocalIo::read_up_to(LineReader& lines, std::uint64_t request) {
 std::shared_ptr<Problem> LocalIo::problem(std::shared_ptr<const Plan> plan, Role role,
                                           const Surroundings* surroundings) {
   const Changes changes = std::exchange(fresh_, {});
-  if (!fault_.empty()) throw InputError(fault_);
+  if (!fault_.empty()) throw InputError(std::exchange(fault_, {}));
   if (!changes.empty() && (files_.cost.empty() || hooks_.make_cost))
     throw InputError("measurements set parameters of a private file, and this player has none.");
   PrivateSource source{files_.cost, changed(overrides_, changes), hooks_.make_cost, accepted_, surroundings};

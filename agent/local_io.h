@@ -32,6 +32,8 @@ struct LocalAnswer {
   std::optional<PointKind> point;
   /// Seconds since it was asked for the last point that a solve gave it, solved or partial.
   double age = not_known;
+  std::uint64_t update =
+      0;  ///< Counts the solves that the agents have begun by themselves since the request.
 };
 
 /// How a user's program takes part. Each is optional.
@@ -63,10 +65,17 @@ class LocalIo {
 
   /// Whether the measurements for this request have come. They are asked for once.
   bool measured(std::uint64_t request);
+  /// Without waiting: takes in what has been measured since the last call, and says if there was anything. Of
+  /// a file that is one line.
+  bool take_news(std::uint64_t request);
+  /// Whether it has had news, or has no source of any.
+  bool informed() const { return informed_ || !lines_; }
+  /// Whether news come without making `descriptor` readable.
+  bool needs_polling() const { return static_cast<bool>(hooks_.measure); }
   /// Requests count from 1 again.
   void begin_run() { measured_ = 0; }
   /// Readable when it is worth asking again; or -1.
-  int descriptor() const { return lines_ ? lines_->descriptor() : -1; }
+  int descriptor() const { return lines_ && !lines_->ended() ? lines_->descriptor() : -1; }
   /// Throws InputError for a faulty file or measurement, which is then forgotten.
   std::shared_ptr<Problem> problem(std::shared_ptr<const Plan> plan, Role role,
                                    const Surroundings* surroundings = nullptr);
@@ -94,6 +103,7 @@ class LocalIo {
   std::uint64_t lines_read_ = 0;
   std::optional<Measurement> ahead_;  ///< Read, but for a later request.
   std::vector<std::string> overrides_, warnings_;
+  bool informed_ = false;
   bool accepted_ = false;  ///< A problem has been made of the private file.
 };
 

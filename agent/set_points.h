@@ -21,6 +21,7 @@ struct Iterate {
 struct LastApplied {
   std::vector<std::pair<std::string, double>> values, private_values;
   std::vector<std::pair<std::string, double>> fallback, private_fallback;  ///< The last that it announced.
+  std::vector<double> x;         ///< Over its variables in the plan.
   std::uint64_t steps = 0;       ///< Brief::steps, when the private values were applied.
   std::optional<double> solved;  ///< When it was asked for the last point that a solve gave.
 };

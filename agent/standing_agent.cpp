@@ -43,28 +43,34 @@ Wiring wiring_of(const Brief& brief) {
 void StandingAgent::follow(std::shared_ptr<const Brief> brief, double now) {
   needs_brief_ = false;
   if (brief_ && brief->id == brief_->id) return;
-  const bool same_request = brief_ && brief->request == brief_->request;
+  const bool same_request = brief_ && brief->request == brief_->request && update_ == 0;
   if (!same_request && !acted_) give_up(deadline_ending(), now);
   if (!brief_ || brief->contacts != brief_->contacts || brief->self != brief_->self) meet(*brief, now);
-  if (!same_request) {
+  update_ = 0;
+  take_up(std::move(brief), same_request, now);
+  if (brief_->rest) rest(now);
+}
+
+void StandingAgent::take_up(std::shared_ptr<const Brief> brief, bool same_solve, double now) {
+  if (!same_solve) {
+    polled_ = false;
     asked_ = now;
     due_ = infinity;
     acted_ = brief->request == 0;
   }
   pb::Report fresh;
   // A solve that is begun again for another player's sake does not change what this one has applied.
-  if (same_request && standing_.stance().has_applied())
+  if (same_solve && standing_.stance().has_applied())
     *fresh.mutable_stance()->mutable_applied() = standing_.stance().applied();
   standing_ = std::move(fresh);
   brief_ = std::move(brief);
-  briefed_ = now;
   due_ = std::min(due_, now + brief_->seconds_to_act);
   cut_off_ = std::min(due_, now + brief_->seconds_to_solve);
+  next_poll_ = now;
   set_points_.reset();
   problem_.reset();
   phase_ = brief_->plan ? Phase::measuring : Phase::stopped;
   if (!brief_->plan) solve_.reset();
-  if (brief_->rest) rest(now);
   next_report_ = std::min(next_report_, now + report_period());
 }
 
@@ -77,6 +83,7 @@ void StandingAgent::meet(const Brief& next, double now) {
   for (auto& entry : early_) entry.first = link_to(entry.first);
   std::erase_if(early_, [](const auto& entry) { return entry.first == unlinked; });
   solve_.reset();
+  previous_.reset();
   effects_.frames.clear();
   effects_.redials.clear();
   effects_.moves.clear();
@@ -88,7 +95,7 @@ void StandingAgent::meet(const Brief& next, double now) {
 /// The others take this very point for a constant, so it is applied as given.
 void StandingAgent::rest(double now) {
   // Its line for this request must not be left for the next.
-  local_.measured(brief_->request);
+  has_measurement();
   hurried_ = true;
   if (std::exchange(acted_, true)) return;
   LocalAnswer& line = answers_.emplace_back(answer(brief_->rest.value(), now));
@@ -105,7 +112,7 @@ void StandingAgent::rest(double now) {
 }
 
 void StandingAgent::await_measurement(double now) {
-  if (brief_->rest || local_.measured(brief_->request)) return begin(now);
+  if (brief_->rest || has_measurement()) return begin(now);
   const Network& network = brief_->settings.network;
   const double patience = std::min(network.wait, network.absent_after);
   if (now < asked_ + patience) return;
@@ -167,11 +174,12 @@ bool StandingAgent::can_comply() {
 void StandingAgent::begin(double now) {
   if (!load_problem()) return;
   // Otherwise the fallback may never be needed, and it can cost as much as a warm solve.
-  const bool cautious = brief_->awaits_decision || was_impossible_ || problem_->has_private_constraints();
+  const bool cautious =
+      brief_->awaits_decision || self_paced() || was_impossible_ || problem_->has_private_constraints();
   if (cautious && !can_comply()) return;
   announce_fallback();
-  const bool goes_on = solve_ && solve_->attempt == brief_->plan->turn.value().attempt &&
-                       solve_->problem->fingerprint() == problem_->fingerprint();
+  const bool goes_on =
+      solve_ && solve_->attempt == attempt() && solve_->problem->fingerprint() == problem_->fingerprint();
   if (brief_->rounds_before && !goes_on) {
     standing_.mutable_stance()->set_changed(true);
     phase_ = Phase::stopped;
@@ -186,10 +194,9 @@ void StandingAgent::begin(double now) {
 }
 
 void StandingAgent::start_solver(std::shared_ptr<Problem> problem, double now) {
-  const Turn turn = brief_->plan->turn.value();
-  auto next = std::make_unique<Solve>(Solve{turn.attempt, std::move(problem)});
+  auto next = std::make_unique<Solve>(Solve{attempt(), std::move(problem)});
   next->integrator = next->problem->make_integrator();
-  if (solve_ && turn.carry_over) next->integrator->take_over(*solve_->integrator);
+  if (solve_ && carries_over()) next->integrator->take_over(*solve_->integrator);
   const auto& contacts = brief_->contacts;
   next->links.assign(contacts.size(), unlinked);
   std::size_t contact = 0;
@@ -199,8 +206,11 @@ void StandingAgent::start_solver(std::shared_ptr<Problem> problem, double now) {
     next->links[contact] = next->contacts.size();
     next->contacts.push_back(contact);
   }
-  next->exchange.emplace(wiring_of(*brief_->plan, brief_->role), *next->integrator, next->effects, now)
-      .begin(now);
+  Wiring wiring = wiring_of(*brief_->plan, brief_->role);
+  wiring.attempt = next->attempt;
+  next->exchange.emplace(std::move(wiring), *next->integrator, next->effects, now).begin(now);
+  if (solve_) collect(*solve_);
+  previous_ = update_ > 0 ? std::move(solve_) : nullptr;
   solve_ = std::move(next);
   observe();
 }
@@ -231,6 +241,7 @@ void StandingAgent::advance(double now) {
 void StandingAgent::stop(Ending ending, bool second_hand, double now) {
   const bool begun = std::exchange(phase_, Phase::stopped) == Phase::solving;
   const bool solved = has_answer(ending.status);
+  next_poll_ = now;
   hurried_ = true;
   pb::Stance& stance = *standing_.mutable_stance();
   stance.set_stopped(true);
@@ -264,6 +275,7 @@ LocalAnswer StandingAgent::answer(const Ending& ending, double now) const {
   const std::uint64_t before = std::min(round(), brief_->rounds_before.value_or(0));
   LocalAnswer line{brief_->self.name, brief_->run, brief_->request, ending, begun ? round() - before : 0};
   line.point = PointKind::fallback;
+  line.update = update_ / 2;
   line.age = last_.solved ? now - *last_.solved : not_known;
   return line;
 }
@@ -280,6 +292,7 @@ void StandingAgent::apply(const pb::Decision& decision, double now) {
   if (std::exchange(acted_, true)) return;
   phase_ = Phase::stopped;
   hurried_ = true;
+  next_poll_ = now;
   Ending ending = decode(decision.ending());
   SetPoints* points = decision.withdrawn() ? nullptr : set_points();
   pb::Point& applied = *standing_.mutable_stance()->mutable_applied();
@@ -296,6 +309,8 @@ void StandingAgent::apply(const pb::Decision& decision, double now) {
   applied.set_fallback(!blend);
   if (blend) last_.solved = asked_;
   last_.steps = brief_->steps;
+  last_.x = x;
+  standing_.mutable_stance()->set_seconds(now - asked_);
   LocalAnswer& line = answers_.emplace_back(answer(ending, now));
   if (blend) line.point = has_answer(ending.status) ? PointKind::solved : PointKind::partial;
   line.values = last_.values = problem_->named(x, false);
@@ -318,6 +333,7 @@ void StandingAgent::receive(const pb::Guidance& guidance, double now) {
       effects_.moves.push_back({static_cast<std::size_t>(found - contacts.begin()), entry.address()});
   }
   if (guidance.directory() != 0) directory_ = guidance.directory();
+  if (update_ > 0) return;
   if (guidance.has_decision()) {
     if (now >= due_) give_up(deadline_ending(), now);
     apply(guidance.decision(), now);
@@ -330,10 +346,11 @@ void StandingAgent::receive(const pb::Guidance& guidance, double now) {
 void StandingAgent::receive(std::size_t link, Frame frame, double now) {
   pulse_.hear(link, now);
   if (Pulse::is_beat(frame)) return;
-  if (solve_ && frame.attempt == solve_->attempt) {
-    if (solve_->links[link] != unlinked)
-      solve_->exchange.value().receive(solve_->links[link], std::move(frame), now);
-    return collect();
+  for (Solve* solve : {solve_.get(), previous_.get()}) {
+    if (solve == nullptr || frame.attempt != solve->attempt) continue;
+    if (solve->links[link] != unlinked)
+      solve->exchange.value().receive(solve->links[link], std::move(frame), now);
+    return collect(*solve);
   }
   // A neighbour may get its brief first. What does not fit here is asked for again.
   if (solve_ && frame.attempt < solve_->attempt) return;
@@ -351,16 +368,15 @@ void StandingAgent::connected(std::size_t link, double now) {
   pulse_.connected(link, effects_);
   if (!solving() || solve_->links[link] == unlinked) return;
   solve_->exchange.value().connected(solve_->links[link], now);
-  collect();
+  collect(*solve_);
 }
 
 /// Takes over the exchange's effects, with its links turned into ours.
-void StandingAgent::collect() {
-  if (!solve_) return;
-  AgentEffects& own = solve_->effects;
+void StandingAgent::collect(Solve& solve) {
+  AgentEffects& own = solve.effects;
   const auto pass_on = [&](auto& from, auto& to) {
     for (auto& entry : from) {
-      entry.link = solve_->contacts[entry.link];
+      entry.link = solve.contacts[entry.link];
       to.push_back(std::move(entry));
     }
     from.clear();
@@ -379,13 +395,18 @@ void StandingAgent::collect() {
 }
 
 void StandingAgent::work(double now) {
+  if (self_paced() && !hurried_) consider_update(now);
+  const bool begins_update = update_ > 0 && phase_ == Phase::measuring;
   if (phase_ == Phase::measuring && now < cut_off_)
     await_measurement(now);
   else if (phase_ == Phase::solving && now < cut_off_)
     advance(now);
+  // The frame that began an update may be a halt, and then no other comes to wake us.
+  if (begins_update && solving()) advance(now);
   if (phase_ != Phase::stopped && now >= cut_off_) stop(deadline_ending(), false, now);
+  if (update_ > 0 && phase_ == Phase::stopped && !acted_) abandon_update(now);
   if (now >= due()) give_up(deadline_ending(), now);
-  collect();
+  if (solve_) collect(*solve_);
   if (pulse_.tick(now, effects_) || hurried_ || now >= next_report_) report(now);
 }
 
@@ -395,7 +416,9 @@ double StandingAgent::deadline() const {
   if (phase_ != Phase::stopped) next = std::min(next, cut_off_);
   if (solving()) next = std::min(next, solve_->exchange.value().deadline());
   const Network& network = brief_->settings.network;
-  return measuring() ? std::min(next, asked_ + std::min(network.wait, network.absent_after)) : next;
+  if (between_updates()) next = std::min(next, next_poll_);
+  return phase_ == Phase::measuring ? std::min(next, asked_ + std::min(network.wait, network.absent_after))
+                                    : next;
 }
 
 double StandingAgent::report_period() const {
@@ -415,6 +438,7 @@ void StandingAgent::report(double now) {
   for (std::size_t link = 0; link < brief_->contacts.size(); ++link) {
     if (pulse_.silent(link)) report.add_waiting_for(brief_->contacts[link].player);
   }
+  report.mutable_stance()->set_update(update_);
   report.mutable_stance()->set_needs_brief(needs_brief_);
 }
 

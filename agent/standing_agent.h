@@ -56,7 +56,8 @@ class StandingAgent final : public LinkUser {
   void leave(const Ending& ending, double now);
 
   const Brief& brief() const { return *brief_; }
-  bool measuring() const { return phase_ == Phase::measuring; }
+  /// Whether a measurement would give it something to do.
+  bool measuring() const { return phase_ == Phase::measuring || between_updates(); }
   bool solving() const { return phase_ == Phase::solving; }
   std::uint64_t round() const { return solve_ ? solve_->integrator->round() : 0; }
   const std::optional<Ending>& release() const { return release_; }
@@ -77,6 +78,7 @@ class StandingAgent final : public LinkUser {
   };
   static constexpr std::size_t unlinked = SIZE_MAX;
 
+  void take_up(std::shared_ptr<const Brief> brief, bool same_solve, double now);
   void meet(const Brief& next, double now);
   void rest(double now);
   void await_measurement(double now);
@@ -93,9 +95,21 @@ class StandingAgent final : public LinkUser {
   LocalAnswer answer(const Ending& ending, double now) const;
   bool load_problem();
   SetPoints* set_points();
-  void collect();
+  void collect(Solve& solve);
   void report(double now);
   double report_period() const;
+
+  // Solves that the agents begin by themselves, in updates.cpp.
+  bool self_paced() const { return brief_->settings.network.self_paced(); }
+  bool between_updates() const {
+    return self_paced() && brief_->request > 0 && acted_ && phase_ == Phase::stopped;
+  }
+  std::uint64_t attempt() const;
+  bool carries_over() const;
+  bool has_measurement();
+  void consider_update(double now);
+  void begin_update(std::uint64_t update, double now);
+  void abandon_update(double now);
 
   Setup setup_;
   LocalIo& local_;
@@ -103,6 +117,7 @@ class StandingAgent final : public LinkUser {
   std::vector<LocalAnswer> answers_;
   std::shared_ptr<const Brief> brief_;
   std::unique_ptr<Solve> solve_;
+  std::unique_ptr<Solve> previous_;  ///< Nobody waits for all to finish an update, so some may still need it.
   std::vector<std::pair<std::size_t, Frame>> early_;  ///< By link, of attempts that have not begun.
   Pulse pulse_;
   std::optional<Ending> release_;
@@ -110,9 +125,13 @@ class StandingAgent final : public LinkUser {
   // Of the request:
   double asked_ = 0, due_ = infinity;
   bool acted_ = true;
+  /// Twice the count of updates, plus 1 if this one starts cold. A higher one supersedes a lower.
+  std::uint64_t update_ = 0;
+  bool polled_ = false;  ///< The news for this solve have been taken in.
+  double next_poll_ = 0;
   // Of the attempt:
   Phase phase_ = Phase::stopped;
-  double briefed_ = 0, cut_off_ = infinity;
+  double cut_off_ = infinity;
   std::shared_ptr<Problem> problem_;
   std::optional<SetPoints> set_points_;
   pb::Report standing_;  ///< What every report repeats.

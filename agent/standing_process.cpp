@@ -111,7 +111,9 @@ class StandingProcess {
     machine_.tell_refusals(links_.maintain(agent_), now);
     if (const std::string moves = links_.take_moves(); !moves.empty())
       machine_.log(Level::info, "link", moves);
-    const bool abandoned = !agent_.solving() && uplink.silence(now) > agent_.brief().settings.network.wait;
+    const Network& network = agent_.brief().settings.network;
+    const bool has_work = agent_.solving() || (network.self_paced() && agent_.brief().request > 0);
+    const bool abandoned = !has_work && uplink.silence(now) > network.wait;
     return !(machine_.stop_asked() || abandoned || agent_.release());
   }
 

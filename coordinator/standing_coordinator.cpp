@@ -55,7 +55,8 @@ void StandingCoordinator::ask(Question question, double now) {
   standpoint_.shift(question_.shift);
   standpoint_.move_to(scenario_);
   if (question_.afresh) standpoint_.warm.reset();
-  if (question_.shift > 0 || question_.afresh) held_.reset();
+  // Agents that pace themselves have solved since, each for all we know a different number of times.
+  if (question_.shift > 0 || question_.afresh || scenario().settings.network.self_paced()) held_.reset();
   target_ = standpoint_.fallback_target(standpoint_.applied);
   latest_.x = standpoint_.applied;
   result_.reset();
@@ -63,6 +64,8 @@ void StandingCoordinator::ask(Question question, double now) {
   cause_.reset();
   stop_deadline_ = infinity;
   tries_ = 0;
+  update_ = 0;
+  updated_ = plans_outdated_ = false;
   excused_.clear();
   stances_.assign(seats_.size(), {});
   for (Seat& seat : seats_) seat.latecomer = false;
@@ -86,7 +89,8 @@ Cast StandingCoordinator::choose(double now, bool first) {
   for (std::size_t player = 0; player < seats_.size(); ++player) {
     if (question_.left.contains(name(player))) excuse(player, " has left");
     if (keys_[player].empty()) excuse(player, "'s key has been withdrawn");
-    if (is_absent(player, now)) excuse(player, " has been silent for network.absent_after");
+    seats_[player].was_silent = is_absent(player, now);
+    if (seats_[player].was_silent) excuse(player, " has been silent for network.absent_after");
     if (!excused_.contains(player)) continue;
     const bool answers = !keys_[player].empty() && !is_silent(player, now);
     able.duties[player] = answers ? Duty::relays : Duty::none;
@@ -196,26 +200,41 @@ double StandingCoordinator::deadline() const {
   return std::min(next, stop_deadline_);
 }
 
+bool StandingCoordinator::cast_is_outdated(double now) const {
+  for (std::size_t player = 0; player < seats_.size(); ++player) {
+    const Duty duty = attempt_->duty(player);
+    if (duty != Duty::none && (duty == Duty::relays ? is_silent(player, now) : is_absent(player, now)))
+      return true;
+  }
+  return std::ranges::any_of(lost_links(now), [&](const auto& link) {
+    return attempt_->duty(link.first) != Duty::none && attempt_->duty(link.second) != Duty::none &&
+           !attempt_->cast().lost.contains(link);
+  });
+}
+
+bool StandingCoordinator::wants_request(double now) const {
+  if (!scenario().settings.network.self_paced() || open() || release_) return false;
+  bool ready = true, returned = false;
+  for (std::size_t player = 0; player < seats_.size(); ++player) {
+    const Seat& seat = seats_[player];
+    const bool absent = is_absent(player, now);
+    ready = ready && (seat.linked || absent || keys_[player].empty());
+    returned = returned || (seat.linked && !absent && (seat.latecomer || seat.was_silent));
+  }
+  return attempt_ ? plans_outdated_ || returned || cast_is_outdated(now) : ready;
+}
+
 /// Begins again without those who have fallen silent, or gives up on them.
 void StandingCoordinator::watch_cast(double now) {
+  if (cast_is_outdated(now)) return attempt(now, false);
   const Network& network = scenario().settings.network;
   std::vector<std::string> missing;
-  bool outdated = false;
   for (std::size_t player = 0; player < seats_.size(); ++player) {
     const Member& member = members()[player];
-    const Duty duty = attempt_->duty(player);
-    if (duty == Duty::none) continue;
-    outdated = outdated || is_absent(player, now) || (duty == Duty::relays && is_silent(player, now));
     const double patience = member.joined ? std::max(network.wait, Roster::presumed_dead) : network.wait;
-    if (now - std::max(member.heard, member.joined ? -infinity : question_.asked) > patience)
-      missing.push_back(name(player));
+    const double since = member.joined ? member.heard : std::max(member.heard, question_.asked);
+    if (attempt_->duty(player) != Duty::none && now - since > patience) missing.push_back(name(player));
   }
-  for (const auto& link : lost_links(now)) {
-    outdated =
-        outdated || (attempt_->duty(link.first) != Duty::none && attempt_->duty(link.second) != Duty::none &&
-                     !attempt_->cast().lost.contains(link));
-  }
-  if (outdated) return attempt(now, false);
   if (missing.empty()) return;
   stop(absence_ending(
            fmt::format("{} did not answer within {:g} s. Start the missing agents or mend the network; "
@@ -452,9 +471,12 @@ void StandingCoordinator::judge(Record& record, const std::vector<double>& x,
 void StandingCoordinator::remember(const Ending& ending, std::vector<double> x) {
   if (ending.cause == Cause::refused) {
     standpoint_ = before_;
+    // The agents must not go on by themselves with the plans of changes that are dropped.
+    plans_outdated_ = true;
     return;
   }
   standpoint_.applied = std::move(x);
+  plans_outdated_ = plans_outdated_ || (game_is_to_blame(ending) && update_ == 0);
   if (game_is_to_blame(ending) || attempt_->cast().solvers() == 0) return;
   const Game& game = scenario().game;
   bool all = true, paused = true;

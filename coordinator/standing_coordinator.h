@@ -5,6 +5,7 @@
 #include <memory>
 #include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "coordinator/coordinator_base.h"
@@ -62,6 +63,11 @@ class StandingCoordinator final : public CoordinatorBase {
   std::vector<std::string> waiting_for(double now) const override;
   bool all_linked() const;
 
+  /// With network.update_within: whether the agents need new plans to go on by themselves.
+  bool wants_request(double now) const;
+  /// Whether `result` has become that of a solve which they began by themselves, since the last call.
+  bool take_update() { return std::exchange(updated_, false); }
+
  private:
   /// What is known of a player, beside its Member.
   struct Seat {
@@ -70,8 +76,8 @@ class StandingCoordinator final : public CoordinatorBase {
     double linked_at = 0;
     std::uint64_t brief_sent = 0;
     double sent_at = 0;
-    bool latecomer = false;  ///< Its process came after the last decision.
-    bool was_absent = false;
+    bool latecomer = false;                       ///< Its process came after the last decision.
+    bool was_absent = false, was_silent = false;  ///< When the last cast was chosen.
     bool private_constraints = false, own_fallback = false;
     /// Its own variables at points that it found to meet its private constraints, and what it aimed at.
     std::vector<double> proven_fallback, proven_target, proven_applied;
@@ -88,6 +94,8 @@ class StandingCoordinator final : public CoordinatorBase {
   void seat(std::size_t player, const pb::Report& report, const std::string& route, double now);
   void link(std::size_t player, const pb::Identity& identity, double now);
   void absorb(std::size_t player, const pb::Report& report, double now);
+  void take_stance(std::size_t player, pb::Stance stance);
+  void follow_update(std::size_t player, const pb::Report& report);
   std::uint64_t contacts_digest(std::size_t player) const;
   void brief_all(double now);
   void brief(std::size_t player, double now, bool again = false);
@@ -105,6 +113,7 @@ class StandingCoordinator final : public CoordinatorBase {
   void attempt(double now, bool first);
   bool can_go_on(const Cast& cast) const;
   void take_decline(std::size_t player, const Ending& ending, double now);
+  bool cast_is_outdated(double now) const;
   void watch_cast(double now);
   bool handed_in(std::size_t player, double now) const;
   bool awaits_confirmation(std::size_t player, double now) const;
@@ -136,6 +145,8 @@ class StandingCoordinator final : public CoordinatorBase {
   std::vector<double> target_;
   std::map<std::size_t, Excuse> excused_;  ///< By player.
   int tries_ = 0;
+  std::uint64_t update_ = 0;  ///< The last that all have reported.
+  bool updated_ = false, plans_outdated_ = false;
   // Of the attempt:
   std::unique_ptr<Attempt> attempt_;
   std::vector<pb::Stance> stances_;

@@ -1,5 +1,6 @@
 // StandingCoordinator: who is there, and what is said to them.
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "base/digest.h"
@@ -154,15 +155,8 @@ void StandingCoordinator::link(std::size_t player, const pb::Identity& identity,
   }
 }
 
-void StandingCoordinator::absorb(std::size_t player, const pb::Report& report, double now) {
-  Member& member = roster_[player];
-  member.waiting_for.assign(report.waiting_for().begin(), report.waiting_for().end());
-  // The agent's own log has them already.
-  for (const auto& event : report.events())
-    note(Level::debug, name(player), event.event(), event.text(), true);
-  if (!open() || seats_[player].latecomer) return;
-  round_ = std::max(round_, report.round());
-  pb::Stance stance = report.stance();
+/// Keeps what fits the player's plan.
+void StandingCoordinator::take_stance(std::size_t player, pb::Stance stance) {
   const bool solves = attempt_->duty(player) == Duty::solves;
   const std::size_t size = solves ? attempt_->size(player) : scenario().game.players[player].size();
   if (!solves || !has_size(stance.fallback(), size)) stance.clear_fallback();
@@ -179,10 +173,52 @@ void StandingCoordinator::absorb(std::size_t player, const pb::Report& report, d
     seats_[player].own_fallback = stance.own_fallback();
     seats_[player].proven_target.assign(own.block(target_).begin(), own.block(target_).end());
   }
-  pb::Stance& known = stances_[player];
+  stances_[player] = std::move(stance);
+}
+
+/// Records a solve that the agents began by themselves, once all have said what they applied.
+void StandingCoordinator::follow_update(std::size_t player, const pb::Report& report) {
+  const pb::Stance& stance = report.stance();
+  if (stance.changed() && !question_.left.contains(name(player))) plans_outdated_ = true;
+  const std::uint64_t update = stance.update();
+  if (!decision_ || update <= stances_[player].update() || attempt_->duty(player) != Duty::solves ||
+      !stance.has_applied() || &attempt_->scenario() != &scenario()) {
+    return;
+  }
+  take_stance(player, stance);
+  const bool fits = report.has_final() && attempt_->fits(player, report.final());
+  roster_[player].final = fits ? std::optional(report.final()) : std::nullopt;
+  double seconds = 0;
+  for (std::size_t other = 0; other < seats_.size(); ++other) {
+    if (attempt_->duty(other) == Duty::solves && stances_[other].update() != update) return;
+    seconds = std::max(seconds, stances_[other].seconds());
+  }
+  for (std::size_t other = 0; other < seats_.size(); ++other) {
+    if (attempt_->duty(other) == Duty::relays) roster_[other].final.reset();
+  }
+  const pb::Final* first = leading_final();
+  decision_->ending = first != nullptr ? decode(first->ending()) : deadline_ending();
+  update_ = update;
+  before_ = standpoint_;
+  conclude();
+  result_.value().seconds = seconds;
+  updated_ = true;
+}
+
+void StandingCoordinator::absorb(std::size_t player, const pb::Report& report, double now) {
+  Member& member = roster_[player];
+  member.waiting_for.assign(report.waiting_for().begin(), report.waiting_for().end());
+  // The agent's own log has them already.
+  for (const auto& event : report.events())
+    note(Level::debug, name(player), event.event(), event.text(), true);
+  if (!attempt_ || seats_[player].latecomer) return;
+  if (!open()) return follow_update(player, report);
+  if (report.stance().update() > 0) return;
+  round_ = std::max(round_, report.round());
+  const pb::Stance &stance = report.stance(), &known = stances_[player];
   const bool stopped = stance.stopped() && !known.stopped(),
              confirmed = stance.has_applied() && !known.has_applied();
-  known = std::move(stance);
+  take_stance(player, stance);
   handed_in_ += stopped ? 1 : 0;
   confirmed_ += confirmed ? 1 : 0;
   if (!decision_ && !member.final && report.has_final() && attempt_->fits(player, report.final())) {
@@ -243,6 +279,11 @@ void StandingCoordinator::add_task(Brief& brief, std::size_t player, double now)
   if (attempt_->duty(player) != Duty::none) attempt_->add_plan(brief, player);
   if (attempt_->duty(player) == Duty::solves) {
     brief.target = attempt_->gather(player, target_);
+    if (posed.settings.network.self_paced()) {
+      const auto given = posed.game.fallback.empty() ? std::vector(brief.target.size(), not_known)
+                                                     : attempt_->gather(player, posed.game.fallback);
+      for (const double value : given) brief.holds_last.push_back(std::isnan(value));
+    }
     if (!posed.costs[player].root && !decision_) brief.last = attempt_->gather(player, standpoint_.applied);
     return;
   }

@@ -58,6 +58,7 @@ pb::Brief encode(const Brief& brief) {
   if (brief.last_round) message.set_last_round(*brief.last_round);
   coding::assign(message.mutable_target(), brief.target);
   coding::assign(message.mutable_last(), brief.last);
+  for (const bool holds : brief.holds_last) message.add_holds_last(holds);
   if (brief.rest) *message.mutable_rest() = encode(*brief.rest);
   for (const auto& name : brief.names) message.add_names(name);
   if (brief.plan) *message.mutable_plan() = encode(*brief.plan, brief.role);
@@ -99,6 +100,8 @@ Brief decode(const pb::Brief& message) {
   const std::size_t size = brief.plan && !brief.rest ? public_size(brief) : brief.names.size();
   brief.target = finite_numbers(message.target(), size, "fallback");
   brief.last = finite_numbers(message.last(), message.last().empty() ? 0 : size, "fallback");
+  brief.holds_last.assign(message.holds_last().begin(), message.holds_last().end());
+  require(brief.holds_last.size() <= size, "fallback");
   return brief;
 }
 

@@ -40,6 +40,8 @@ struct Brief {
   /// The point that its fallback is nearest to, over its variables in the plan.
   std::vector<double> target;
   std::vector<double> last;  ///< Empty, or for a private file that may ask for it: the last answer, shifted.
+  /// Empty, or for updates: whether each entry of the target is the last answer.
+  std::vector<bool> holds_last;
   /// Set if it does not solve: why not. It then applies `target`, whose entries have these names.
   std::optional<Ending> rest;
   std::vector<std::string> names;

@@ -145,6 +145,7 @@ void fill(pb::Settings& message, const Settings& settings) {
   if (stop.rounds) message.set_rounds(*stop.rounds);
   message.set_wait(network.wait);
   if (network.absent_after < infinity) message.set_absent_after(network.absent_after);
+  if (network.self_paced()) message.set_update_within(network.update_within);
   message.set_seed(network.seed);
   message.set_loss(network.loss);
   message.set_repeat(network.repeat);
@@ -163,9 +164,9 @@ Settings read_settings(const pb::Settings& message) {
   require(message.law() <= static_cast<std::uint32_t>(Law::unconstrained) && message.integrator() <= 1 &&
               length(message.schedule()) == schedule_formulas.size(),
           "method");
-  for (const double amount :
-       {message.step(), message.period(), message.tolerance(), message.time(), message.wait(), message.loss(),
-        message.repeat(), message.delay(), message.jitter(), message.absent_after()}) {
+  for (const double amount : {message.step(), message.period(), message.tolerance(), message.time(),
+                              message.wait(), message.loss(), message.repeat(), message.delay(),
+                              message.jitter(), message.absent_after(), message.update_within()}) {
     require(is_amount(amount), "settings");
   }
   Settings settings;
@@ -190,6 +191,7 @@ Settings read_settings(const pb::Settings& message) {
   network = {message.wait(),   message.seed(),  message.loss(),
              message.repeat(), message.delay(), message.jitter()};
   if (message.absent_after() > 0) network.absent_after = message.absent_after();
+  if (message.update_within() > 0) network.update_within = message.update_within();
   for (const auto& entry : message.outages()) {
     network.outages.push_back({entry.a(), entry.b(), entry.from(), entry.until()});
   }

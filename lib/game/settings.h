@@ -62,6 +62,10 @@ struct Network {
   std::vector<Outage> outages;
   /// A standing game solves around a player, or a link, that has been silent for so long.
   double absent_after = infinity;
+  /// If finite, its agents also solve by themselves on each new measurement, with this deadline.
+  double update_within = infinity;
+
+  bool self_paced() const { return update_within < infinity; }
 };
 
 struct Settings {

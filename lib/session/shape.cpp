@@ -11,8 +11,10 @@ namespace {
 
 bool same_network(const Scenario& one, const Scenario& other) {
   const auto numbers = [](const Settings& settings) {
-    const auto& [wait, seed, loss, repeat, delay, jitter, outages, absent_after] = settings.network;
-    return std::tuple(wait, seed, loss, repeat, delay, jitter, absent_after, settings.method.free_running);
+    const auto& [wait, seed, loss, repeat, delay, jitter, outages, absent_after, update_within] =
+        settings.network;
+    return std::tuple(wait, seed, loss, repeat, delay, jitter, absent_after, update_within,
+                      settings.method.free_running);
   };
   const auto outage_in = [](const Game& game) {
     return [&players = game.players](const Outage& down) {

@@ -20,6 +20,11 @@ constexpr double key_reading_period = 1;
 class SimulatedStage final : public Stage {
  public:
   SimulatedStage(const Scenario& scenario, const Launch& launch) : players_(scenario, launch) {
+    if (scenario.settings.network.self_paced()) {
+      throw InputError(scenario.place("network.update_within"),
+                       "a simulation's time stands still between requests, so its agents cannot solve by "
+                       "themselves. Remove network.update_within, or do not simulate.");
+    }
     if (launch.handle_signals) interrupts_.emplace();
   }
 

@@ -16,6 +16,8 @@ namespace {
 
 /// Even the shortest deadline waits so many seconds for the search, which is enough for a small game.
 constexpr double least_time_to_search = 0.005;
+/// The least seconds between the requests that the session makes itself, to give self-paced agents new plans.
+constexpr double own_request_period = 0.5;
 
 /// Whether a key of a request gives a variable's start, or the warm start.
 bool gives_start(const std::pair<std::string, std::string>& change) {
@@ -73,6 +75,22 @@ StandingSession::StandingSession(const Scenario& scenario, Reading reading, std:
   reading_.options.memo = make_reading_memo();
   // Agents that outlived an earlier coordinator must not take our briefs for the next of its.
   stage_->open(posed_.scenario, options.resume ? random_identifier() : folder_.run(), folder_, cancellation);
+}
+
+void StandingSession::idle(double patience, int descriptor) {
+  stage_->idle(folder_, patience, descriptor);
+  StandingCoordinator& coordinator = stage_->coordinator();
+  if (coordinator.take_update()) {
+    // Its row has the number of the request whose plans it used.
+    table_.count_on_from(requests_ - 1);
+    tabulate(last_.emplace(coordinator.result().value()));
+    last_->findings = posed_.findings;
+  }
+  if (monotonic_seconds() < next_own_request_ || !coordinator.wants_request(monotonic_seconds())) return;
+  Cancellation none;
+  const Request request{.deadline = posed_.scenario->settings.network.update_within};
+  tabulate(last_.emplace(play(posed_, request, monotonic_seconds(), none)));
+  next_own_request_ = monotonic_seconds() + own_request_period;
 }
 
 StandingSession::Posed StandingSession::pose(const Request& request) {

@@ -40,7 +40,7 @@ class StandingSession {
   /// InputError, and then changes nothing.
   const Record& solve(const Request& request, double asked, Cancellation cancellation);
   /// Call this between solves, or the agents take the coordinator for gone. As Stage::idle.
-  void idle(double patience, int descriptor = -1) { stage_->idle(folder_, patience, descriptor); }
+  void idle(double patience, int descriptor = -1);
   /// Ends the agents, and stores the last solve as the folder's result, if there was one.
   void close(bool with_report = true);
 
@@ -71,6 +71,7 @@ class StandingSession {
   Rechecker rechecker_;
   FeasibilitySearch search_;
   std::optional<Record> last_;
+  double next_own_request_ = 0;
   bool table_failed_ = false;
   std::unique_ptr<Stage> stage_;
 };

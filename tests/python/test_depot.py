@@ -18,7 +18,7 @@ class Depot(PackageTest):
         log = pd.read_csv(self.folder / "log.csv", index_col=0)
         load = log.filter(like="van").sum(axis="columns")
         self.assertLess((load - log["limit"]).max(), 1e-4)
-        self.assert_near(load.loc[21:22], [15] * 5, 1e-4)
+        self.assert_near(load.loc[21:23.75].max(), 15, 1e-4)
         self.assertIn("van3", log["silent"][21])
         self.assert_near(log["van3"][21], 15 / 12)
         self.assertGreater(log["short"][21], 10)

@@ -185,7 +185,8 @@ TEST(Deadlines, APointIsUnsafeIfAPlayerThatMayNotHaveHeardCouldBreakALimit) {
 TEST(Deadlines, ThePointIsSafeAtEveryRoundAndTendsToTheAnswer) {
   const auto file = source_path("examples/depot/depot.yaml");
   const std::string text = read_file(file);
-  const std::vector<std::string> small{"T=6", "n=4"};
+  const std::vector<std::string> small{"T=6", "n=4", "limit=[30, 9, 30, 12, 30, 5]",
+                                       "price=[0.1, 0.1, 0.9, 0.3, 0.5, 0.1]"};
   Rig whole(text, small, file);
   const Record answer = whole.ask();
   std::vector<double> distances;
@@ -197,6 +198,28 @@ TEST(Deadlines, ThePointIsSafeAtEveryRoundAndTendsToTheAnswer) {
     distances.push_back(largest_gap(record.last.x, answer.last.x));
   }
   EXPECT_LT(distances.back(), distances.front() / 10);
+}
+
+TEST(Time, AfterAShiftTheDepotTakesAtMostHalfTheSweepsOfAColdSolve) {
+  const auto file = source_path("examples/depot/depot.yaml");
+  const auto step_to = [](int step) {
+    return fmt::format(R"json({{"shift": 1, "set": {{"price": "0.22 + 0.06*cos((t + {0})/4) for t in 1..T",
+                                                 "limit": "24 + 9*cos((t + {0})/3) for t in 1..T"}}}})json",
+                       step);
+  };
+  Rig rig(read_file(file), {}, file);
+  rig.ask(step_to(0));
+  std::vector<double> shares;
+  for (int step = 1; step <= 3; ++step) {
+    const Record& warm = rig.ask(step_to(step));
+    Rig fresh(read_file(file), rig.scenario->overrides, file);
+    const Record& cold = fresh.ask();
+    EXPECT_THAT(warm.last.x, Pointwise(DoubleNear(1e-4), cold.last.x));
+    shares.push_back(static_cast<double>(warm.last.sweeps.value()) /
+                     static_cast<double>(cold.last.sweeps.value()));
+  }
+  std::ranges::sort(shares);
+  EXPECT_LE(shares[1], 0.5) << ::testing::PrintToString(shares);
 }
 
 TEST(ShortSolves, AddUpToTheSameBits) {
@@ -220,6 +243,71 @@ players: [{name: van, count: 2, variables: {p: {size: T}}, cost: 'sum((p[i] - i*
   rig.ask();
   expect_solved(rig.ask(R"({"shift": 1, "leave": ["van2"]})"), {1, 2, 3, 4, 6, 6});
   expect_solved(rig.ask(R"({"shift": 5})"), {1, 2, 3, 6, 6, 6});
+}
+
+class Updates : public ::testing::Test {
+ protected:
+  static std::filesystem::path game_in(const Scratch& scratch) {
+    scratch.write("van.yaml",
+                  "parameters: {wish: 9, need: 0}\ncost: (p[i] - wish)^2\nconstraints: ['p[i] >= need']\n");
+    return scratch / "game.yaml";
+  }
+  void start(const std::vector<std::string>& overrides = {}) {
+    rig.emplace(R"(
+players: [{name: van, count: 4, variables: {p: {min: 0, max: 10}}, cost: {file: van.yaml}, fallback: {p: 1}}]
+shared: [sum(p) <= 12]
+graph: path
+network: {update_within: 2}
+)",
+                overrides, game_in(scratch));
+    for (const char* name : {"van1", "van2", "van3", "van4"})
+      rig->hooks[name].measure = [this, name](std::uint64_t) { return std::exchange(news[name], ""); };
+    rig->ask();
+    rig->simulation.on_answer = [this](const LocalAnswer& answer) {
+      applied.at(answer.player.back() - '1') = answer.values.at(0).second;
+    };
+  }
+
+  Scratch scratch;
+  std::optional<Rig> rig;
+  std::map<std::string, std::string> news;
+  std::vector<double> applied = std::vector<double>(4);
+};
+
+TEST_F(Updates, FollowMeasurementsOverLossyLinksWithNoCoordinator) {
+  start({"network.loss=0.1"});
+  for (const char* name : {"van1", "van2", "van3", "van4"}) rig->simulation.set_health(name, Health::unheard);
+  for (int step = 1; step <= 12; ++step) {
+    const double rise = step / 4.0;
+    news["van1"] = fmt::format(R"({{"wish": {}}})", 9 + rise);
+    rig->wait(step * 0.002);
+    news["van4"] = fmt::format(R"({{"wish": {}}})", 9 - rise);
+    rig->wait(5);
+    EXPECT_THAT(applied, is_near({3 + rise, 3, 3, 3 - rise}));
+  }
+  EXPECT_FALSE(rig->coordinator.take_update());
+  for (const char* name : {"van1", "van2", "van3", "van4"}) rig->simulation.set_health(name, Health::well);
+  rig->wait(1);
+  EXPECT_TRUE(rig->coordinator.take_update());
+  expect_solved(rig->coordinator.result().value(), {6, 3, 3, 0});
+}
+
+TEST_F(Updates, EndAtTheFallbacksWhileAPlayerHangsOrCannotComply) {
+  start();
+  rig->simulation.set_health("van4", Health::hung);
+  news["van1"] = R"({"wish": 11})";
+  rig->wait(2.1);
+  EXPECT_THAT(applied, ElementsAre(1, 1, 1, 0));
+  rig->simulation.set_health("van4", Health::well);
+  for (const char* fault : {R"({"wsh": 1})", R"({"need": 11})"}) {
+    news["van2"] = R"({"need": 0})";
+    rig->wait(5);
+    EXPECT_THAT(applied, is_near({4.5, 2.5, 2.5, 2.5}));
+    news["van2"] = fault;
+    rig->wait(0.1);
+    EXPECT_THAT(applied, ElementsAre(1, 1, 1, 1));
+  }
+  EXPECT_TRUE(rig->coordinator.wants_request(rig->simulation.now()));
 }
 
 TEST(Fallbacks, AreTheNearestPointOfTheOwnConstraintsWhateverTheHelpersCost) {

@@ -156,3 +156,37 @@ class Operating(StandingTest):
         self.assert_safe(server.ask({}), [5.5, 1, 5.5], ["van2"])
         self.close(server)
         self.assertEqual([first.wait(PATIENCE), third.wait(PATIENCE)], [0, 0])
+
+    def test_agents_solve_on_their_measurements_while_the_coordinator_is_dead(self):
+        game = self.write("pair.yaml", PAIR + "network: {update_within: 60}\n")
+        self.write("bob.yaml", BOB)
+        self.nashmesh("keygen", "coordinator", "ann", "bob")
+        address = f"127.0.0.1:{self.free_port()}"
+
+        def agent(name, *flags):
+            keys = ["--key", f"{name}.key", "--coordinator-key", "coordinator.pub"]
+            return self.talk(
+                "agent", "--player", name, "--coordinator", address, "--listen", "127.0.0.1", *keys, *flags
+            )
+
+        def coordinator(*flags):
+            keys = ["--key", "coordinator.key", "--player-keys", "."]
+            return self.talk("coordinator", game, "--serve", "--listen", address, *keys, "--out", "out", *flags)
+
+        def measure(need, cap):
+            bob.say({"set": {"need": need}})
+            self.until(lambda: abs(bob.hear()["x"]["b"] - need) < 1e-5)
+            self.until(lambda: abs(ann.hear()["x"]["a"] - (cap - need)) < 1e-5)
+
+        ann, bob, server = agent("ann"), agent("bob", "--cost", "bob.yaml", "--measurements", "-"), coordinator()
+        measure(6, 10)
+        self.assert_safe(server.solve(cap=11), [5, 6])
+        server.end()
+        measure(7, 11)
+        measure(8.5, 11)
+        server = coordinator("--resume")
+        self.until(lambda: abs(float(self.table("solves.csv", "out")[-1]["b"]) - 8.5) < 1e-5)
+        measure(9, 11)
+        self.until(lambda: abs(float(self.table("solves.csv", "out")[-1]["b"]) - 9) < 1e-5)
+        self.close(server)
+        self.assertEqual([ann.wait(PATIENCE), bob.wait(PATIENCE)], [0, 0])

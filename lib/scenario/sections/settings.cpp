@@ -233,12 +233,15 @@ Outage read_outage(Reader& reader, const Node& node) {
 }
 
 void read_network(Reader& reader) {
-  const Section section(reader, reader.root->find("network"), "network",
-                        {"wait", "absent_after", "seed", "loss", "repeat", "delay", "jitter", "outages"});
+  const Section section(
+      reader, reader.root->find("network"), "network",
+      {"wait", "absent_after", "update_within", "seed", "loss", "repeat", "delay", "jitter", "outages"});
   Network& network = reader.scenario.settings.network;
   network.wait = section.seconds("wait", network.wait, false);
   if (section.find("absent_after") != nullptr)
     network.absent_after = section.seconds("absent_after", 0, false);
+  if (section.find("update_within") != nullptr)
+    network.update_within = section.seconds("update_within", 0, false);
   if (const Node* seed = section.find("seed")) network.seed = read_seed(reader.formulas, *seed);
   network.loss = section.share("loss", false);
   network.repeat = section.share("repeat", true);
