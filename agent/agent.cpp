@@ -88,7 +88,7 @@ void Agent::begin(std::shared_ptr<Problem> problem, const std::optional<pb::Chec
     exchange_.reset();
     throw;
   }
-  exchange.begin(now);
+  setup_.hold_exchange ? exchange.hold() : exchange.begin(now);
 }
 
 void Agent::receive(std::size_t link, Frame frame, double now) {
@@ -175,6 +175,7 @@ void Agent::work(double now) {
   for (int rounds = 0; exchange_ && rounds < most_rounds_at_once && exchange_->step(now); ++rounds) {
     if (solve_.integrator->moment() != moment_) observe();
   }
+  if (exchange_ && setup_.hold_exchange && solve_.integrator->moment() != moment_) observe();
   if (exchange_) exchange_->tick(now);
   if (exchange_ && ending() && !final_) {
     final_ = final_report(*solve_.problem, *solve_.integrator, *exchange_, ending().value_or(Ending{}), true);

@@ -31,6 +31,7 @@ struct AgentSetup {
   std::optional<std::uint64_t> checkpoint_interval;
   /// Sees each new action. After a restart it sees the replayed ones again.
   std::function<void(std::uint64_t round, std::span<const double> action)> on_action;
+  bool hold_exchange = false;  ///< The driver begins it, as in Exchange::hold.
 };
 
 /// One player's state machine in a single run. Messages and the time go in, effects come out; it touches no
@@ -42,6 +43,9 @@ class Agent final : public LinkUser {
   /// Throws InputError if the checkpoint is not this player's.
   void begin(std::shared_ptr<Problem> problem, const std::optional<pb::Checkpoint>& checkpoint, double now);
   bool begun() const { return exchange_.has_value(); }
+  /// For a driver that carries rounds itself, once the agent has begun.
+  Integrator& integrator() const { return *solve_.integrator; }
+  Exchange& exchange() { return *exchange_; }  // NOLINT(bugprone-unchecked-optional-access)
 
   void receive(std::size_t link, Frame frame, double now) override;
   void receive(const pb::Guidance& guidance);

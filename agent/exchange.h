@@ -27,6 +27,16 @@ class Exchange {
 
   /// Sends the first round, unless `load` has brought a later one.
   void begin(double now);
+  /// Does nothing until `begin`, while the driver carries the first rounds itself,
+  void hold() {
+    lacking_ = links_.size();
+    next_tick_ = infinity;
+  }
+  /// and says what frames they would have taken.
+  void set_traffic(std::size_t link, std::uint64_t frames, std::uint64_t bytes) {
+    links_[link].sent.traffic().set_messages(frames);
+    links_[link].sent.traffic().set_bytes(bytes);
+  }
   void receive(std::size_t link, Frame frame, double now);
   /// A part of a long frame has come.
   void receiving(std::size_t link, double now);

@@ -39,6 +39,7 @@ class SentLog {
   }
   void forget_before(std::uint64_t round);
   const pb::Traffic& traffic() const { return traffic_; }
+  pb::Traffic& traffic() { return traffic_; }
 
   void save(pb::SentLog& message) const;
   /// Throws InputError.

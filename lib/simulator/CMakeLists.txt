@@ -1,1 +1,1 @@
-nashmesh_module(simulator SOURCES simulation.cpp standing_simulation.cpp USES nashmesh_agent nashmesh_coordinator)
+nashmesh_module(simulator SOURCES quiet_lane.cpp simulation.cpp standing_simulation.cpp USES nashmesh_agent nashmesh_coordinator)

@@ -13,6 +13,7 @@
 #include "proto/sealed.h"
 #include "simulator/arrivals.h"
 #include "simulator/machines.h"
+#include "simulator/quiet_lane.h"
 
 namespace nashmesh {
 namespace {
@@ -64,24 +65,28 @@ class Simulation {
         options_(options),
         plan_(*planner.plan()),
         random_(plan_.settings.network.seed),
-        calm_(is_calm(plan_.settings, options)) {
+        calm_(is_calm(plan_.settings, options)),
+        quiet_(calm_ && planner.on_parts() && plan_.game.players.size() > 1 && !options.eavesdrop) {
     for (std::uint32_t player = 0; player < plan_.game.players.size(); ++player) add_host(player);
     for (const Crash& crash : options.crashes) schedule(crash);
     start_coordinator();
     for (std::size_t player = 0; player < hosts_.size(); ++player) start_agent(player);
+    if (quiet_) enter_lane();
     chores_.add(coordinator_tick, [this] { tick_coordinator(); });
   }
 
   Record run() {
     for (std::uint64_t events = 1; !result_; ++events) {
       if (at_once_.empty())
-        now_ = std::max(now_, std::min({frames_.next_time(), chores_.next_time(), next_wake_}));
+        now_ = std::max(now_, std::min({frames_.next_time(), chores_.next_time(), next_wake_, lane_due_}));
       if (!at_once_.empty()) {
         FrameInFlight flight = std::move(at_once_.back());
         at_once_.pop_back();
         deliver(std::move(flight));
       } else if (chores_.next_time() <= now_) {
         chores_.take()();
+      } else if (lane_due_ <= now_) {
+        step_lane();
       } else if (frames_.next_time() <= now_) {
         deliver(frames_.take());
       } else {
@@ -98,16 +103,48 @@ class Simulation {
   }
 
  private:
+  void enter_lane() {
+    std::vector<Agent*> agents(hosts_.size());
+    std::ranges::transform(hosts_, agents.begin(), [](const Host& host) { return host.agent.get(); });
+    lane_ = std::make_unique<QuietLane>(plan_.game.graph, agents);
+    pace_lane();
+  }
+
+  void step_lane() {
+    const std::uint64_t round = lane_->round();
+    if (const auto player = lane_->step()) drive(*player);
+    if (lane_->round() != round) pace_lane();
+  }
+
+  /// A round takes the time that its frames would.
+  void pace_lane() {
+    lane_due_ = lane_->round() % rounds_per_stride != 0 ? now_ : now_ + rounds_per_stride * hop_time;
+    if (!lane_->over()) return;
+    leave_lane();
+    drive_all();
+  }
+
+  void leave_lane() {
+    if (lane_) lane_->hand_back(now_);
+    lane_.reset();
+    lane_due_ = infinity;
+  }
+
+  void drive_all() {
+    for (std::size_t player = 0; player < hosts_.size(); ++player) {
+      if (hosts_[player].agent) drive(player);
+    }
+  }
+
   void interrupt(const std::optional<Ending>& ending) {
     if (!ending) return;
     interrupted_ = true;
+    leave_lane();
     if (coordinator_) coordinator_->stop(*ending, now_);
     for (Host& host : hosts_) {
       if (host.agent) host.agent->end(*ending);
     }
-    for (std::size_t player = 0; player < hosts_.size(); ++player) {
-      if (hosts_[player].agent) drive(player);
-    }
+    drive_all();
   }
 
   LocalPlayer local_player(std::size_t player) const {
@@ -168,7 +205,8 @@ class Simulation {
     Host& host = hosts_[player];
     AgentSetup setup{.plan = planner_.plan(),
                      .wiring = wiring_of(plan_, host.problem->role()),
-                     .report_period = options_.report_period};
+                     .report_period = options_.report_period,
+                     .hold_exchange = quiet_};
     if (const auto* hooks = local_player(player).hooks) setup.on_action = hooks->on_action;
     setup.identity.set_player(plan_.game.players[player].name);
     setup.identity.set_restarts(host.starts);
@@ -239,6 +277,7 @@ class Simulation {
     Agent& agent = *host.agent;
     for (FrameInFlight& flight : host.unread) hand_over(flight);
     host.unread.clear();
+    if (lane_) lane_->catch_up(player);
     std::uint64_t round = agent.round();
     agent.work(now_);
     host.busy_until = now_;
@@ -345,7 +384,12 @@ class Simulation {
       chores_.add(now_ + hop_time, [this, sent = std::move(outgoing)] {
         const std::size_t player = std::stoul(sent.route);
         if (!hosts_[player].agent || sent.route != route_of(player, hosts_[player].starts)) return;
-        hosts_[player].agent->receive(sent.reply.guidance());
+        const pb::Guidance& guidance = sent.reply.guidance();
+        if (lane_ && (guidance.has_stop() || guidance.has_release())) {
+          leave_lane();
+          drive_all();
+        }
+        hosts_[player].agent->receive(guidance);
         drive(player);
       });
     }
@@ -359,6 +403,7 @@ class Simulation {
   const Plan& plan_;
   Random random_;
   bool calm_;
+  bool quiet_;  ///< The run begins on the quiet lane.
   std::vector<Host> hosts_;
   std::unique_ptr<Coordinator> coordinator_;
   SimulatedHistory history_;
@@ -367,6 +412,8 @@ class Simulation {
   Arrivals<FrameInFlight> frames_;
   std::vector<FrameInFlight> at_once_;
   Arrivals<std::function<void()>> chores_;
+  std::unique_ptr<QuietLane> lane_;
+  double lane_due_ = infinity;
   double now_ = 0;
   double next_wake_ = 0;
   std::optional<Record> result_;

@@ -42,7 +42,7 @@ struct SimulationOptions {
   /// Called often. It takes the samples and notes from the coordinator's effects, and may stop the run.
   /// The agents' notes are among them.
   std::function<void(Coordinator&, double now)> observe;
-  /// Sees every frame that a player sends.
+  /// Sees every frame that a player sends. Without it the empty ones may be only counted.
   std::function<void(std::size_t from, std::size_t to, const Frame&)> eavesdrop;
   /// Asked between any two events. An ending stops all players where they stand.
   std::function<std::optional<Ending>()> interruption;

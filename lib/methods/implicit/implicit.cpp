@@ -8,6 +8,7 @@
 #include "game/hashing.h"
 #include "local/gain.h"
 #include "methods/common/integrator_base.h"
+#include "methods/common/quiet_rounds.h"
 #include "methods/implicit/stages.h"
 #include "methods/implicit/tuning.h"
 
@@ -22,7 +23,7 @@ static void visit_fields(Archive& archive, Iteration& record) {
 namespace implicit {
 namespace {
 
-class Implicit final : public IntegratorBase {
+class Implicit final : public IntegratorBase, public QuietRounds {
  public:
   explicit Implicit(const PlayerContext& context);
 
@@ -33,6 +34,8 @@ class Implicit final : public IntegratorBase {
     return solver_.tree.fits(link, message);
   }
   void advance(std::span<const std::span<const double>> messages) override;
+  std::uint64_t quiet_rounds() const override;
+  void skip(std::uint64_t rounds) override;
   /// No arithmetic is repeated, beyond decisions on numbers that the root sends.
   std::uint64_t digest() const override { return 0; }
   std::uint64_t moment() const override { return status_.moment; }
@@ -146,6 +149,18 @@ void Implicit::advance(std::span<const std::span<const double>> messages) {
         .cause = Cause::disagreement};
   }
   stop_at_last_round();
+}
+
+std::uint64_t Implicit::quiet_rounds() const {
+  if (ending_) return 0;
+  const std::uint64_t before_last = context_.settings.stop.rounds.value_or(UINT64_MAX) - round_ - 1;
+  return std::min<std::uint64_t>(solver_.tree.quiet_rounds(), before_last);
+}
+
+void Implicit::skip(std::uint64_t rounds) {
+  round_ += rounds;
+  rounds_since_ += static_cast<std::uint32_t>(rounds);
+  solver_.tree.skip(static_cast<std::uint32_t>(rounds));
 }
 
 void Implicit::end_iteration() {

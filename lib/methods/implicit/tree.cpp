@@ -187,6 +187,17 @@ void Tree::advance(std::span<const std::span<const double>> messages) {
   if (++round_ == wake_) waiting_.resume();
 }
 
+std::uint32_t Tree::quiet_rounds() const {
+  // Messages come only in a round that the player waits for.
+  std::uint32_t busy = std::max(wake_, round_ + 1) - 1;
+  const auto sends_in = [&](std::uint32_t round) {
+    if (round >= round_) busy = std::min(busy, round);
+  };
+  if (route_.shares_to) sends_in(route_.rounds_up - route_.depth);
+  if (!route_.orders_to.empty()) sends_in(route_.rounds_up + route_.height);
+  return busy - round_;
+}
+
 void Tree::reset() { round_ = wake_ = 0; }
 
 Task Tree::gather(Share& share) {

@@ -48,6 +48,9 @@ class Tree {
   void write(std::size_t link, Numbers& message) const;
   bool fits(std::size_t link, std::span<const double> message) const;
   void advance(std::span<const std::span<const double>> messages);
+  /// As in QuietRounds.
+  std::uint32_t quiet_rounds() const;
+  void skip(std::uint32_t rounds) { round_ += rounds; }
   /// Forgets the sweep that is under way.
   void reset();
 
