@@ -21,6 +21,9 @@ namespace {
 // In simulated seconds.
 constexpr double hop_time = 0.0002;
 constexpr double coordinator_tick = 0.1;
+constexpr double longest_report_period = Roster::presumed_dead / 2;
+
+constexpr double sweeps_per_report = 3;
 
 /// A large game may take long between the coordinator's ticks, and the observer must still hear a signal.
 constexpr std::uint64_t events_per_observation = 2048;
@@ -201,11 +204,18 @@ class Simulation {
     coordinator_ = std::make_unique<Coordinator>(planner_, last, now_);
   }
 
+  /// Where sweeps are long, reports at a fixed period would cost more than the solve.
+  double report_period(const Role& role) const {
+    if (!calm_ || !role.part) return options_.report_period;
+    const double sweep_time = role.part->route.rounds * hop_time;
+    return std::max(options_.report_period, std::min(sweeps_per_report * sweep_time, longest_report_period));
+  }
+
   void start_agent(std::size_t player) {
     Host& host = hosts_[player];
     AgentSetup setup{.plan = planner_.plan(),
                      .wiring = wiring_of(plan_, host.problem->role()),
-                     .report_period = options_.report_period,
+                     .report_period = report_period(host.problem->role()),
                      .hold_exchange = quiet_};
     if (const auto* hooks = local_player(player).hooks) setup.on_action = hooks->on_action;
     setup.identity.set_player(plan_.game.players[player].name);
