@@ -10,7 +10,7 @@ namespace nashmesh::check {
 /// Returns whether the graph is connected: strongly if it is directed, and jointly if it changes.
 bool report_connectivity(const Scenario& scenario, const Section& section);
 
-/// Says whether a sweep travels by flood or on a tree. The graph must be connected.
+/// Says how a sweep travels, and what it costs. The graph must be connected.
 void report_sweeps(const Scenario& scenario, const Section& section);
 
 /// The smallest eigenvalue of any L_i + B_i, which is the Laplacian without player i's row and column.

@@ -126,13 +126,13 @@ TEST(Examples, RadioRangeBalancesItsForces) {
   }
 }
 
-// A quarter above the counts of docs/performance.md.
-TEST(Examples, KeepTheirRoundCounts) {
+// A quarter above the counts of docs/performance.md, and at least one more.
+TEST(Examples, KeepTheirSweepCounts) {
   const std::vector<std::pair<std::string, std::uint64_t>> ceilings{
-      {"five-players", 23}, {"robots", 20},  {"cournot", 60},        {"cournot-20x7", 50},
-      {"charging", 20},     {"platoon", 25}, {"home-batteries", 75}, {"shared-plant", 10}};
-  for (const auto& [name, most] : ceilings) EXPECT_LE(run_example(name).last.round, most) << name;
-  EXPECT_LE(run_example("platoon", {"T=50"}).last.round, 35);
+      {"five-players", 10}, {"robots", 5},  {"cournot", 5},         {"cournot-20x7", 4},
+      {"charging", 4},      {"platoon", 6}, {"home-batteries", 11}, {"shared-plant", 4}};
+  for (const auto& [name, most] : ceilings) EXPECT_LE(run_example(name).last.sweeps.value(), most) << name;
+  EXPECT_LE(run_example("platoon", {"T=50"}).last.sweeps.value(), 8);
 }
 
 }  // namespace

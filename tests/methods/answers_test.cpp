@@ -78,6 +78,36 @@ TEST(Answers, CarrySignedMultipliers) {
   EXPECT_THAT(run.player(1).multipliers(), testing::Pointwise(testing::DoubleNear(1e-6), Numbers{-3, 0}));
 }
 
+// Any split of the price between two copies of a limit would do.
+TEST(Answers, CarryTheLeastNormMultipliersWhateverCameBefore) {
+  const auto game = [](const char* limits) { return pair("", "(u - 3)^2", "", "(v - 3)^2", limits); };
+  LockStep before(game("shared: [u + v <= 1, 2*u + 2*v <= 9]"));
+  before.play();
+  EXPECT_EQ(before.player(0).sample().unique_multipliers, true);
+  for (const bool warm : {false, true}) {
+    LockStep run(game("shared: [u + v <= 1, 2*u + 2*v <= 2]"));
+    if (warm) run.take_over(before);
+    run.play();
+    EXPECT_THAT(run.player(0).multipliers(), testing::Pointwise(testing::DoubleNear(1e-6), Numbers{1, 2}));
+    EXPECT_EQ(run.player(0).sample().unique_multipliers, false);
+  }
+}
+
+TEST(Answers, ComeSoonerIfAnyEquilibriumWillDo) {
+  const std::string game = pair("start: 9", "(u + v - 2)^2", "", "(u + v - 2)^2");
+  LockStep any(game, {"method.nearest=any"}), nearest(game);
+  EXPECT_THAT(any.play().reason, HasSubstr("need not be the least-norm one"));
+  nearest.play();
+  EXPECT_NEAR(any.x()[0] + any.x()[1], 2, 1e-6);
+  EXPECT_LT(any.sweeps(), nearest.sweeps());
+}
+
+TEST(Answers, MeetAConstraintThatOnlyRoundingMisses) {
+  LockStep run(pair("min: 0.1", "u^2", "min: 0.2", "v^2", "shared: [u + v <= 0.3]"));
+  EXPECT_EQ(run.play().status, Status::converged);
+  EXPECT_LE(largest_gap(run.x(), Numbers{0.1, 0.2}), 1e-9);
+}
+
 void expect_no_answer(const std::string& scenario, Status status, const std::string& mention) {
   LockStep run(scenario);
   const Ending ending = run.play();
@@ -96,10 +126,23 @@ TEST(Endings, SayThatConstraintsCannotBeMet) {
                      {.checked = checked});
         const Ending ending = run.play();
         EXPECT_EQ(ending.cause, Cause::infeasible) << shared << ", " << cost << ": " << ending.reason;
-        EXPECT_LT(run.sweeps(), 500) << shared << ", " << cost;
+        EXPECT_LE(run.sweeps(), 100) << shared << ", " << cost;
       }
     }
   }
+}
+
+TEST(Endings, SayThatTwoDiscsDoNotMeetThoughNoBoundHelps) {
+  LockStep run(pair("", "u^2", "", "v^2", "shared: [(u - 3)^2 + v^2 <= 1, u^2 + v^2 <= 1]"));
+  EXPECT_EQ(run.play().cause, Cause::infeasible);
+  EXPECT_LE(run.sweeps(), 100);
+}
+
+TEST(Endings, BlameOnlyTheConstraintsThatContradictEachOther) {
+  LockStep run(
+      pair("", "u^2", "", "v^2", "shared: {demand: u + v >= 3, spread: u - v <= 1, feeder: u + v <= 2}"));
+  EXPECT_THAT(run.play().reason,
+              testing::AllOf(HasSubstr("demand"), HasSubstr("feeder"), testing::Not(HasSubstr("spread"))));
 }
 
 TEST(Endings, NameAPlayerWhoseOwnSetIsEmpty) {

@@ -77,7 +77,7 @@ method:
 stop: {time: 1000})");
   EXPECT_EQ(run.play().status, Status::finished);
   EXPECT_LE(largest_gap(run.x(), games::five_capped_answer), 1e-6);
-  EXPECT_LT(run.rounds(), 3000);
+  EXPECT_LT(run.sweeps(), 1500);
 }
 
 TEST(Trajectory, CompletesAPartialScheduleAndStopsAsAsked) {

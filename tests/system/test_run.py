@@ -59,7 +59,7 @@ class Answers(SystemTest):
             )
             cold, warm = self.result(name), self.result(f"{name}2")
             self.assert_close(warm["x"], list(cold["x"].values()), 1e-5)
-            self.assertLessEqual(warm["rounds"], 8)  # Two sweeps: one to look, and one to confirm.
+            self.assertLessEqual(warm["sweeps"], 3)  # One to choose the units, one to look, and one to confirm.
 
     def test_a_program_plays_beside_ordinary_agents(self):
         market = EXAMPLES / "callback-player" / "market.yaml"

@@ -78,6 +78,7 @@ Task Solver::newton_move() {
     model_.evaluate(point_, point_.x, at_);
     active.hold_violated(at_, variables, own);
   }
+  const Numbers shares = at_.values;
   Share share = begin_share();
   share.totals.sum.changes += static_cast<double>(changes);
 
@@ -152,7 +153,14 @@ Task Solver::newton_move() {
     point_ = std::move(next);
     progress_.verdict = Verdict::solved;
   } else if (stuck) {
-    hand_over();
+    // Where constraints contradict each other, the moves settle at the least violation, and the multipliers
+    // drift.
+    const Totals::Maxima& max = state_.totals.max;
+    Totals totals;
+    const Rays rays{point_.y, difference(point_.y, next.y)};
+    if (max.curved > 0 && max.dual < 1e-6 * max.primal && max.undefined == 0)
+      co_await reduce_and_certify(totals, shares, rays);
+    if (progress_.verdict == Verdict::open) hand_over();
   } else {
     state_.step = 1;
   }
@@ -390,19 +398,9 @@ Task Solver::barrier_step() {
     if (k == 0 && step < longest) totals.fire(Safeguard::line_search);
     totals.blocking[k] = 1 / step;
   }
-  const bool certifies =
-      state_.problem.kind == Problem::Kind::game || state_.problem.kind == Problem::Kind::violation;
-  std::array<Numbers, 2> parts;
-  for (std::size_t k = 0; certifies && k < parts.size(); ++k)
-    parts[k] = measure_contradiction(model_, at_, shares, k == 0 ? point_.y : moves[0].y, k, totals);
-  co_await tree.reduce(totals);
-  state_.totals.safeguards |= totals.safeguards;
-  for (std::size_t k = 0; k < parts.size(); ++k) {
-    if (!(totals.sum.contradiction[k] > tuning::least_contradiction * totals.sum.contradiction_terms[k]))
-      continue;
-    co_await conclude(Verdict::infeasible, blamed_rows(layout_, parts[k], totals.max.ray[k]));
-    co_return;
-  }
+  const Rays rays{point_.y, moves[0].y};
+  co_await reduce_and_certify(totals, shares, rays);
+  if (progress_.verdict == Verdict::infeasible) co_return;
   const std::size_t best = best_candidate(sigmas, totals.blocking);
   if (best > 0) state_.totals.fire(Safeguard::short_corrector);
   const double step = state_.step = 1 / totals.blocking[best];

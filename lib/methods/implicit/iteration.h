@@ -98,6 +98,8 @@ class Solver {
   Task start_barrier();
   Task barrier_step();
   /// Ends the work, and names the heaviest of all players' culprits.
+  using Rays = std::array<Numbers, 2>;
+  Task reduce_and_certify(Totals& totals, const Numbers& shares, const Rays& rays);
   Task conclude(Verdict verdict, std::vector<Totals::Culprit> culprits);
   Task give_up();
 

@@ -276,6 +276,23 @@ Task Solver::start_barrier() {
   progress_.phase = Progress::Phase::barrier;
 }
 
+/// One sweep, which adds up `totals` and tests two combinations of the constraints for a contradiction.
+Task Solver::reduce_and_certify(Totals& totals, const Numbers& shares, const Rays& rays) {
+  const bool certifies =
+      state_.problem.kind == Problem::Kind::game || state_.problem.kind == Problem::Kind::violation;
+  std::array<Numbers, 2> parts;
+  for (std::size_t k = 0; certifies && k < parts.size(); ++k)
+    parts[k] = measure_contradiction(model_, at_, shares, rays[k], k, totals);
+  co_await tree.reduce(totals);
+  state_.totals.safeguards |= totals.safeguards;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    if (!(totals.sum.contradiction[k] > tuning::least_contradiction * totals.sum.contradiction_terms[k]))
+      continue;
+    co_await conclude(Verdict::infeasible, blamed_rows(layout_, parts[k], totals.max.ray[k]));
+    co_return;
+  }
+}
+
 Task Solver::conclude(Verdict verdict, std::vector<Totals::Culprit> culprits) {
   Totals totals;
   totals.culprits = std::move(culprits);

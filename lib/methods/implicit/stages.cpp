@@ -103,9 +103,10 @@ void Search::start_warm(const Solution& answer, const Units& units) {
 void Search::follow() {
   const Totals::Maxima& max = state_.totals.max;
   const Verdict verdict = state_.progress.verdict;
-  // A full move on a wrong active set can land far off, and is not shown.
+  // A full move on a wrong active set can land far off, and is not shown. The players' first replies are.
   const bool plain = state_.problem.kind == Problem::Kind::game && max.undefined == 0;
-  if (plain && (!(max.residual > status_.residual) || !std::isnan(state_.mu))) status_.show(state_);
+  const bool first = stage_ == Stage::equilibrium && state_.progress.newton_iterations == 1;
+  if (plain && (first || !(max.residual > status_.residual) || !std::isnan(state_.mu))) status_.show(state_);
   ++status_.moment;
   const double digits = -portable::log(std::clamp(max.error, 1e-8, 1.0)) / portable::log(1e8);
   status_.progress =

@@ -1,0 +1,1 @@
+nashmesh_test(linalg SOURCES linalg_test.cpp USES nashmesh_linalg)
