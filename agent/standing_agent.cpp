@@ -125,7 +125,7 @@ void StandingAgent::await_measurement(double now) {
            .cause = Cause::absent_player});
 }
 
-void StandingAgent::decline(Ending ending) {
+void StandingAgent::decline(const Ending& ending) {
   phase_ = Phase::stopped;
   *standing_.mutable_declined() = encode(ending);
   hurried_ = true;
@@ -238,7 +238,7 @@ void StandingAgent::advance(double now) {
 }
 
 /// Hands in the points reached. The exchange is only paused, so that the next request can go on with it.
-void StandingAgent::stop(Ending ending, bool second_hand, double now) {
+void StandingAgent::stop(const Ending& ending, bool second_hand, double now) {
   const bool begun = std::exchange(phase_, Phase::stopped) == Phase::solving;
   const bool solved = has_answer(ending.status);
   next_poll_ = now;
@@ -317,7 +317,7 @@ void StandingAgent::apply(const pb::Decision& decision, double now) {
   line.private_values = last_.private_values = problem_->named(x, true);
 }
 
-void StandingAgent::give_up(Ending ending, double now) {
+void StandingAgent::give_up(const Ending& ending, double now) {
   pb::Decision own;
   *own.mutable_ending() = encode(ending);
   apply(own, now);

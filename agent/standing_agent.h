@@ -51,7 +51,7 @@ class StandingAgent final : public LinkUser {
   /// Asks for the brief again, whole.
   void lose_brief() { needs_brief_ = hurried_ = true; }
   /// Applies the fallback, if a request is open.
-  void give_up(Ending ending, double now);
+  void give_up(const Ending& ending, double now);
   /// Gives up, and sends the last report of this process.
   void leave(const Ending& ending, double now);
 
@@ -86,9 +86,9 @@ class StandingAgent final : public LinkUser {
   void start_solver(std::shared_ptr<Problem> problem, double now);
   void advance(double now);
   void observe();
-  void decline(Ending ending);
+  void decline(const Ending& ending);
   bool can_comply();
-  void stop(Ending ending, bool second_hand, double now);
+  void stop(const Ending& ending, bool second_hand, double now);
   void apply(const pb::Decision& decision, double now);
   void announce_fallback();
   double due() const { return acted_ ? infinity : due_; }
