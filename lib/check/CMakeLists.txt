@@ -2,7 +2,7 @@ nashmesh_module(check
   SOURCES
     algebra.cpp check.cpp format.cpp graph_facts.cpp price_takers.cpp recheck.cpp sparse.cpp
     feasibility/box.cpp feasibility/constraint_convexity.cpp feasibility/tangents.cpp feasibility/region.cpp
-    feasibility/region_report.cpp feasibility/search.cpp
+    feasibility/linear_program.cpp feasibility/region_report.cpp feasibility/search.cpp
     monotonicity/composition.cpp monotonicity/cost_cutter.cpp monotonicity/cost_report.cpp monotonicity/cost_survey.cpp
     monotonicity/curvature.cpp monotonicity/definiteness.cpp monotonicity/existence.cpp monotonicity/jacobian.cpp
     monotonicity/measured.cpp monotonicity/potentials.cpp monotonicity/quadratic_form.cpp monotonicity/slopes.cpp

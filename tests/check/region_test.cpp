@@ -90,5 +90,30 @@ TEST(Connected, RefusalNamesTheSmallerSideFirst) {
       AllOf(StartsWith("refused: scenario.yaml:5:"), HasSubstr("from 'ann' to 'bob' and 'cleo'")));
 }
 
+/// A cart that starts at rest can travel 0.01*0.01*300*301/2 = 4.515 at most.
+std::string cart_that_must_reach(double distance) {
+  return fmt::format(R"(players:
+- name: cart
+  variables: {{a: {{size: 300, min: -1, max: 1}}, v: {{size: 300}}, p: {{size: 300}}}}
+  cost: sum(a^2)
+  constraints:
+  - v[1] == 0.01*a[1]
+  - p[1] == 0.01*v[1]
+  - v[k] == v[k-1] + 0.01*a[k] for k in 2..300
+  - p[k] == p[k-1] + 0.01*v[k] for k in 2..300
+- {{name: dock, variables: {{d: {{min: 0, max: 1}}}}, cost: d^2}}
+shared:
+- arrive: p[300] - d >= {}
+graph: path
+)",
+                     distance);
+}
+
+TEST(Region, DecidesALongChainOfDynamicsEitherWay) {
+  const CheckOptions options{.assumptions_only = true};
+  EXPECT_THAT(Checked(cart_that_must_reach(4.5), options)[feasible_topic], passed_with("Not empty"));
+  EXPECT_THAT(Checked(cart_that_must_reach(4.53), options)[feasible_topic], refused_with("'arrive'"));
+}
+
 }  // namespace
 }  // namespace nashmesh::check

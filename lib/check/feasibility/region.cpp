@@ -4,11 +4,15 @@
 #include <array>
 #include <cmath>
 
+#include "check/feasibility/linear_program.h"
+
 namespace nashmesh::check {
 namespace {
 
 /// In coefficients read. A large game gets as many steps of the search as a middling one.
 constexpr double least_search_work = 2e8, least_search_steps = 2000;
+/// The work after which the default method is asked, and the steps that its answer is worth.
+constexpr double trial_work = 2e7, steps_per_solve = 5000;
 constexpr int most_rounds_of_cuts = 100;
 constexpr double widest_margin = 1e-2, narrowest_margin = 1e-6;
 constexpr std::array conflict_parts{&Certificate::rows, &Certificate::balls, &Certificate::bounds};
@@ -63,10 +67,34 @@ double Region::search_work() const {
   return std::max(least_search_work, least_search_steps * constraints_.step_work());
 }
 
+/// Gradient steps settle most sets at once. Where they are slow, the default method is asked.
+SearchResult Region::decide(const ConstraintSet& aim, const ConstraintSet& enough, double& work) const {
+  if (work <= trial_work || !suits_solver(aim)) return search(aim, enough, inner_point_, work);
+  double left = trial_work;
+  SearchResult result = search(aim, enough, inner_point_, left);
+  double spent = trial_work - left;
+  if (!result.point && (!result.certificate || left < 0)) {
+    std::vector<bool> shared(sources_.size());
+    for (std::size_t k = 0; k < shared.size(); ++k)
+      shared[k] = !sources_[k].of_own_set && !scenario_.game.constraints[sources_[k].index].owner;
+    auto [point, blamed] = solve_linear(aim, shared, inner_point_);
+    spent += steps_per_solve * aim.step_work();
+    // Only the search can give a whole certificate.
+    result = point ? SearchResult{.point = std::move(point)} : search(aim, enough, inner_point_, work);
+    if (blamed && !result.point && !result.certificate) {
+      Certificate marks{Vector(aim.rows.size()), {}, Vector(aim.size()), true};
+      for (const auto row : *blamed) marks.rows[row] = 1;
+      result.certificate = std::move(marks);
+    }
+  }
+  work -= spent;
+  return result;
+}
+
 void Region::find_point(double& work) {
   double share = work / 2;
   work -= share;
-  auto [point, certificate] = search(constraints_, constraints_, inner_point_, share);
+  auto [point, certificate] = decide(constraints_, constraints_, share);
   work += std::max(share, 0.0);
   has_point_ = point.has_value();
   has_room_ = false;
@@ -195,19 +223,20 @@ bool Region::give_way(const Certificate& certificate) {
 void Region::find_inner_point(double& work) {
   for (int attempt = 0; attempt < 200 && work > 0; ++attempt) {
     inner_ = narrowed(1);
-    auto [point, certificate] = search(inner_, narrowed(0.5), inner_point_, work);
+    auto [point, certificate] = decide(inner_, narrowed(0.5), work);
     if (point) {
       inner_point_ = std::move(*point);
       has_room_ = true;
       return;
     }
-    if (!certificate || !give_way(*certificate)) break;
+    if (!certificate || certificate->abridged || !give_way(*certificate)) break;
   }
   inner_ = constraints_;
 }
 
-/// Drops one row after another for as long as the rest still certificate.
+/// Drops one row after another for as long as the rest still contradict each other.
 Certificate Region::smallest_certificate(Certificate certificate) const {
+  if (certificate.abridged) return certificate;
   double work = search_work() / 4;
   const auto try_with = [&](const Certificate& fewer, double least) {
     const ConstraintSet rest = only_involved(constraints_, fewer, least);

@@ -61,6 +61,7 @@ class Region {
 
   void gather_constraints();
   double search_work() const;
+  SearchResult decide(const ConstraintSet& aim, const ConstraintSet& enough, double& work) const;
   void find_point(double& work);
   bool meets_or_cuts(Tangents& curve, Cuts& cuts);
   bool meets_curves(const Vector& x) const;

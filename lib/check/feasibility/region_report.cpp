@@ -18,13 +18,15 @@ std::string Region::row_name(std::size_t row) const {
 
 std::string Region::conflict_text(const Certificate& certificate) const {
   const Game& game = scenario_.game;
+  constexpr std::size_t most_named = 8;
   std::vector<std::string> constraints, bounds;
-  std::set<std::string> named;
+  std::set<std::string> named, shared;
   std::optional<Location> place;
   for (std::size_t k = 0; k < certificate.rows.size(); ++k) {
     const auto [index, of_own_set, own_row] = sources_[k];
     if (certificate.rows[k] == 0 || (!of_own_set && game.constraints[index].helper)) continue;
     if (named.insert(row_name(k)).second) constraints.push_back(row_name(k));
+    if (!of_own_set && !game.constraints[index].owner) shared.insert(row_name(k));
     if (!place) place = of_own_set ? scenario_.costs[index].where : scenario_.constraint_places[index];
   }
   for (std::size_t k = 0; k < certificate.balls.size(); ++k) {
@@ -44,9 +46,20 @@ std::string Region::conflict_text(const Certificate& certificate) const {
                                          : fmt::format("{} {} {}", game.variables[j], upper ? "<=" : ">=",
                                                        (upper ? constraints_.upper : constraints_.lower)[j]));
   }
+  // A long chain of own dynamics must not crowd out the shared constraints.
+  if (constraints.size() > most_named || certificate.abridged) {
+    std::stable_partition(constraints.begin(), constraints.end(),
+                          [&](const std::string& name) { return shared.contains(name); });
+  }
+  if (certificate.abridged) {
+    return fmt::format("{}The feasible set is empty{}.", place.value_or(scenario_.place("shared")).prefix(),
+                       constraints.empty() ? ""
+                                           : ". Most to blame: " + listed(constraints, most_named) +
+                                                 ". Loosen or remove one of these");
+  }
   if (constraints.empty()) constraints.emplace_back("the bounds on kinks such as abs and max");
   return fmt::format("{}The feasible set is empty: {} cannot hold{}{}. Loosen or remove one of these.",
-                     place.value_or(scenario_.place("shared")).prefix(), listed(constraints, 8),
+                     place.value_or(scenario_.place("shared")).prefix(), listed(constraints, most_named),
                      constraints.size() > 1 ? " together" : "",
                      bounds.empty() ? "" : " with " + listed(bounds));
 }

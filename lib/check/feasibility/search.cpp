@@ -224,8 +224,7 @@ SearchResult search(const ConstraintSet& aim, const ConstraintSet& enough, Vecto
     if (enough.met_by(descent.point())) return {descent.point(), {}};
     const double share = descent.proven_share(certificate);
     if (share > 0.5) {
-      // A contradiction in the eighth digit is the rounding of the user's numbers.
-      if (enough.met_by(descent.point(), 3e-8)) return {descent.point(), {}};
+      if (enough.met_by(descent.point(), rounding_slack)) return {descent.point(), {}};
       result.certificate = normalised(certificate);
     }
     // Going on past the first proof clears the weights of the constraints that take no part.

@@ -9,6 +9,9 @@
 
 namespace nashmesh::check {
 
+/// A contradiction in the eighth digit is the rounding of the user's numbers.
+inline constexpr double rounding_slack = 3e-8;
+
 struct PlacedBall {
   std::size_t first = 0;  ///< The variable of the centre's first entry.
   Ball ball;
@@ -38,7 +41,8 @@ double terms_size(const Row& row, const Vector& x, const Vector& unit);
 struct Certificate {
   Vector rows;
   Vector balls;
-  Vector bounds;  ///< As a share of the size of the rows' terms in the variable.
+  Vector bounds;          ///< As a share of the size of the rows' terms in the variable.
+  bool abridged = false;  ///< It only marks the rows that weigh most.
 };
 
 /// Neither is set if the work ran out.
