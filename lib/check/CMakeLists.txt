@@ -1,6 +1,6 @@
 nashmesh_module(check
   SOURCES
-    algebra.cpp check.cpp format.cpp graph_facts.cpp price_takers.cpp recheck.cpp sparse.cpp
+    algebra.cpp check.cpp format.cpp graph_facts.cpp price_takers.cpp privacy.cpp recheck.cpp sparse.cpp
     feasibility/box.cpp feasibility/constraint_convexity.cpp feasibility/tangents.cpp feasibility/region.cpp
     feasibility/linear_program.cpp feasibility/region_report.cpp feasibility/search.cpp
     monotonicity/composition.cpp monotonicity/cost_cutter.cpp monotonicity/cost_report.cpp monotonicity/cost_survey.cpp

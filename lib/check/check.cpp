@@ -8,6 +8,7 @@
 #include "check/graph_facts.h"
 #include "check/monotonicity/cost_survey.h"
 #include "check/price_takers.h"
+#include "check/privacy.h"
 #include "check/theorems/constants.h"
 #include "check/theorems/theorems.h"
 #include "check/theorems/tracking.h"
@@ -103,6 +104,7 @@ std::vector<Finding> check_scenario(Scenario& scenario, const CheckOptions& opti
   for (const auto& note : scenario.notes) settings.add("Input", Verdict::note, note);
   for (const auto& warning : scenario.warnings) model.add("Input", Verdict::warning, warning);
   check::report_price_takers(scenario, cutter, model);
+  if (connected && !options.assumptions_only) check::report_privacy(scenario, Section(findings, "Privacy"));
   return findings;
 }
 
