@@ -139,6 +139,8 @@ void fill(pb::Settings& message, const Settings& settings) {
   for (const auto formula : schedule_formulas) fill(*message.add_schedule(), method.schedule.*formula);
   message.set_free_running(method.free_running);
   message.set_any_equilibrium(method.any_equilibrium);
+  message.set_local(method.local);
+  if (method.linearisations) message.set_linearisations(*method.linearisations);
   message.set_period(method.period);
   if (stop.tolerance) message.set_tolerance(*stop.tolerance);
   if (stop.time) message.set_time(*stop.time);
@@ -184,6 +186,8 @@ Settings read_settings(const pb::Settings& message) {
     method.schedule.*formula = read_formula(message.schedule(index++), 1);
   method.free_running = message.free_running();
   method.any_equilibrium = message.any_equilibrium();
+  method.local = message.local();
+  if (message.has_linearisations()) method.linearisations = message.linearisations();
   method.period = message.period();
   if (message.has_tolerance()) stop.tolerance = message.tolerance();
   if (message.has_time()) stop.time = message.time();

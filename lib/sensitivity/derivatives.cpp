@@ -77,6 +77,7 @@ std::vector<Derivative> derivatives_at(const Scenario& scenario, std::span<const
   derivatives.reserve(scenario.varied.size());
   for (const ParameterEntry& entry : scenario.varied) derivatives.push_back({entry.label});
   try {
+    if (scenario.settings.method.local) throw NoDerivative("a local equilibrium gets no derivatives");
     Conditions conditions(scenario);
     const Linearisation at(conditions, x, scenario.settings.stop.tolerance.value_or(1e-6));
     const auto memo = make_reading_memo();

@@ -13,6 +13,7 @@ import cournot
 from central import cold, depot, warm
 from measure import COURNOT, EXAMPLES, arithmetic, cpu_seconds, live, memory_mib, read_result, ring, run
 from methods import least_norm, methods
+from robots import swaps, unicycles
 from standing import endurance, kills, latency
 
 Table = Iterator[list[object]]
@@ -178,7 +179,7 @@ PARTS: dict[str, Callable[[argparse.Namespace], Table]] = {
     part.__name__: part
     for part in (
         *(rounds, dynamics, fleet, share, wide, methods, least_norm, latency, endurance, kills),
-        *(cold, warm, depot),
+        *(cold, warm, depot, swaps, unicycles),
         *(rate, launch, footprint, growth, gradients, scale, crowd, slow),
     )
 }

@@ -4,6 +4,7 @@ nashmesh_test(methods
   SOURCES
     answers_test.cpp
     curved_test.cpp
+    linearised_test.cpp
     portable_test.cpp
     projection_test.cpp
     random_test.cpp

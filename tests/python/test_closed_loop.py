@@ -1,11 +1,12 @@
 """examples/closed-loop, as its user runs it."""
 
+import re
 import sys
 
 import numpy as np
 import pandas as pd
 from games import PackageTest
-from harness import EXAMPLES
+from harness import EXAMPLES, PROGRAM
 
 import nashmesh
 
@@ -28,6 +29,15 @@ class ClosedLoop(PackageTest):
         for time in (0, 17.5, 40):
             limit = np.interp(time + np.arange(1, 21) / 4, [15, 20, 35, 36], [25, 15, 15, 25])
             self.assert_near(self.cold_plan(p.loc[time].values, v.loc[time].values, limit)[:, 0], a.loc[time], 1e-3)
+
+    def test_the_unicycles_swap_places_without_touching(self):
+        python = self.start(EXAMPLES / "unicycles/drive.py", "--program", PROGRAM, program=sys.executable)
+        self.assertEqual(python.wait(800), 0, python.err)
+        apart, clear, left = map(float, re.findall(r"([\d.]+) m\b", python.out))
+        # A step's slip is at most 0.012 m along the way, and about as much across it.
+        self.assertGreater(apart, 0.55)
+        self.assertGreater(clear, 0.87)
+        self.assertLess(left, 0.3)
 
     def cold_plan(self, p0, v0, limit):
         """The accelerations of the same game with nothing private, and with the dynamics as sums."""

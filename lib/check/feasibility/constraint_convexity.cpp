@@ -8,6 +8,7 @@
 #include "check/monotonicity/composition.h"
 #include "check/monotonicity/measured.h"
 #include "game/curve.h"
+#include "scenario/advice.h"
 
 namespace nashmesh::check {
 namespace {
@@ -85,6 +86,9 @@ ConstraintConvexity report_constraint_convexity(const Scenario& scenario, const 
                                                 const Section& section) {
   const Game& game = scenario.game;
   ConstraintConvexity result;
+  // No curve is taken for convex, so only the linear constraints can be shown to conflict.
+  result.proved = !scenario.settings.method.local;
+  if (!result.proved) return result;
   std::vector<Suspect> suspects;
   bool any_shown = false;
   for (std::uint32_t k = 0; k < game.constraints.size(); ++k) {
@@ -113,9 +117,10 @@ ConstraintConvexity report_constraint_convexity(const Scenario& scenario, const 
         topic, Verdict::refusal,
         fmt::format(
             "{}The constraint {} is not convex: written as g(x) <= 0, {} the second derivative of g is {}. "
-            "Write it as a convex function <= a concave one, such as 1/a <= b for a*b >= 1.",
+            "Write it as a convex function <= a concave one, such as 1/a <= b for a*b >= 1. {}",
             scenario.constraint_places[first->index].prefix(), listed(refuted, 3),
-            witness_text(game, first->found.witness, first->point), figure(first->found.value)));
+            witness_text(game, first->found.witness, first->point), figure(first->found.value),
+            local_advice));
   } else if (!sampled.empty()) {
     section.add(topic, Verdict::holds,
                 fmt::format("Sampled, not proved, for {}: no failure at {}.", listed(sampled, 3),

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "check/feasibility/region.h"
+#include "check/monotonicity/jacobian.h"
 
 namespace nashmesh::check {
 
@@ -65,6 +66,8 @@ std::string Region::conflict_text(const Certificate& certificate) const {
 }
 
 void Region::report(const Section& section) const {
+  // The search has left out the curves.
+  if (scenario_.settings.method.local && !certificate_) return;
   if (certificate_) {
     section.add("Feasible set", Verdict::refusal, conflict_text(*certificate_));
   } else if (has_point_) {

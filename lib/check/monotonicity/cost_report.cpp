@@ -4,6 +4,7 @@
 #include "check/monotonicity/cost_survey.h"
 #include "check/monotonicity/existence.h"
 #include "check/monotonicity/measured.h"
+#include "scenario/advice.h"
 
 namespace nashmesh::check {
 namespace {
@@ -16,6 +17,7 @@ class CostReport {
       : scenario_(scenario), game_(scenario.game), survey_(survey), section_(section), force_(force) {}
 
   bool write() {
+    if (scenario_.settings.method.local) return report_local();
     report_unseen_costs();
     if (survey_.public_costs == 0) return false;
     if (survey_.points == 0) {
@@ -37,6 +39,15 @@ class CostReport {
   }
 
  private:
+  /// A game whose costs fail a test is marked as assumed, which makes its linearisations more careful.
+  bool report_local() const {
+    section_.add("Local equilibrium", Verdict::holds,
+                 "The game need not be convex or monotone, and the theorems do not apply. The start chooses "
+                 "among its local equilibria, and a run may find none.");
+    return survey_.convexity.failures > 0 || survey_.monotonicity.failures > 0 ||
+           (survey_.public_costs > 0 && survey_.points == 0);
+  }
+
   bool everyone() const { return survey_.players.size() == game_.players.size(); }
 
   template <class Players>
@@ -136,11 +147,12 @@ class CostReport {
                                "The cost of " + names + " is convex");
     }
     const std::size_t player = owner_of(game_, evidence.worst.witness[0].variable);
-    refuse(
-        "Convex costs", player,
-        fmt::format("The cost of {}{} is not convex in its own variables: {} its second derivative is {}.{}",
-                    names, scenario_.costs[player].maximize ? ", the negative of its payoff," : "",
-                    witness_of(evidence), figure(evidence.worst.value), sign_advice(player)));
+    refuse("Convex costs", player,
+           fmt::format(
+               "The cost of {}{} is not convex in its own variables: {} its second derivative is {}.{}{}",
+               names, scenario_.costs[player].maximize ? ", the negative of its payoff," : "",
+               witness_of(evidence), figure(evidence.worst.value), sign_advice(player),
+               force_ ? "" : fmt::format(" {}", local_advice)));
   }
 
   void report_monotonicity() {

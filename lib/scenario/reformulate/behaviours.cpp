@@ -9,6 +9,11 @@ void read_behaviour(Reader& reader) {
   if (const Node* node = reader.root->find("behaviour"))
     reader.scenario.behaviour =
         static_cast<Behaviour>(choice_of(*node, "the behaviour", {"nash", "price-taking", "cooperative"}));
+  // This decides which constraints are taken, so it comes before the rest of `method`.
+  const Node* method = reader.root->find("method");
+  if (const Node* node = method == nullptr ? nullptr : method->find("equilibrium"))
+    reader.scenario.settings.method.local = reader.kinks.local =
+        choice_of(*node, "method.equilibrium", {"global", "local"}) == 1;
 }
 
 /// Each cost is read again, now that every variable's owner and bounds are known.

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "scenario/advice.h"
 #include "scenario/limits.h"
 #include "scenario/reformulate/implied.h"
 
@@ -270,6 +271,7 @@ Quantity Kinks::lower_maximum(std::uint32_t node, int trend) {
   if (player_ != none && (is_foreign(range.owner) || trend != 1)) {
     if (const auto piece = ruling_piece(node)) return lower(*piece, trend);
   }
+  if (local && trend != 1) return {1, node};
   const std::string text = formulas_.kink_text(node);
   if (is_foreign(range.owner)) {
     const auto foreign = [&](std::uint32_t variable) { return owner_of(variable) != player_; };
@@ -288,12 +290,13 @@ Quantity Kinks::lower_maximum(std::uint32_t node, int trend) {
   if (trend != 1) {
     throw Complaint(fmt::format(
         "{} has a kink that {}, so this is not known to be convex. A cost, or the smaller side of an "
-        "inequality, must rise with abs, max and norm, and fall with min. {}",
+        "inequality, must rise with abs, max and norm, and fall with min. {} {}",
         cited(text), trend < 0 ? "bends the wrong way" : "may bend either way",
         trend < 0
             ? "Check the sign, or bound the variables to one side of the kink."
             : "Bound the variables so that the sign of its factor or base is known, or so that they stay on "
-              "one side of the kink."));
+              "one side of the kink.",
+        local_advice));
   }
   if (const auto found = helper_of_.find(node); found != helper_of_.end()) return found->second;
   const Quantity helper = helper_of_[node] = add_helper(text, {1, node}, range);

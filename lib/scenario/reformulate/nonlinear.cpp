@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "scenario/advice.h"
 #include "scenario/reformulate/placement.h"
 
 namespace nashmesh::reading {
@@ -83,10 +84,12 @@ bool Placement::multiply_out(const Draft& draft, const Expansion& expansion) {
   }
   if (!is_affine_ratio(pool_, expansion)) return false;
   const double sign = reader_.kinks.ranges.of({1, node.second}).sign();
+  if (sign == 0 && reader_.kinks.local) return false;
   if (sign == 0) {
-    throw Complaint(fmt::format(
-        "{} is not convex, because its denominator can change sign. Bound the variables so that it cannot.",
-        cited(draft.name)));
+    throw Complaint(
+        fmt::format("{} is not convex, because its denominator can change sign. Bound the variables so that "
+                    "it cannot. {}",
+                    cited(draft.name), local_advice));
   }
   const auto excess = [&](double bound) {
     return pool_.difference({sign, node.first}, pool_.product({sign * bound}, {1, node.second}));
@@ -103,7 +106,7 @@ bool Placement::multiply_out(const Draft& draft, const Expansion& expansion) {
   return true;
 }
 
-/// Leaves it with an upper side alone, or affine.
+/// Leaves it with an upper side alone, or affine, unless the game need not be convex.
 void Placement::choose_side(Draft draft) {
   const Range range = reader_.kinks.ranges.of(draft.middle);
   if (draft.upper < infinity && range.lower >= draft.lower) {
@@ -115,15 +118,15 @@ void Placement::choose_side(Draft draft) {
       throw Complaint(fmt::format(
           "{} is not convex: only an affine formula can be held from both sides. Keep one side, as in "
           "convex <= affine, or give the formula a name under 'definitions' or 'states' in place of a "
-          "variable.",
-          cited(draft.name)));
+          "variable. {}",
+          cited(draft.name), local_advice));
     };
     try {
       draft.middle = reader_.kinks.in_equation(draft.middle);
     } catch (const Complaint&) {
       refuse();
     }
-    if (!pool_.affine(draft.middle)) refuse();
+    if (!pool_.affine(draft.middle)) return reader_.kinks.local ? add_curve(draft) : refuse();
   }
   unsettled_.push_back(std::move(draft));
 }
@@ -185,7 +188,7 @@ bool Placement::add_norm(const Draft& draft, const Expansion& expansion) {
 void Placement::add_curve(const Draft& draft) {
   Draft smooth = draft;
   const std::size_t choices = reader_.kinks.choices();
-  smooth.middle = reader_.kinks.in_constraint(draft.middle);
+  if (draft.lower == -infinity) smooth.middle = reader_.kinks.in_constraint(draft.middle);
   const Expansion expansion = expand(smooth.middle);
   std::vector<Quantity> curved;
   for (const auto& term : expansion.terms) {

@@ -160,7 +160,8 @@ void require_no_constraints(const Game& game, const Node& law) {
 
 /// The keys of `method`, with the gains of every method.
 Words method_keys() {
-  Words keys = {"law", "integrator", "step", "schedule", "pacing", "period", "nearest", "hub"};
+  Words keys = {"law",    "integrator", "step", "schedule",    "pacing",
+                "period", "nearest",    "hub",  "equilibrium", "linearisations"};
   for (const MethodRow& row : method_table()) {
     for (const GainRange& gain : row.gains) {
       if (std::ranges::find(keys, gain.name) == keys.end()) keys.emplace_back(gain.name);
@@ -204,6 +205,27 @@ void read_method(Reader& reader, const Section& section) {
   if (method.law == Law::unconstrained) require_no_constraints(reader.scenario.game, *section.find("law"));
   if (const auto objection = objection_to_pacing(reader.scenario.settings))
     section.find("pacing")->fail(objection->text);
+}
+
+void read_linearisations(Reader& reader, const Section& section) {
+  Method& method = reader.scenario.settings.method;
+  if (const Node* most = section.find("linearisations")) {
+    if (!method.local)
+      most->fail("only a game with 'equilibrium: local' is linearised. Add that key, or remove this one.");
+    method.linearisations = reader.formulas.large_number(*most, 1);
+  }
+  if (!method.local) return;
+  const auto refuse = [&](const std::string& what) {
+    section.find("equilibrium")
+        ->fail(fmt::format(
+            "a local equilibrium is sought with the default method and no {}. Remove one or the other.",
+            what));
+  };
+  if (method.integrator != Method().integrator) refuse("other integrator");
+  if (!method.schedule.automatic() || method.step || reader.scenario.settings.stop.time)
+    refuse("schedule, step or stop.time");
+  if (!reader.scenario.game.nearest.empty())
+    refuse("point under 'nearest': the start chooses among local equilibria");
 }
 
 void read_stop(Reader& reader) {
@@ -272,6 +294,7 @@ void read_settings(Reader& reader) {
   const Section method(reader, reader.root->find("method"), "method", method_keys());
   read_method(reader, method);
   read_schedule(reader, method.find("schedule"));
+  read_linearisations(reader, method);
 }
 
 }  // namespace nashmesh::reading
