@@ -163,7 +163,8 @@ bool StandingAgent::can_comply() {
     last_.fallback = problem_->named(points->fallback(), false);
     last_.private_fallback = problem_->named(points->fallback(), true);
   }
-  was_impossible_ = !standing_.stance().fallback().safe();
+  // Where constraints are not convex, a failure to find a fallback proves nothing.
+  was_impossible_ = !standing_.stance().fallback().safe() && !brief_->plan->settings.method.local;
   if (!was_impossible_) return true;
   decline({.status = Status::failed,
            .reason = brief_->self.name + "'s own constraints cannot all hold. Loosen one, or make it soft.",
@@ -259,7 +260,9 @@ void StandingAgent::stop(const Ending& ending, bool second_hand, double now) {
   if (solved || ending.cause == Cause::rounds) solve_->recent.back().x.assign(action.begin(), action.end());
   for (const Iterate& iterate : solve_->recent) {
     if (solved && iterate.moment != latest) continue;
-    if (const Iterate* offer = points->offer(iterate, solved))
+    // A plan that has not settled meets only the tangents of the player's constraints.
+    const bool exact = solved && !(brief_->plan->settings.method.local && ending.status == Status::finished);
+    if (const Iterate* offer = points->offer(iterate, exact))
       *stance.add_offers() = points->shown(offer->x, offer->moment);
   }
   if (!solved || brief_->awaits_decision) return;
