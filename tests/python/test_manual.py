@@ -24,7 +24,7 @@ FENCE = re.compile(r"((?:^<!--.*-->\n+)*)^```(\w*)\n((?s:.*?))^```$", re.MULTILI
 
 def steady(text):
     """Without the figures that change with the machine or the solver's tuning, and without the tables' padding."""
-    text = re.sub(r"[\d,]+ rounds and [\d.]+ m?s|residual of \S+|by [\d.e-]+", "_", text)
+    text = re.sub(r"[\d,]+ rounds (\(\d+ sweeps\) )?and [\d.]+ m?s|residual of \S+|by [\d.e-]+", "_", text)
     return " ".join(text.split())
 
 

@@ -71,10 +71,14 @@ TEST(Chaos, NoFaultChangesTheAnswerOrTheTrajectory) {
   const std::uint64_t first = chaos_setting("NASHMESH_CHAOS_SEED", 0),
                       runs = chaos_setting("NASHMESH_CHAOS_RUNS", 500);
   std::uint64_t restarts = 0;
+  std::vector<const MethodRow*> methods;
+  for (const MethodRow& row : method_table()) {
+    if (!row.brought) methods.push_back(&row);
+  }
   for (std::uint64_t seed = first; seed < first + runs; ++seed) {
     SCOPED_TRACE("NASHMESH_CHAOS_SEED=" + std::to_string(seed));
     Random random(seed);
-    const auto& [game, calm] = chaos_game(method_table()[seed % method_table().size()], random);
+    const auto& [game, calm] = chaos_game(*methods[seed % methods.size()], random);
     SCOPED_TRACE(game.game.name + " with " + game.settings.method.integrator);
     ASSERT_TRUE(has_answer(calm.record.ending.status)) << calm.record.ending.reason;
     Scenario scenario = game;

@@ -209,7 +209,10 @@ Numbers sampled_estimates(const PlayerContext& context, std::span<const double> 
   const std::uint64_t count = context.game.players.size() * context.game.variables.size();
   if (context.standing || count == 0 || count > most_in_sample) return {};
   const std::uint64_t samples = std::bit_floor(std::max<std::uint64_t>(most_in_octave / count, 1));
-  if (!last && moment % std::max<std::uint64_t>(std::bit_floor(moment) / samples, 1) != 0) return {};
+  // Large estimates also keep apart from the start, or they would slow the first rounds on a slow link.
+  const std::uint64_t stride =
+      std::max({std::bit_floor(moment) / samples, std::bit_floor(count / 256), std::uint64_t{1}});
+  if (!last && moment % stride != 0) return {};
   Numbers shown;
   for (std::size_t j = 0; j < estimates.size(); ++j) {
     if (!context.game.is_helper(j)) shown.push_back(estimates[j]);

@@ -228,7 +228,9 @@ Numbers measure_contradiction(const Model& model, const Evaluation& at, std::spa
   model.for_normals(at, [&](std::size_t row, std::size_t j, double a) { slopes[j] += a * ray[row]; });
   for (std::size_t j = 0; j < layout.variables; ++j) {
     const double room = slopes[j] > 0 ? at.x[j] - layout.lower[j] : layout.upper[j] - at.x[j];
-    sum -= std::abs(slopes[j]) * (std::isinf(room) ? tuning::certified_reach * model.units.of(j) : room);
+    // The point may be far off, and the proof must reach back from there.
+    const double reach = std::abs(at.x[j]) + tuning::certified_reach * model.units.of(j);
+    sum -= std::abs(slopes[j]) * (std::isinf(room) ? reach : room);
     parts[j] = -slopes[j] * model.units.of(j);
   }
   return parts;

@@ -68,7 +68,8 @@ Sample read_last_state(const JsonFields& top, const std::vector<std::string>& va
                        schedule.number("sigma"), schedule.number("w")},
           .sweeps = top.has("sweeps") ? std::optional(top.count("sweeps")) : std::nullopt,
           .unique_multipliers =
-              top.has("unique_multipliers") ? std::optional(top.flag("unique_multipliers")) : std::nullopt};
+              top.has("unique_multipliers") ? std::optional(top.flag("unique_multipliers")) : std::nullopt,
+          .expense = {.seconds = top.has("network_seconds") ? top.number("network_seconds") : not_known}};
 }
 
 Provenance read_provenance(const JsonFields& fields) {
