@@ -14,6 +14,10 @@
 
 #include "nashmesh/algorithm.h"
 
+// Marks the structs that grow from release to release. It is part of the linker's name for whatever uses
+// them, so a program that was linked earlier still gets the functions that fit its own structs.
+#define NASHMESH_LAYOUT __attribute__((abi_tag("v3")))
+
 namespace nashmesh {
 
 /// The game as this player sees it.
@@ -29,7 +33,7 @@ struct GameView {
   std::size_t index(const std::string& variable) const;
 };
 
-struct PlayerResult {
+struct NASHMESH_LAYOUT PlayerResult {
   bool answered = false;  ///< The status is "converged" or "finished".
   std::string status;     ///< As in result.json.
   std::string reason;
@@ -46,7 +50,7 @@ struct PlayerResult {
 
 /// All are called on the thread that called `play`. A player whose cost is a formula gives no
 /// `gradient`, but `measure` or `on_answer`.
-struct PlayerCallbacks {
+struct NASHMESH_LAYOUT PlayerCallbacks {
   /// Before any other callback but `measure`, and again for each solve of a standing game.
   std::function<void(const GameView& game)> on_join;
   /// Writes the derivatives of the cost by the player's own variables. The same `x` must always give the same
@@ -79,11 +83,8 @@ PlayerSettings player_settings_from_file(const std::string& file);
 /// The settings that `nashmesh run --program NAME=PROGRAM` passes to the program it starts.
 PlayerSettings player_settings_from_run();
 
-// The namespace gives `play` a new symbol whenever its structs grow, so that older programs still link.
-inline namespace v3 {
 /// Plays until the run is over. These functions throw std::runtime_error for bad settings or a refusal,
 /// and `play` passes on what a callback throws.
 PlayerResult play(const PlayerSettings& settings, const PlayerCallbacks& callbacks);
-}  // namespace v3
 
 }  // namespace nashmesh

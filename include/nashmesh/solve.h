@@ -23,7 +23,7 @@ class Refusal : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-struct SolveOptions {
+struct NASHMESH_LAYOUT SolveOptions {
   /// The scenario's file. With `text` it is not opened: it names the scenario in messages, and data files are
   /// looked for beside it.
   std::string file = "scenario.yaml";
@@ -49,7 +49,7 @@ struct SolveOptions {
   Algorithm algorithm;
 };
 
-struct SolveResult {
+struct NASHMESH_LAYOUT SolveResult {
   bool answered = false;              ///< The status is "converged" or "finished".
   std::string status, cause, reason;  ///< As in result.json, as are the next three.
   std::uint64_t rounds = 0;

@@ -1,5 +1,5 @@
 # Shared, with the project's own libraries hidden inside, so that a user's build needs no other package.
-add_library(nashmesh_player SHARED callbacks.cpp host_thread.cpp player.cpp prepared_game.cpp release_0_1.cpp solve.cpp)
+add_library(nashmesh_player SHARED callbacks.cpp earlier_releases.cpp host_thread.cpp player.cpp prepared_game.cpp solve.cpp)
 add_library(nashmesh::player ALIAS nashmesh_player)
 nashmesh_configure(nashmesh_player)
 target_include_directories(nashmesh_player PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
