@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: Apache-2.0
 cmake_minimum_required(VERSION 3.22)
-project(nashmesh VERSION 0.2.0 LANGUAGES CXX
+project(nashmesh VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Finds a game's equilibrium with one process per player and no central solver")
 
 option(NASHMESH_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
