@@ -26,7 +26,7 @@ PlayerSettings player_settings_from_run() {
   throw InputError("this program is a player. Start it with `nashmesh run SCENARIO --program NAME=PROGRAM`.");
 }
 
-PlayerResult v3::play(const PlayerSettings& settings, const PlayerCallbacks& callbacks) {
+PlayerResult play(const PlayerSettings& settings, const PlayerCallbacks& callbacks) {
   const AgentHooks hooks = hooks_for(callbacks);
   AgentConfig config = agent_config(settings);
   // The program may change its folder while it plays.
