@@ -92,7 +92,8 @@ class MinimumDegree {
     if (nodes_.empty() || !nodes_.back().root || node.others.size() < small_front) return;
     const auto last = static_cast<std::uint32_t>(elements_.size() - 1);
     const std::size_t size = elements_[last].size(), apart = outside(last);
-    if (5 * (size - apart) >= 2 * node.others.size() && 2 * apart <= 3 * node.others.size()) absorb(last, node);
+    if (5 * (size - apart) >= 2 * node.others.size() && 2 * apart <= 3 * node.others.size())
+      absorb(last, node);
   }
 
   void eliminate(std::uint32_t pivot) {
@@ -144,7 +145,8 @@ class MinimumDegree {
     for (const auto index : std::exchange(node.children, {})) {
       TreeNode& child = nodes_[index];
       const std::size_t size = node.pivots.size() + node.others.size(), added = child.pivots.size();
-      if (size + added > small_front && 4 * added * (size - child.others.size()) > size * child.others.size()) {
+      if (size + added > small_front &&
+          4 * added * (size - child.others.size()) > size * child.others.size()) {
         node.children.push_back(index);
         continue;
       }

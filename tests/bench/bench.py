@@ -37,15 +37,21 @@ def ring_game(integrator: str, players: int, rounds: int) -> list[str]:
 
 
 def rounds(options: argparse.Namespace) -> Table:
-    yield ["Game", "Rounds"]
+    yield ["Game", "Sweeps", "Rounds"]
     for scenario in sorted(options.games.glob("*.yaml")):
-        if not scenario.stem.endswith(("paper", "regularized", "private")):
-            yield [scenario.stem, run(scenario, flags=SIMULATE).result["rounds"]]
+        if not scenario.stem.endswith(("paper", "regularized", "private", "estimates")):
+            result = run(scenario, flags=SIMULATE).result
+            yield [scenario.stem, result.get("sweeps"), result["rounds"]]
 
 
 def dynamics(_: argparse.Namespace) -> Table:
     yield ["Game", "Players", "Steps", "Rounds", "Simulated, s", "Processes, s"]
-    for name, players, steps in [("platoon", 5, 20), ("platoon", 5, 50), ("home-batteries", 10, 24)]:
+    for name, players, steps in [
+        ("platoon", 5, 20),
+        ("platoon", 5, 50),
+        ("platoon", 5, 240),
+        ("home-batteries", 10, 24),
+    ]:
         game = EXAMPLES / f"{name}.yaml", [f"n={players}", f"T={steps}"]
         simulated, real = run(*game, SIMULATE), run(*game)
         yield [name, players, steps, real.result["rounds"], f"{simulated.wall:.2f}", f"{real.wall:.2f}"]
