@@ -88,7 +88,7 @@ std::unique_ptr<Cost> Problem::read_cost(const PrivateSource& source) {
     if (whole == nullptr) return read_private_cost(source.file, game, role_.player, nullptr, options);
     return whole->substitution(read_private_cost(source.file, whole->game, whole->player, nullptr, options));
   };
-  Formula formula = source.file.empty() ? (part ? part->cost : std::move(role_.cost))
+  Formula formula = source.file.empty() ? (part ? Formula(part->cost) : std::move(role_.cost))
                     : part              ? read_into_part(source)
                                         : read_alone();
   if (formula.empty()) throw InputError("this player's cost is private. Give its file with --cost.");

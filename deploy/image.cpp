@@ -37,6 +37,10 @@ std::map<std::string, fs::path> running_files() {
 
 /// The licences of the program and of these libraries.
 std::string notices_for(const std::map<std::string, fs::path>& files) {
+  // Inside a carried image, the libraries are in no package, and their notices came with them.
+  const fs::path image = files.at("program").parent_path().parent_path();
+  if (fs::exists(image / "container.sh") && fs::exists(image / "NOTICES.txt"))
+    return read_file(image / "NOTICES.txt");
   // In a wheel, the libraries' notices lie beside the program.
   const fs::path of_wheel = files.at("program").parent_path() / "NOTICES.txt";
   std::string text = fs::exists(of_wheel) ? read_file(of_wheel) : assets::notices_txt;
