@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <limits>
 
 #if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
@@ -19,7 +20,15 @@ constexpr std::size_t panel_width = 32;
 /// A diagonal entry this large beside the best one is taken, since it keeps a symmetric matrix symmetric.
 constexpr double diagonal_preference = 0.1;
 
-using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
+/// Columns are not aligned for it, so it is loaded and stored by memcpy.
+using Four = double __attribute__((vector_size(32)));
+
+[[gnu::always_inline]] inline void subtract(const Four& amounts, double* from) {
+  Four values{};
+  std::memcpy(&values, from, sizeof values);
+  values -= amounts;
+  std::memcpy(from, &values, sizeof values);
+}
 
 /// Applies the eliminations of columns [first, end) of the matrix `all` to `width` columns at `target`. Eight
 /// rows of each stay in registers while the panel passes by.
@@ -44,17 +53,17 @@ template <std::size_t width>
   for (; used > 0 && i + 8 <= size; i += 8) {
     Four upper[width] = {}, lower[width] = {};
     for (std::size_t k = 0; k < used; ++k) {
-      const Four* column = reinterpret_cast<const Four*>(from[k] + i);
-      const Four a = column[0], b = column[1];
+      Four a{}, b{};
+      std::memcpy(&a, from[k] + i, sizeof a);
+      std::memcpy(&b, from[k] + i + 4, sizeof b);
       for (std::size_t c = 0; c < width; ++c) {
         upper[c] += a * times[k][c];
         lower[c] += b * times[k][c];
       }
     }
     for (std::size_t c = 0; c < width; ++c) {
-      Four* column = reinterpret_cast<Four*>(target + c * size + i);
-      column[0] -= upper[c];
-      column[1] -= lower[c];
+      subtract(upper[c], target + c * size + i);
+      subtract(lower[c], target + c * size + i + 4);
     }
   }
   for (; used > 0 && i < size; ++i) {
